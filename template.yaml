@@ -29,6 +29,12 @@ Parameters:
     Description: Who sends the mail.
     Default: aws_ses
     AllowedValues: [aws_ses, smtp, sendgrid]
+  SesRegion:
+    Type: String
+    Description: Another region for SES to send from. Its bounces and complaints do not come back to the stack.
+    Default: ""
+    AllowedPattern: '^([a-z]+(-[a-z]+)+-\d+)?$'
+    ConstraintDescription: must be empty, or a region such as eu-west-1
   SmtpHost:
     Type: String
     Description: The SMTP server's name.
@@ -188,7 +194,38 @@ Parameters:
     AllowedPattern: '^(Z[A-Z0-9]+)?$'
     ConstraintDescription: must be empty, or a hosted zone's id
 
+  # Lambda
+  Architecture:
+    Type: String
+    Description: Give sam build the same value. arm64 has not been tried.
+    Default: x86_64
+    AllowedValues: [x86_64, arm64]
+  HashingMemory:
+    Type: Number
+    Description: Megabytes for the functions that hash passwords. 1769 is a whole CPU; some new accounts allow only 512.
+    Default: 512
+    MinValue: 256
+    MaxValue: 10240
+
+  # A new setting joins this pattern. It gets a parameter only if a resource depends on it.
+  Settings:
+    Type: String
+    Description: The settings that have no parameter, as NAME=value pairs separated by semicolons or spaces.
+    Default: ""
+    AllowedPattern: "^([; ]*(MAILPROOF_AUDIT_FAILURES_PER_DAY|MAILPROOF_HIDE_FLOOR_MS|MAILPROOF_INVITATIONS_PER_DAY|\
+      MAILPROOF_IP_WINDOW_SECONDS|MAILPROOF_MAIL_COOLDOWN_SECONDS|MAILPROOF_MAILS_PER_ADDRESS_DAY|\
+      MAILPROOF_MAILS_PER_ADDRESS_HOUR|MAILPROOF_MAX_BODY_BYTES|MAILPROOF_MAX_PASSWORD_LENGTH|MAILPROOF_PUBLIC_URL|\
+      MAILPROOF_RESETS_PER_IP|MAILPROOF_SIGN_IN_DAYS|MAILPROOF_TABLE_TIMEOUT_MS|MAILPROOF_WRONG_CODES_PER_ADDRESS_DAY|\
+      MAILPROOF_WRONG_CODES_PER_SIGNUP|MAILPROOF_WRONG_PASSWORDS_PER_ACCOUNT_DAY|MAILPROOF_WRONG_PASSWORDS_PER_ACCOUNT_IP|\
+      MAILPROOF_WRONG_PASSWORDS_PER_IP_DAY|SENDGRID_API_URL)=[^; ]*)*[; ]*$"
+    ConstraintDescription: must be NAME=value pairs, for the settings of docs/settings.md that have no parameter
+
   # Operations
+  CreateDashboard:
+    Type: String
+    Description: Whether to make the CloudWatch dashboard, which costs $3 a month beyond an account's first three.
+    Default: "true"
+    AllowedValues: ["true", "false"]
   AlarmEmail:
     Type: String
     Description: An address to subscribe to the alarms.
@@ -207,6 +244,15 @@ Parameters:
     AllowedValues: [1, 3, 5, 7, 14, 30, 60, 90, 120, 150, 180, 365, 400, 545, 731, 1096, 1827, 3653]
 
 Rules:
+  SesCanReportBack:
+    RuleCondition: !And
+      - !Equals [!Ref EmailProvider, aws_ses]
+      - !Contains
+        - [ap-east-1, ap-east-2, ap-southeast-4, ap-southeast-6, ap-southeast-7, cn-north-1, cn-northwest-1, eu-south-2, mx-central-1]
+        - !Ref AWS::Region
+    Assertions:
+      - Assert: !Not [!Equals [!Ref SesRegion, ""]]
+        AssertDescription: This region has no SES configuration sets. Set SesRegion to one that has, or choose another EmailProvider.
   HiddenAccountsBlockSignIn:
     RuleCondition: !Equals [!Ref HideAccounts, "true"]
     Assertions:
@@ -240,12 +286,15 @@ Rules:
 
 Conditions:
   UsesSes: !Equals [!Ref EmailProvider, aws_ses]
+  HasSesRegion: !And [!Not [!Equals [!Ref SesRegion, ""]], !Not [!Equals [!Ref SesRegion, !Ref AWS::Region]]]
+  HearsBounces: !And [!Condition UsesSes, !Not [!Condition HasSesRegion]]
   UsesSendGridKey: !And [!Equals [!Ref EmailProvider, sendgrid], !Not [!Equals [!Ref SendGridApiKeyArn, ""]]]
   UsesSmtpPassword: !And [!Equals [!Ref EmailProvider, smtp], !Not [!Equals [!Ref SmtpPasswordArn, ""]]]
   HasOtherSenders: !Not [!Equals [!Ref OtherSenders, ""]]
   HasTurnstile: !Not [!Equals [!Ref TurnstileSecretArn, ""]]
   HasDomain: !And [!Not [!Equals [!Ref DomainName, ""]], !Not [!Equals [!Ref CertificateArn, ""]]]
   HasHostedZone: !And [!Condition HasDomain, !Not [!Equals [!Ref HostedZoneId, ""]]]
+  HasDashboard: !Equals [!Ref CreateDashboard, "true"]
   HasAlarmEmail: !Not [!Equals [!Ref AlarmEmail, ""]]
 
 Globals:
@@ -254,7 +303,7 @@ Globals:
     CodeUri: .
     Handler: bootstrap
     Runtime: provided.al2023
-    Architectures: [x86_64]
+    Architectures: [!Ref Architecture]
     MemorySize: 256
     Timeout: 15
     # Text passes the functions' own JSON lines through as they are, embedded metrics included.
@@ -281,6 +330,9 @@ Globals:
         MAILPROOF_SEND_RATE: !Ref SendRate
         MAILPROOF_DAILY_CAP: !Ref DailyCap
         MAILPROOF_LOG: !Ref LogLevel
+        MAILPROOF_SETTINGS: !Ref Settings
+        # The runtime's own roots. Left unsaid, every start would read them again from each certificate folder.
+        SSL_CERT_FILE: /etc/pki/tls/certs/ca-bundle.crt
         # Empty means unset. `sam local --env-vars` can set only what the template declares.
         MAILPROOF_LOCAL_ENDPOINT: ""
         MAILPROOF_TABLE_TIMEOUT_MS: ""
@@ -411,7 +463,7 @@ Resources:
     Properties:
       Description: Starts a sign-up or a validation
       Role: !GetAtt RegisterRole.Arn
-      MemorySize: 1769 # One whole vCPU, for the password hash.
+      MemorySize: !Ref HashingMemory
       Environment:
         Variables:
           MAILPROOF_TURNSTILE_SECRET_ARN: !Ref TurnstileSecretArn
@@ -559,6 +611,8 @@ Resources:
           {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/Customers/{id}/email"}}
         CustomerEvents:
           {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/Customers/{id}/events"}}
+        Suppressions:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: /api/Suppressions}}
         Suppression:
           {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/Suppressions/{email}"}}
         WebhookFailures:
@@ -595,7 +649,7 @@ Resources:
     Properties:
       Description: Sign-in, tokens, password reset and change of address
       Role: !GetAtt SessionRole.Arn
-      MemorySize: 1769 # One whole vCPU, for the password hash.
+      MemorySize: !Ref HashingMemory
       Events:
         Login:
           {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: /api/v1/auth/login}}
@@ -660,7 +714,8 @@ Resources:
         Variables:
           EMAIL_PROVIDER: !Ref EmailProvider
           AWS_SES_FROM_EMAIL: !Sub ${SenderName} <${SenderAddress}>
-          MAILPROOF_SES_CONFIGURATION_SET: !If [UsesSes, !Ref ConfigurationSet, ""]
+          MAILPROOF_SES_CONFIGURATION_SET: !If [HearsBounces, !Ref ConfigurationSet, ""]
+          AWS_SES_REGION: !Ref SesRegion
           SMTP_FROM_EMAIL: !Sub ${SenderName} <${SenderAddress}>
           SMTP_HOST: !Ref SmtpHost
           SMTP_PORT: !Ref SmtpPort
@@ -710,17 +765,30 @@ Resources:
               - !If
                 - UsesSes
                 - Effect: Allow
-                  Resource: !Sub arn:${AWS::Partition}:ses:${AWS::Region}:${AWS::AccountId}:identity/*
+                  Resource: !If
+                    - HasSesRegion
+                    - !Sub arn:${AWS::Partition}:ses:${SesRegion}:${AWS::AccountId}:identity/*
+                    - !Sub arn:${AWS::Partition}:ses:${AWS::Region}:${AWS::AccountId}:identity/*
                   Action: ses:SendEmail
                   Condition:
                     StringLike:
+                      # Each sender bare and after a display name: reports differ on which form SES compares.
                       ses:FromAddress: !If
                         - HasOtherSenders
-                        - !Split [",", !Sub "${SenderAddress},${OtherSenders}"]
-                        - [!Ref SenderAddress]
+                        - !Split
+                          - ","
+                          - !Sub
+                            - ${SenderAddress},*<${SenderAddress}>,${OtherSenders},*<${Named}>
+                            - Named: !Join [">,*<", !Split [",", !Ref OtherSenders]]
+                        - [!Ref SenderAddress, !Sub "*<${SenderAddress}>"]
                 - !Ref AWS::NoValue
+              # Turning tracking off for one mail is an action of its own. It sends nothing by itself.
               - !If
                 - UsesSes
+                - {Effect: Allow, Resource: "*", Action: "ses:ApplyTrackingConfigurationOverrides"}
+                - !Ref AWS::NoValue
+              - !If
+                - HearsBounces
                 - Effect: Allow
                   Resource: !Sub arn:${AWS::Partition}:ses:${AWS::Region}:${AWS::AccountId}:configuration-set/${ConfigurationSet}
                   Action: ses:SendEmail
@@ -825,11 +893,11 @@ Resources:
 
   ConfigurationSet:
     Type: AWS::SES::ConfigurationSet
-    Condition: UsesSes
+    Condition: HearsBounces
 
   FeedbackDestination:
     Type: AWS::SES::ConfigurationSetEventDestination
-    Condition: UsesSes
+    Condition: HearsBounces
     Properties:
       ConfigurationSetName: !Ref ConfigurationSet
       EventDestination:
@@ -841,7 +909,7 @@ Resources:
 
   FeedbackRule:
     Type: AWS::Events::Rule
-    Condition: UsesSes
+    Condition: HearsBounces
     Properties:
       EventPattern:
         source: [aws.ses]
@@ -853,7 +921,7 @@ Resources:
 
   FeedbackPermission:
     Type: AWS::Lambda::Permission
-    Condition: UsesSes
+    Condition: HearsBounces
     Properties:
       FunctionName: !Ref MailerFunction
       Action: lambda:InvokeFunction
@@ -957,7 +1025,7 @@ Resources:
 
   BounceRateAlarm:
     Type: AWS::CloudWatch::Alarm
-    Condition: UsesSes
+    Condition: HearsBounces
     Properties:
       AlarmDescription: Hard bounces are near the 5% at which SES reviews an account. See BounceRate in docs/operations.md.
       Metrics:
@@ -988,7 +1056,7 @@ Resources:
 
   ComplaintRateAlarm:
     Type: AWS::CloudWatch::Alarm
-    Condition: UsesSes
+    Condition: HearsBounces
     Properties:
       AlarmDescription: Complaints are near the 0.1% at which SES reviews an account. See ComplaintRate in docs/operations.md.
       Metrics:
@@ -1079,6 +1147,7 @@ Resources:
 
   Dashboard:
     Type: AWS::CloudWatch::Dashboard
+    Condition: HasDashboard
     Properties:
       # A dashboard's name is unique across regions.
       DashboardName: !Sub ${AWS::StackName}-${AWS::Region}
@@ -1149,7 +1218,10 @@ Outputs:
     Value: !Ref EmailProvider
   SesRegion:
     Description: The region in which SES must have verified the sender
-    Value: !Ref AWS::Region
+    Value: !If [HasSesRegion, !Ref SesRegion, !Ref AWS::Region]
+  HashingMemory:
+    Description: Megabytes for the functions that hash passwords
+    Value: !Ref HashingMemory
   AlarmTopicArn:
     Description: The SNS topic that the alarms notify
     Value: !Ref AlarmTopic
@@ -1157,5 +1229,6 @@ Outputs:
     Description: The SQS queue of events that Lambda gave up on
     Value: !Ref FailedEvents
   DashboardUrl:
+    Condition: HasDashboard
     Description: The CloudWatch dashboard
     Value: !Sub https://console.aws.amazon.com/cloudwatch/home?region=${AWS::Region}#dashboards:name=${Dashboard}

@@ -12,6 +12,7 @@ WRITE_UNIT, READ_UNIT = 0.625e-6, 0.125e-6
 GATEWAY_REQUEST, LAMBDA_REQUEST, GB_SECOND = 1e-6, 0.2e-6, 0.0000166667
 LOG_BYTE = 0.50 / 2**30
 SECRET_MONTH, SECRET_READ = 0.40, 0.05 / 10_000
+ALARM_METRIC_MONTH, FREE_ALARM_METRICS, DASHBOARD_MONTH = 0.10, 10, 3.00
 
 # What cannot be measured without AWS.
 ROUND_TRIP_SECONDS, SES_SECONDS = 0.010, 0.100
@@ -22,7 +23,8 @@ FULL_CPU_MEGABYTES = 1769
 def memory_size(function: str) -> int:
     template = (ROOT / "template.yaml").read_text()
     resource = next(part for part in re.split(r"\n  (?=\w+:\n)", template) if re.search(rf"Binary: {function}\b", part))
-    return int(re.findall(r"MemorySize: (\d+)", resource + template)[0])
+    size = re.findall(r"MemorySize: (?:!Ref )?(\w+)", resource + template)[0]
+    return int(size if size.isdigit() else re.findall(rf"(?s)\n  {size}:.*?Default: (\d+)", template)[0])
 
 
 def invocation(function: str, timed: list[Sample], counted: list[Sample], through_gateway: bool) -> dict[str, float]:
@@ -67,3 +69,11 @@ def idle_month(timed: dict[str, list[Sample]], counted: dict[str, list[Sample]])
     ]
     # Allows each of the three a cold start, and so a read of the secret, every hour.
     return total(ticks, timed, counted) | {"Secrets Manager": SECRET_MONTH + 3 * hours * SECRET_READ}
+
+
+def idle_months(ticks: dict[str, float]) -> dict[str, dict[str, float]]:
+    """`ticks` is the idle month's own work. The free tier covers its Lambda time and logs, and a dashboard."""
+    watched = len(re.findall(r"MetricName: ", (ROOT / "template.yaml").read_text()))
+    paid = {"Alarms": watched * ALARM_METRIC_MONTH, "Dashboard": DASHBOARD_MONTH}
+    free = {"Alarms": (watched - FREE_ALARM_METRICS) * ALARM_METRIC_MONTH, "Lambda": 0, "Logs": 0}
+    return {"An idle month": ticks | paid, "An idle month, with the free tier": ticks | free}

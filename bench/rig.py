@@ -122,7 +122,7 @@ class Rig:
             environment["MAILPROOF_LOCAL_ENDPOINT"] = DUMMY_AWS["AWS_ENDPOINT_URL"]
         self.serial += 1
         return Instance(
-            commands.get(name, [str(TARGET / "lambda" / name / "bootstrap")]),
+            commands.get(name, [str(ROOT / f".aws-sam/build/{name.title()}Function/bootstrap")]),
             environment,
             self.folder / f"{self.serial}.log",
         )

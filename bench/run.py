@@ -17,15 +17,14 @@ import cost
 from aws_proxy import capacity, dynamodb_calls, make_certificates, round_trips, server_tls
 from journeys import FUNCTIONS, Journeys, Sample, fresh_instances
 from receiver import receiver
-from rig import ROOT, TARGET, Rig, add_hooked_app, fill, rig
+from rig import DUMMY_AWS, ROOT, TARGET, Rig, add_hooked_app, fill, rig
 
 Samples = dict[str, list[Sample]]
 REQUESTS = ("register", "resend", "verify", "page", "button", "sign-up", "code resend", "code", "login", "mailer")
 
 
 def build() -> None:
-    binaries = [argument for name in FUNCTIONS[2:] for argument in ("--bin", name)]
-    subprocess.run(["cargo", "lambda", "build", "--release", *binaries], cwd=ROOT, check=True)
+    subprocess.run(["sam", "build"], cwd=ROOT, env=os.environ | DUMMY_AWS | {"SAM_CLI_TELEMETRY": "0"}, check=True)
     subprocess.run(["cargo", "build", "--profile", "quick", "--bin", "mailproof"], cwd=ROOT, check=True)
     # The repository's cargo configuration would otherwise tune the baseline too.
     stock = os.environ | {"CARGO_TARGET_DIR": str(TARGET / "baseline"), "AWS_LC_SYS_NO_JITTER_ENTROPY": "0"}
@@ -142,8 +141,7 @@ def report_cost(timed: Samples, counted: Samples) -> None:
         "100,000 by code": cost.sign_ups(
             [("sign-up", "register"), ("mailer", "mailer"), ("code", "verify")], timed, counted
         ),
-        "An idle month": cost.idle_month(timed, counted),
-    }
+    } | cost.idle_months(cost.idle_month(timed, counted))
     items = list(bills["An idle month"])
     rows = [
         [name, *(f"{bill.get(item, 0):.2f}" for item in items), f"{sum(bill.values()):.2f}"]

@@ -65,7 +65,7 @@ impl Target {
         if !DataDir::holds_a_stack(&path) {
             eprintln!("note: there was no local stack in {}, so a new one was made there", path.display());
         }
-        let (data, mut vars) = (DataDir::open(&path)?, Variables::from_env());
+        let (data, mut vars) = (DataDir::open(&path)?, Variables::from_env().with_bundled()?);
         let (endpoints, place) = match data.claim().await? {
             Claim::Served(served) => (served.endpoints, Place::Running(served.url)),
             Claim::Ours(lock) => {

@@ -60,7 +60,7 @@ pub fn run<F: Function>(build: impl AsyncFnOnce(Environment) -> Result<F, Settin
 async fn start<F: Function>(
     build: impl AsyncFnOnce(Environment) -> Result<F, SettingError>,
 ) -> Result<(), lambda_runtime::Error> {
-    let vars = Variables::from_env();
+    let vars = Variables::from_env().with_bundled()?;
     logs::start(&vars, std::io::stdout)?;
     let config = aws::function_config(&vars)?;
     let engine = Arc::new(Engine::start_warm(&vars, &config, Clock::default()).await?);

@@ -15,6 +15,7 @@ pub mod logs;
 pub mod metrics;
 pub mod operations;
 pub mod outbox;
+pub mod reconnect;
 pub mod records;
 pub mod render;
 pub mod settings;

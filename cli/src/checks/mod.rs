@@ -1,5 +1,7 @@
 //! What `mailproof doctor` looks at. A check gives a finding and never an error, so none can stop another.
 
+pub mod journey;
+pub mod lambda;
 pub mod outbox;
 pub mod ses;
 pub mod storage;
@@ -15,7 +17,11 @@ pub struct Finding {
 enum Verdict {
     Passed,
     Skipped,
-    Failed { fix: String },
+    /// The stack works, and there is something to know.
+    Noted,
+    Failed {
+        fix: String,
+    },
 }
 
 impl Finding {
@@ -25,6 +31,10 @@ impl Finding {
 
     pub fn skipped(check: &'static str, text: impl Display) -> Self {
         Self { check, text: text.to_string(), verdict: Verdict::Skipped }
+    }
+
+    pub fn noted(check: &'static str, text: impl Display) -> Self {
+        Self { check, text: text.to_string(), verdict: Verdict::Noted }
     }
 
     pub fn failed(check: &'static str, text: impl Display, fix: impl Display) -> Self {
@@ -48,6 +58,7 @@ impl Display for Finding {
         match verdict {
             Verdict::Passed => write!(f, "ok    {check:<9} {text}"),
             Verdict::Skipped => write!(f, "skip  {check:<9} {text}"),
+            Verdict::Noted => write!(f, "note  {check:<9} {text}"),
             Verdict::Failed { fix } => write!(f, "FAIL  {check:<9} {text}\n      {:<9} fix: {fix}", ""),
         }
     }

@@ -31,7 +31,7 @@ pub struct Args {
 }
 
 pub async fn run(Args { port, data, apps, dynamodb_endpoint, containers, env_vars }: Args) -> Result<()> {
-    let vars = Variables::from_env();
+    let vars = Variables::from_env().with_bundled()?;
     logs::start(&vars, std::io::stderr)?;
     let mut stack = Stack::start(&data, Options { port, apps, dynamodb_endpoint, vars }).await?;
     if let Some((host, file)) = containers.zip(env_vars) {

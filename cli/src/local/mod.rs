@@ -134,7 +134,8 @@ impl Service {
                 if name == "session" { mailproof_session::start(engine).await } else { Api::new(engine, routes) },
             ));
         }
-        let workers = Workers::start(start("mailer").await?, start("webhook").await?, start("cleanup").await?).await?;
+        let (mailer, webhooks, cleanup) = (start("mailer").await?, start("webhook").await?, start("cleanup").await?);
+        let workers = Workers::start(mailer, webhooks, cleanup, backend.inbox.clone()).await?;
         let (clock, data, inbox) = (backend.clock.clone(), backend.data.clone(), backend.inbox.clone());
         let has_had_webhooks = AtomicBool::new(false);
         let service = Self { apis, workers, engines, clock, data, inbox, vars, endpoints, has_had_webhooks };

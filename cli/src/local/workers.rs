@@ -16,8 +16,8 @@ use tokio::sync::{Mutex, Notify, mpsc};
 use tokio::task::JoinSet;
 use tokio::time::{Instant, sleep, timeout};
 
-use super::Service;
 use super::stream::Stream;
+use super::{Inbox, Service};
 
 /// How often Lambda polls a shard.
 const POLL: Duration = Duration::from_millis(250);
@@ -30,8 +30,21 @@ pub struct OneAtATime<F> {
     pub turn: Mutex<()>,
 }
 
+/// The mailer, with EventBridge's part: it is given the mailbox simulator's reports on what it has sent.
+pub struct MailerWithReports(Mailer, Arc<Inbox>);
+
+impl Function for MailerWithReports {
+    async fn invoke(&self, event: Value, deadline: Instant) -> mailproof_shared::Result<Value> {
+        let result = self.0.invoke(event, deadline).await;
+        for report in self.1.take_reports() {
+            Box::pin(self.0.invoke(report, deadline)).await?;
+        }
+        result
+    }
+}
+
 pub struct Workers {
-    pub mailer: OneAtATime<Mailer>,
+    pub mailer: OneAtATime<MailerWithReports>,
     pub webhooks: OneAtATime<Webhooks>,
     pub cleanup: OneAtATime<Cleanup>,
     written: Notify,
@@ -72,9 +85,14 @@ impl<F: Function> OneAtATime<F> {
 }
 
 impl Workers {
-    pub async fn start(mailer: Environment, webhooks: Environment, cleanup: Environment) -> Result<Self> {
+    pub async fn start(
+        mailer: Environment,
+        webhooks: Environment,
+        cleanup: Environment,
+        inbox: Arc<Inbox>,
+    ) -> Result<Self> {
         Ok(Self {
-            mailer: OneAtATime::new(Mailer::start(mailer).await?),
+            mailer: OneAtATime::new(MailerWithReports(Mailer::start(mailer).await?, inbox)),
             webhooks: OneAtATime::new(Webhooks::new(webhooks.engine)),
             cleanup: OneAtATime::new(Cleanup::new(cleanup.engine)),
             written: Notify::new(),

@@ -1,7 +1,7 @@
 use std::collections::BTreeMap;
 
 use mailproof_shared::http::envelope::admin;
-use mailproof_shared::http::{Answer, Call, Checks, Loose, Method, Problem, Reply, Route, Text};
+use mailproof_shared::http::{Answer, Call, Checks, Loose, Method, Reply, Route, Text};
 use mailproof_shared::operations::customers::{self, NewCustomer, Outcome};
 use mailproof_shared::operations::erase::delete_account;
 use mailproof_shared::records::{Account, JobStatus};
@@ -11,7 +11,7 @@ use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize};
 
 use crate::suppressions::SuppressionView;
-use crate::{UNKNOWN_CUSTOMER, customer_id};
+use crate::{AddressField, UNKNOWN_CUSTOMER, customer_id};
 
 pub fn routes() -> Vec<Route> {
     const ONE: &str = "/api/Customers/{id}";
@@ -152,20 +152,6 @@ async fn create_customer(call: Call) -> Answer {
     let app = checks.app(&call.apps, &body.app).unwrap_or(call.apps.default_app());
     let customer = NewCustomer { email: checks.finish(email)?, name, external_id, verified, auto_provisioned };
     reply(201, customers::create(&call.engine, &call.caller, &app.id, &customer).await?)
-}
-
-#[derive(Deserialize, JsonSchema)]
-struct AddressField {
-    #[schemars(example = &"jo@example.com")]
-    email: Text,
-}
-
-impl AddressField {
-    fn parse(self, parse: fn(&str) -> Result<Address, Invalid>) -> Result<Address, Problem> {
-        let mut checks = Checks::default();
-        let email = checks.required("email", &self.email, parse);
-        checks.finish(email)
-    }
 }
 
 async fn find_customer(call: Call) -> Answer {

@@ -6,7 +6,7 @@ mod suppressions;
 mod webhook_failures;
 
 use mailproof_shared::http::{Access, Call, Checks, Problem, Route, Text};
-use mailproof_shared::values::{AccountId, Invalid};
+use mailproof_shared::values::{AccountId, Address, Invalid};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
@@ -20,6 +20,20 @@ const UNKNOWN_CUSTOMER: Problem = Problem::Unauthorized;
 
 fn customer_id(call: &Call) -> Result<AccountId, Problem> {
     AccountId::parse(call.parameter()).ok_or(UNKNOWN_CUSTOMER)
+}
+
+#[derive(Deserialize, JsonSchema)]
+struct AddressField {
+    #[schemars(example = &"jo@example.com")]
+    email: Text,
+}
+
+impl AddressField {
+    fn parse(self, parse: fn(&str) -> Result<Address, Invalid>) -> Result<Address, Problem> {
+        let mut checks = Checks::default();
+        let email = checks.required("email", &self.email, parse);
+        checks.finish(email)
+    }
 }
 
 #[derive(Deserialize, JsonSchema)]

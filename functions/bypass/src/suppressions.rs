@@ -1,19 +1,25 @@
 use mailproof_shared::http::envelope::admin;
-use mailproof_shared::http::{Answer, Call, Checks, Method, Problem, Reply, Route, Text};
+use mailproof_shared::http::{Answer, Call, Method, Problem, Reply, Route, Text};
 use mailproof_shared::operations::bounce::{find_suppression, lift_suppression};
 use mailproof_shared::records::{Suppression, SuppressionCause};
 use mailproof_shared::values::Address;
 use schemars::JsonSchema;
 use serde::Serialize;
 
+use crate::AddressField;
+
 pub fn routes() -> Vec<Route> {
-    const ONE: &str = "/api/Suppressions/{email}";
-    vec![
-        Route::new(Method::GET, ONE, "See why an address is not mailed", get_suppression)
-            .gives::<SuppressionView>(200)
-            .refuses(&[400, 404]),
-        Route::new(Method::DELETE, ONE, "Allow mail to an address again", delete_suppression).refuses(&[400]),
-    ]
+    let routes = |path| {
+        [
+            Route::new(Method::GET, path, "See why an address is not mailed", get_suppression)
+                .gives::<SuppressionView>(200)
+                .refuses(&[400, 404]),
+            Route::new(Method::DELETE, path, "Allow mail to an address again", delete_suppression).refuses(&[400]),
+        ]
+    };
+    // The gateway cannot pass on a path whose address has a `/` or a `?`.
+    let by_query = routes("/api/Suppressions").map(Route::query::<AddressField>);
+    by_query.into_iter().chain(routes("/api/Suppressions/{email}")).collect()
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -31,9 +37,10 @@ impl From<Suppression> for SuppressionView {
 }
 
 fn address(call: &Call) -> Result<Address, Problem> {
-    let mut checks = Checks::default();
-    let email = checks.required("email", &Text::of(Some(call.parameter().into())), Address::parse);
-    checks.finish(email)
+    match call.parameter() {
+        "" => call.query::<AddressField>()?.parse(Address::parse_from_query),
+        in_path => AddressField { email: Text::of(Some(in_path.into())) }.parse(Address::parse),
+    }
 }
 
 async fn get_suppression(call: Call) -> Answer {

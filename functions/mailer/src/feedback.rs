@@ -34,9 +34,10 @@ impl<'a> Report<'a> {
         let (bounce, complaint) = (&self.0["bounce"], &self.0["complaint"]);
         let (feedback, recipients, words) = match self.0["eventType"].as_str() {
             Some("Bounce") => {
-                // `Undetermined` is treated as soft: it is no reason to cut somebody off.
-                let feedback =
-                    if bounce["bounceType"] == "Permanent" { Feedback::HardBounce } else { Feedback::SoftBounce };
+                // Neither `Undetermined` nor Auto Validation's guess is a reason to cut somebody off.
+                let is_hard =
+                    bounce["bounceType"] == "Permanent" && bounce["bounceSubType"] != "EmailValidationSuppressed";
+                let feedback = if is_hard { Feedback::HardBounce } else { Feedback::SoftBounce };
                 (feedback, &bounce["bouncedRecipients"], [&bounce["bounceType"], &bounce["bounceSubType"]])
             }
             // `not-spam` is the reader taking the mail out of the spam folder.

@@ -6,11 +6,13 @@ use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use mailproof_shared::error::with_causes;
+use mailproof_shared::reconnect;
 use mailproof_shared::values::{check_webhook_url, may_call};
 use reqwest::StatusCode;
 use reqwest::dns::{Addrs, Name, Resolve, Resolving};
 use time::OffsetDateTime;
 use time::format_description::well_known::Rfc2822;
+use tokio::time::timeout;
 use url::Url;
 
 /// The least that the Standard Webhooks specification recommends.
@@ -49,7 +51,6 @@ impl Client {
         check_webhook_url(url, self.local).map_err(Failure::lasting)?;
         let http = self.http.get_or_init(|| {
             reqwest::Client::builder()
-                .timeout(TIMEOUT)
                 .user_agent(concat!("Mailproof/", env!("CARGO_PKG_VERSION")))
                 // A redirect or a proxy would choose an address that has not been checked.
                 .redirect(reqwest::redirect::Policy::none())
@@ -57,12 +58,15 @@ impl Client {
                 .dns_resolver(Arc::new(GuardedResolver { local: self.local }))
                 .build()
         });
-        let request =
-            http.as_ref().map_err(Failure::passing)?.post(url.clone()).header("content-type", "application/json");
-        let request = headers.into_iter().fold(request, |request, (name, value)| request.header(name, value));
+        let http = http.as_ref().map_err(Failure::passing)?;
+        let request = || {
+            let request = http.post(url.clone()).header("content-type", "application/json").body(body.clone());
+            headers.iter().fold(request, |request, (name, value)| request.header(*name, value))
+        };
+        let reply = timeout(TIMEOUT, reconnect::send(request)).await;
+        let reply = reply.map_err(|_| Failure::passing(format!("The request timed out after {TIMEOUT:?}")))?;
         // The URL can hold a key of the receiver's, so it stays out of reasons and logs.
-        let reply =
-            request.body(body).send().await.map_err(|error| Failure::passing(with_causes(&error.without_url())))?;
+        let reply = reply.map_err(|error| Failure::passing(with_causes(&error.without_url())))?;
         let reason = format!("The receiver answered {}", reply.status());
         match reply.status() {
             status if status.is_success() => Ok(()),

@@ -36,7 +36,7 @@ fn read_event(event: Value) -> Result<Incoming> {
         let event: ApiGatewayV2httpRequest = serde_json::from_value(event).map_err(unknown)?;
         let context = event.request_context;
         let (path, gateway_url) =
-            locate(event.raw_path.or(context.http.path), context.stage, context.domain_name, None);
+            locate(event.raw_path.or(context.http.path).map(encode_again), context.stage, context.domain_name, None);
         Ok(Incoming {
             id: context.request_id.unwrap_or_default(),
             method: context.http.method,
@@ -67,6 +67,12 @@ fn read_event(event: Value) -> Result<Incoming> {
             gateway_url,
         })
     }
+}
+
+/// An HTTP API hands the path over decoded. That matters only for an address, which can hold a percent sign of its
+/// own, and whose `@` shows that it has been decoded.
+fn encode_again(path: String) -> String {
+    if path.contains('@') { path.replace('%', "%25") } else { path }
 }
 
 /// Splits the stage off the path, and gives the URL that the service's own paths follow.

@@ -75,7 +75,7 @@ pub async fn record_feedback(
             draft.notify(subject, notice).await?;
         }
         draft.commit().await?;
-        metric.inspect(|metric| engine.metrics.count(*metric));
+        metric.filter(|_| !email.is_simulated()).inspect(|metric| engine.metrics.count(*metric));
         Ok(())
     })
     .await

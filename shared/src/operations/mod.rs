@@ -21,6 +21,7 @@ pub mod resend;
 pub mod reset_password;
 pub mod sign_in;
 pub mod sign_up;
+pub mod trial;
 pub mod undo_change;
 pub mod validation;
 

@@ -37,6 +37,18 @@ impl Variables {
         std::env::vars_os().map(|(k, v)| (k.to_string_lossy().into_owned(), v.to_string_lossy().into_owned())).collect()
     }
 
+    /// Takes in the `NAME=value` pairs of `MAILPROOF_SETTINGS`, which is how the template passes on the settings
+    /// that have no parameter of their own. They win over variables of the same names.
+    pub fn with_bundled(mut self) -> Result<Self, SettingError> {
+        const BUNDLE: &str = "MAILPROOF_SETTINGS";
+        let bundle = self.get(BUNDLE).unwrap_or_default().to_owned();
+        for pair in bundle.split(|c: char| c == ';' || c.is_whitespace()).filter(|pair| !pair.is_empty()) {
+            let (name, value) = pair.split_once('=').ok_or_else(|| bad_value(BUNDLE, pair, "must be NAME=value"))?;
+            self.set(name, value);
+        }
+        Ok(self)
+    }
+
     pub fn get(&self, name: &str) -> Option<&str> {
         self.0.get(name).map(|value| value.trim()).filter(|value| !value.is_empty())
     }

@@ -16,6 +16,8 @@ const MAX_BYTES: usize = 254;
 pub struct Address(String);
 
 impl Address {
+    pub const SIMULATOR_DOMAIN: &str = "simulator.amazonses.com";
+
     pub fn parse(text: &str) -> Result<Self, Invalid> {
         let text = text.trim();
         refuse_hidden(text)?;
@@ -48,6 +50,11 @@ impl Address {
 
     pub fn domain(&self) -> &str {
         self.0.rsplit('@').next().unwrap_or_default()
+    }
+
+    /// Whether it is at SES's mailbox simulator, whose bounces and complaints count against no reputation.
+    pub fn is_simulated(&self) -> bool {
+        self.domain() == Self::SIMULATOR_DOMAIN
     }
 
     /// Stands for the address in keys, so that budgets and suppressions can outlive an erased

@@ -1,6 +1,8 @@
 //! The commands with `--stack`. They share one test so that they can share one moto, which is slow to start.
 
 use mailproof_tests::*;
+use reqwest::StatusCode;
+use sha2::{Digest, Sha256};
 
 use super::deployed_doctor;
 use super::moto::{Deployed, Moto};
@@ -18,6 +20,7 @@ async fn every_command_works_on_a_deployed_stack() {
     customers_are_imported_and_exported(&stack).await;
     a_wrong_stack_or_region_is_named(&moto).await;
     deployed_doctor::each_fault_of_the_table_or_secret_is_found(&moto).await;
+    deployed_doctor::a_new_accounts_lambda_limits_are_pointed_out(&moto).await;
     deployed_doctor::each_fault_of_ses_is_found(&moto).await;
 
     assert!(!moto.folder.path().join(".mailproof").exists());
@@ -84,4 +87,25 @@ async fn a_wrong_stack_or_region_is_named(moto: &Moto) {
     ] {
         assert_says(&Output::of(&mut moto.command(stack, arguments)).await.failure(), message);
     }
+}
+
+#[tokio::test]
+async fn the_credentials_of_aws_login_are_used() {
+    let (folder, aws) = (tempfile::tempdir().unwrap(), Receiver::start(|_| async { StatusCode::FORBIDDEN }).await);
+    let (session, config) = ("arn:aws:iam::123456789012:user/jo", folder.path().join("config"));
+    std::fs::write(&config, format!("[default]\nlogin_session = {session}\n")).unwrap();
+    let keys = json!({"accessKeyId": "from-login", "secretAccessKey": "test", "sessionToken": "test",
+        "accountId": "123456789012", "expiresAt": "2200-01-01T00:00:00Z"});
+    let cached = json!({"accessToken": keys, "tokenType": "aws_sigv4", "refreshToken": "test", "idToken": "test",
+        "clientId": "test", "dpopKey": "test"});
+    let file = format!("{}.json", hex::encode(Sha256::digest(session)));
+    std::fs::write(folder.path().join(file), cached.to_string()).unwrap();
+
+    let mut doctor = mailproof();
+    doctor.args(["doctor", "--stack", "shop"]).env_remove("AWS_ACCESS_KEY_ID").env_remove("AWS_SECRET_ACCESS_KEY");
+    doctor.env("HOME", folder.path()).env("AWS_CONFIG_FILE", config).env("AWS_LOGIN_CACHE_DIRECTORY", folder.path());
+    let complaint = Output::of(doctor.env("AWS_ENDPOINT_URL", &aws.url)).await.failure();
+
+    let signed = aws.received().pop().unwrap_or_else(|| panic!("{complaint}"));
+    assert_says(signed.headers["authorization"].to_str().unwrap(), "Credential=from-login/");
 }

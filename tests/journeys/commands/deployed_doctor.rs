@@ -41,6 +41,23 @@ pub async fn each_fault_of_the_table_or_secret_is_found(moto: &Moto) {
     doctor(&all, &["could not be checked", "dynamodb:DescribeTimeToLive"]).await;
 }
 
+pub async fn a_new_accounts_lambda_limits_are_pointed_out(moto: &Moto) {
+    for (megabytes, limit, says) in [
+        ("512", 10, ["note  memory    with 512 MB", "HashingMemory=1769", "note  lambda    the account runs only 10 "]),
+        ("1769", 1000, ["ok    memory", "ok    lambda", "1000 invocations"]),
+    ] {
+        let stack =
+            moto.deploy(&format!("m{megabytes}"), json!({"EmailProvider": "smtp", "HashingMemory": megabytes})).await;
+        let settings = json!({"AccountLimit": {"UnreservedConcurrentExecutions": limit}});
+        let lambda = Receiver::start(move |_| std::future::ready(settings.to_string())).await;
+        let mut doctor = moto.command(&stack.name, &["doctor"]);
+        assert_diagnosis(&Output::of(doctor.env("AWS_ENDPOINT_URL_LAMBDA", &lambda.url)).await, &[], &says);
+        let asked = &lambda.received()[0];
+        assert_eq!(asked.path, "/2016-08-19/account-settings");
+        assert_says(asked.headers["authorization"].to_str().unwrap(), "/us-east-1/lambda/aws4_request");
+    }
+}
+
 /// Real items, caught on their way to a local table.
 async fn items_of_a_stack_whose_jobs_are_an_hour_old() -> Vec<Value> {
     let receiver = Receiver::accepting().await;

@@ -3,6 +3,7 @@
 mod deployed;
 mod deployed_doctor;
 mod doctor;
+mod doctor_journey;
 mod export;
 mod import;
 mod moto;

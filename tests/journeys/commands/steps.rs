@@ -31,7 +31,7 @@ pub fn assert_says(text: &str, part: &str) {
     assert!(text.contains(part), "{part:?} is not in:\n{text}");
 }
 
-/// All nine checks ran, just those in `failed` failed, each with a fix, and the report has every one of `parts`.
+/// All nine checks that can fail ran, just those in `failed` failed, each with a fix, and the report has every one of `parts`.
 #[track_caller]
 pub fn assert_diagnosis(output: &Output, failed: &[&str], parts: &[&str]) {
     let starting =
@@ -39,7 +39,9 @@ pub fn assert_diagnosis(output: &Output, failed: &[&str], parts: &[&str]) {
     let failures: Vec<&str> = starting("FAIL ").iter().map(|line| line.split_whitespace().nth(1).unwrap()).collect();
     assert_eq!(failures, failed, "{output:?}");
     assert_eq!(starting("fix: ").len(), failed.len(), "{output:?}");
-    assert_eq!(starting("ok ").len() + starting("skip ").len() + failed.len(), 9, "{output:?}");
+    let of_lambda = |line: &&&str| matches!(line.split_whitespace().nth(1), Some("memory" | "lambda"));
+    let passed = starting("ok ").iter().filter(|line| !of_lambda(line)).count();
+    assert_eq!(passed + starting("skip ").len() + failed.len(), 9, "{output:?}");
     assert_eq!(output.succeeded, failed.is_empty(), "{output:?}");
     parts.iter().for_each(|part| assert_says(&output.stdout, part));
 }

@@ -1,5 +1,6 @@
 //! Mail providers, the sender's reputation, and webhooks.
 
+mod dead_connections;
 mod outbox;
 mod pacing;
 mod sendgrid;

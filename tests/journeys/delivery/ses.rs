@@ -46,6 +46,8 @@ async fn the_request_keeps_to_what_ses_accepts_and_turns_click_tracking_off() {
     let request = ses_calls(&app).await.remove(0).body;
     assert_eq!(request["Destination"], json!({"ToAddresses": ["o'neil@xn--bcher-kva.example"]}));
     assert_eq!(request["ConfigurationSetName"], "stack-mail");
+    let untracked = json!({"ClickTrackingEnabled": "DISABLED", "OpenTrackingEnabled": "DISABLED"});
+    assert_eq!(request["ConfigurationOverrides"]["Tracking"], untracked);
     let header = format!("From: {}\r\n\r\n", request["FromEmailAddress"].as_str().unwrap());
     let parsed = MessageParser::default().parse_headers(&header).unwrap();
     assert!(header.is_ascii(), "{header}");
@@ -99,4 +101,22 @@ async fn each_of_sess_errors_is_sorted_and_only_the_final_ones_lose_the_mail() {
     let kept = cases.iter().filter(|(.., fate)| *fate != Failed).count() + 1;
     assert_eq!(app.all_mails().await.len(), kept);
     assert!(app.items("mail").await.iter().all(|job| job.get("sealed").is_none()));
+}
+
+#[tokio::test]
+async fn in_the_sandbox_a_mail_to_the_unverified_sender_waits_until_it_is_verified() {
+    let app = TestApp::setup().proxied().set("AWS_SES_FROM_EMAIL", "Shop <Hello@shop.example>").start().await;
+    for (to, named) in
+        [("hello@shop.example", "hello@shop.example"), (ANN, "ann@example.com, Shop <Hello@shop.example>")]
+    {
+        let message = format!("Email address is not verified. The following identities failed the check: {named}");
+        let refusal = AwsReply::error(400, "MessageRejected", &message);
+        app.proxy().answer_instead(move |call| (call.service == "ses").then(|| refusal.clone()));
+        mail_new_customer(&app, to).await;
+        expect_fate(&app, to, KeptForOperator, "not verified").await;
+
+        app.proxy().stop_intercepting();
+        app.advance(10 * MINUTE).await;
+        app.press(app.last_mail(to).await.link()).await.expect(200);
+    }
 }

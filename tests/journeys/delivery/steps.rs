@@ -87,9 +87,13 @@ impl SentMail {
 
     /// `kind` is `Permanent`, `Transient` or `Undetermined`.
     pub async fn bounces(&self, app: &TestApp, kind: &str) {
+        self.bounces_as(app, kind, "General").await;
+    }
+
+    pub async fn bounces_as(&self, app: &TestApp, kind: &str, subtype: &str) {
         let to = self.0["Destination"]["ToAddresses"][0].as_str().unwrap();
         let recipient = json!({"emailAddress": to, "diagnosticCode": format!("smtp; 550 <{to}> refused")});
-        let bounce = json!({"bounceType": kind, "bounceSubType": "General", "bouncedRecipients": [recipient]});
+        let bounce = json!({"bounceType": kind, "bounceSubType": subtype, "bouncedRecipients": [recipient]});
         self.report(app, "Email Bounced", json!({"eventType": "Bounce", "bounce": bounce})).await;
     }
 

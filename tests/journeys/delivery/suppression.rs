@@ -122,3 +122,65 @@ async fn a_bounce_stops_mail_that_was_already_queued_and_outlives_the_account() 
     assert_eq!(app.all_mails().await.len(), 1);
     assert!(!json!(app.dump().await).to_string().contains(ANN));
 }
+
+#[tokio::test]
+async fn a_guess_by_sess_auto_validation_suppresses_nothing() {
+    let app = TestApp::setup().proxied().start().await;
+    mail_new_customer(&app, ANN).await;
+
+    SentMail::newest(&app).await.bounces_as(&app, "Permanent", "EmailValidationSuppressed").await;
+
+    assert!(app.customer(ANN).await.string("/lastMail/reason").contains("EmailValidationSuppressed"));
+    suppression(&app, "GET", ANN).await.expect(404);
+    app.resend(ANN).await.expect(200);
+}
+
+#[tokio::test]
+async fn any_address_can_be_lifted_although_the_gateway_decodes_the_path() {
+    let app = TestApp::start().await;
+    let token = app.admin_token().await;
+    for (email, path, query) in [
+        ("bounce+a%41b@simulator.amazonses.com", "/api/Suppressions/bounce+a%41b@simulator.amazonses.com", ""),
+        (
+            "bounce+a/b?c@simulator.amazonses.com",
+            "/api/Suppressions",
+            "email=bounce%2Ba%2Fb%3Fc@simulator.amazonses.com",
+        ),
+        ("bounce+plus@simulator.amazonses.com", "/api/Suppressions", "email=bounce+plus@simulator.amazonses.com"),
+    ] {
+        mail_new_customer(&app, email).await;
+        app.advance(0).await;
+        for (method, status) in [("GET", 200), ("DELETE", 204), ("GET", 404)] {
+            let mut event = gateway_event(method, path, "203.0.113.7", &json!({}));
+            (event["rawQueryString"], event["headers"]["authorization"]) = (json!(query), json!(token));
+            app.invoke_route("bypass", event).await.expect(status);
+        }
+    }
+    assert_eq!(
+        app.admin("GET", "/api/Suppressions", Value::Null).await.expect(400)["error"]["code"],
+        "validation_failed"
+    );
+}
+
+#[tokio::test]
+async fn the_local_stack_treats_the_simulators_addresses_as_ses_does() {
+    let receiver = Receiver::accepting().await;
+    let app = TestApp::setup().webhooks_to(&receiver).start().await;
+    for (email, arrives, status, cause) in [
+        ("success@simulator.amazonses.com", true, "sent", None),
+        ("bounce@simulator.amazonses.com", false, "bounced", Some("bounce")),
+        ("suppressionlist+1@simulator.amazonses.com", false, "bounced", Some("bounce")),
+        ("complaint+x@simulator.amazonses.com", true, "complained", Some("complaint")),
+        ("ooto@simulator.amazonses.com", true, "bounced", None),
+        ("bounce@example.com", true, "sent", None),
+    ] {
+        mail_new_customer(&app, email).await;
+        assert_eq!(app.mails(email).await.len(), usize::from(arrives), "{email}");
+        let customer = app.customer(email).await;
+        assert_eq!(
+            (customer["lastMail"]["status"].as_str(), customer["suppression"]["cause"].as_str()),
+            (Some(status), cause)
+        );
+    }
+    assert_eq!(["email.bounced", "email.complained"].map(|kind| receiver.events(kind).len()), [2, 1]);
+}

@@ -34,7 +34,9 @@ fn needed_for(call: &AwsCall) -> Vec<String> {
         ("ses", _) => {
             let action = if body["Content"].get("Raw").is_some() { "ses:SendRawEmail" } else { "ses:SendEmail" };
             let set = format!("configuration-set/{}", text(&body["ConfigurationSetName"]));
-            ["identity/*", &set].map(|resource| format!("{action} on {SES}:{resource}")).into()
+            let untracked = body.get("ConfigurationOverrides").map(|_| "ses:ApplyTrackingConfigurationOverrides on *");
+            let sending = ["identity/*", &set].map(|resource| format!("{action} on {SES}:{resource}"));
+            sending.into_iter().chain(untracked.map(str::to_owned)).collect()
         }
         _ => panic!("no IAM action is known for {call:?}"),
     }
@@ -121,9 +123,13 @@ async fn each_role_allows_exactly_the_calls_that_its_function_makes() {
 
 #[test]
 fn the_mailer_may_send_only_from_the_senders_that_the_parameters_name() {
+    let named = format!("*<{SENDER}>");
     for (others, allowed) in [
-        ("", json!([SENDER])),
-        ("hi@shop.example,*@blog.example", json!([SENDER, "hi@shop.example", "*@blog.example"])),
+        ("", json!([SENDER, named])),
+        (
+            "hi@shop.example,*@blog.example",
+            json!([SENDER, named, "hi@shop.example", "*@blog.example", "*<hi@shop.example>", "*<*@blog.example>"]),
+        ),
     ] {
         let template = Template::with(&[("OtherSenders", others)]);
         let statements = statements(&template, &template.function("mailer"));
@@ -131,4 +137,20 @@ fn the_mailer_may_send_only_from_the_senders_that_the_parameters_name() {
         let conditions: Vec<&Value> = identities.map(|statement| &statement["Condition"]).collect();
         assert_eq!(conditions, [&json!({"StringLike": {"ses:FromAddress": allowed}})]);
     }
+}
+
+#[test]
+fn ses_in_another_region_is_allowed_there_and_needs_nothing_of_ses_here() {
+    let template = Template::with(&[("SesRegion", "eu-west-1")]);
+    let mailer = template.function("mailer");
+    let sending: Vec<_> = granted(&template, &mailer).into_iter().filter(|it| it.starts_with("ses:Send")).collect();
+    assert_eq!(sending, ["ses:SendEmail on arn:aws:ses:eu-west-1:123456789012:identity/*"]);
+    assert_eq!(
+        ["AWS_SES_REGION", "MAILPROOF_SES_CONFIGURATION_SET"].map(|name| &mailer.variables[name]),
+        ["eu-west-1", ""]
+    );
+    assert_eq!(
+        (template.output("SesRegion"), template.names_of("AWS::SES::ConfigurationSet").len()),
+        (json!("eu-west-1"), 0)
+    );
 }

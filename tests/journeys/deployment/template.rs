@@ -115,12 +115,14 @@ impl Template {
             "!Ref" if argument == "AWS::NoValue" => Value::Null,
             "!Ref" | "!GetAtt" => json!(self.look_up(&text(argument))),
             "!Sub" => {
+                let value = |name: &str| nth(1).get(name).map_or_else(|| self.look_up(name), text);
                 let fill = |part: &str| match part.rsplit_once("${") {
-                    Some((before, name)) => format!("{before}{}", self.look_up(name.trim_end_matches('}'))),
+                    Some((before, name)) => format!("{before}{}", value(name.trim_end_matches('}'))),
                     None => part.to_owned(),
                 };
-                json!(text(argument).split_inclusive('}').map(fill).collect::<String>())
+                json!(text(list(argument)[0]).split_inclusive('}').map(fill).collect::<String>())
             }
+            "!Join" => json!(list(&nth(1)).into_iter().map(text).collect::<Vec<_>>().join(&text(&nth(0)))),
             "!Split" => text(&nth(1)).split(&text(&nth(0))).collect(),
             "!If" => nth(if self.holds(&argument[0]) { 1 } else { 2 }),
             "!Condition" => json!(self.holds(argument)),

@@ -190,6 +190,8 @@ impl Tour {
             assert_eq!(app.invoke("mailer", sample(report, &[])).await.unwrap()["recipients"], 1);
         }
         self.get("/api/Suppressions/gone@example.com", admin).await;
+        self.get("/api/Suppressions?email=gone@example.com", admin).await;
+        self.send("DELETE /api/Suppressions?email=nobody@example.com", admin, Value::Null, 204).await;
         // The second has no account, so lifting its suppression leaves an empty record, which is deleted.
         for email in ["gone@example.com", "annoyed@example.com"] {
             self.send(&format!("DELETE /api/Suppressions/{email}"), admin, Value::Null, 204).await;

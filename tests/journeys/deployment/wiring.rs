@@ -127,7 +127,8 @@ fn every_variable_is_one_that_its_function_reads_and_turnstile_is_set_wherever_i
     let shared = source(&repository("shared/src"));
     for function in Template::with(&[]).functions() {
         let own = source(&repository("functions").join(&function.name));
-        for name in function.variables.keys() {
+        // The TLS library reads that one.
+        for name in function.variables.keys().filter(|name| *name != "SSL_CERT_FILE") {
             // The code puts these two endings on itself.
             let stem = name.trim_end_matches("_ARN").trim_end_matches("_FROM_EMAIL");
             let is_read = [&shared, &own].iter().any(|code| code.contains(&format!("\"{stem}\"")));

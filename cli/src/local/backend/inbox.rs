@@ -12,7 +12,7 @@ use mailproof_shared::values::random_hex;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use super::Refusal;
+use super::{Refusal, simulator};
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct CapturedMail {
@@ -23,7 +23,11 @@ pub struct CapturedMail {
     pub html: String,
 }
 
-pub struct Inbox(Mutex<(File, Vec<CapturedMail>)>);
+pub struct Inbox {
+    contents: Mutex<(File, Vec<CapturedMail>)>,
+    /// The mailbox simulator's events that the mailer has not been given yet.
+    reports: Mutex<Vec<Value>>,
+}
 
 impl Inbox {
     pub(super) fn open(path: &Path) -> Result<Self> {
@@ -37,7 +41,8 @@ impl Inbox {
             file.set_len(whole as u64)?;
         }
         let mails = serde_json::Deserializer::from_slice(&bytes[..whole]).into_iter().collect::<Result<_, _>>();
-        Ok(Self(Mutex::new((file, mails.with_context(|| format!("{} is damaged", path.display()))?))))
+        let mails = mails.with_context(|| format!("{} is damaged", path.display()))?;
+        Ok(Self { contents: Mutex::new((file, mails)), reports: Mutex::default() })
     }
 
     /// Oldest first.
@@ -55,14 +60,23 @@ impl Inbox {
             let missing = || Refusal(StatusCode::BAD_REQUEST, "BadRequestException", format!("{pointer} is missing"));
             request.pointer(pointer).and_then(Value::as_str).map(str::to_owned).ok_or_else(missing)
         };
-        self.add(CapturedMail {
+        let mail = CapturedMail {
             to: field("/Destination/ToAddresses/0")?,
             from: readable_sender(field("/FromEmailAddress")?),
             subject: field("/Content/Simple/Subject/Data")?,
             text: field("/Content/Simple/Body/Text/Data")?,
             html: field("/Content/Simple/Body/Html/Data")?,
-        })?;
+        };
+        let report = simulator::report_on(&mail.to, request);
+        if report.as_ref().is_none_or(|report| report.was_delivered) {
+            self.add(mail)?;
+        }
+        self.reports.lock().unwrap_or_else(PoisonError::into_inner).extend(report.map(|report| report.event));
         Ok(json!({"MessageId": random_hex::<16>()}))
+    }
+
+    pub(crate) fn take_reports(&self) -> Vec<Value> {
+        std::mem::take(&mut self.reports.lock().unwrap_or_else(PoisonError::into_inner))
     }
 
     fn add(&self, mail: CapturedMail) -> Result<()> {
@@ -73,7 +87,7 @@ impl Inbox {
     }
 
     fn contents(&self) -> MutexGuard<'_, (File, Vec<CapturedMail>)> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        self.contents.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 

@@ -3,6 +3,7 @@
 mod dynamodb;
 mod inbox;
 mod secrets;
+mod simulator;
 
 use std::net::{IpAddr, Ipv4Addr, SocketAddr};
 use std::sync::Arc;

@@ -82,7 +82,7 @@ impl Outgoing<'_> {
 
 /// Whether a provider's message names `address`.
 fn names(message: &str, address: &str) -> bool {
-    message.split([' ', ',', '<', '>']).any(|word| word == address)
+    message.split([' ', ',', '<', '>']).any(|word| word.eq_ignore_ascii_case(address))
 }
 
 /// Keeps another system's words short enough to store with the job.

@@ -1,9 +1,9 @@
 //! SendGrid's v3 Mail Send API.
 
 use aws_config::SdkConfig;
-use mailproof_shared::aws;
 use mailproof_shared::error::with_causes;
 use mailproof_shared::settings::{SettingError, Variables};
+use mailproof_shared::{aws, reconnect};
 use secrecy::{ExposeSecret, SecretString};
 use serde_json::{Value, json};
 use url::Url;
@@ -33,16 +33,13 @@ impl SendGrid {
     }
 
     pub async fn send(&self, mail: &Outgoing<'_>) -> Result<(), SendError> {
-        let request = self
-            .client
-            .post(self.url.clone())
-            .bearer_auth(self.key.expose_secret())
-            .header("accept", "application/json");
-        let reply = request
-            .json(&body(mail))
-            .send()
-            .await
-            .map_err(|cause| SendError::Passing(excerpt("SendGrid", &with_causes(&cause))))?;
+        let body = body(mail);
+        let request = || {
+            let request = self.client.post(self.url.clone()).bearer_auth(self.key.expose_secret());
+            request.header("accept", "application/json").json(&body)
+        };
+        let reply = reconnect::send(request).await;
+        let reply = reply.map_err(|cause| SendError::Passing(excerpt("SendGrid", &with_causes(&cause))))?;
         let status = reply.status();
         if status.is_success() {
             return Ok(());

@@ -142,11 +142,11 @@ async fn hand_over(
     message: &Message,
     deadline: Instant,
 ) -> Result<(), SendError> {
-    connection.command(Mail::new(Some(from), vec![])).await.map_err(refusal::before_recipient)?;
+    connection.command(Mail::new(Some(from.clone()), vec![])).await.map_err(refusal::before_recipient)?;
     connection.command(Rcpt::new(to.clone(), vec![])).await.map_err(refusal::of_recipient)?;
     connection.command(Data).await.map_err(refusal::of_recipient)?;
     match timeout_at(deadline, connection.message(&message.formatted())).await {
-        Ok(answer) => answer.map(drop).map_err(|error| refusal::of_message(error, to.as_ref())),
+        Ok(answer) => answer.map(drop).map_err(|error| refusal::of_message(error, from.as_ref(), to.as_ref())),
         Err(_) => Err(SendError::Unconfirmed("SMTP: no answer to the message in time".to_owned())),
     }
 }

@@ -35,7 +35,7 @@ pub fn of_recipient(error: Error) -> SendError {
 
 /// The answer to the message itself. SES, SendGrid and Microsoft 365 check the sender and its quota only now,
 /// and have no common code for that. So a 5xx keeps the mail, unless it is plainly about this mail or its recipient.
-pub fn of_message(error: Error, recipient: &str) -> SendError {
+pub fn of_message(error: Error, sender: &str, recipient: &str) -> SendError {
     let (text, reason) = (text(&error), reason(&error));
     match (error.status().map(u16::from), &enhanced_code(&text)[..]) {
         (None, _) => SendError::Unconfirmed(reason),
@@ -43,8 +43,8 @@ pub fn of_message(error: Error, recipient: &str) -> SendError {
         (_, ["5", "7", _] | ["5", "1", "7" | "8"] | ["5", "2", "2"] | ["5", "4", "5"]) => SendError::Operator(reason),
         // Too large, a bad recipient, or content that cannot be carried.
         (Some(552), _) | (_, ["5", "3", "4"] | ["5", "2", "3"] | ["5", "1" | "6", _]) => SendError::Final(reason),
-        // As in SES's sandbox.
-        _ if names(&text, recipient) => SendError::Final(reason),
+        // As in SES's sandbox, where an unverified sender is named too.
+        _ if names(&text, recipient) && !names(&text, sender) => SendError::Final(reason),
         _ => SendError::Operator(reason),
     }
 }

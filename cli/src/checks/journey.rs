@@ -1,0 +1,185 @@
+//! Takes two made-up people through a stack, and names the link of the chain that does not hold.
+
+use std::time::{Duration, Instant};
+
+use mailproof_shared::Engine;
+use mailproof_shared::error::with_causes;
+use mailproof_shared::keys::Purpose;
+use mailproof_shared::operations::customers::{Customer, find_by_email};
+use mailproof_shared::operations::trial::Trial;
+use mailproof_shared::records::{Delivery, JobStatus};
+use mailproof_shared::values::{Token, random_hex};
+use reqwest::RequestBuilder;
+use serde_json::{Value, json};
+
+use super::Finding;
+
+/// The stream brings a job to the mailer well within this. The tick can too, by chance, but not for both mails.
+const STREAM_TIME: Duration = Duration::from_secs(20);
+const POLL: Duration = Duration::from_millis(200);
+
+const FIX_GATEWAY: &str = "see that the URL is the stack's ApiUrl, that a custom domain's DNS record points at \
+                           DomainTarget, and that nothing in front of the gateway answers in its place";
+const FIX_FUNCTION: &str = "read the ERROR lines of the functions' log, which name a bad setting or a missing \
+                            permission. If there are none, the function was throttled or cannot start: give \
+                            `sam build` and `sam deploy` the same Architecture";
+const FIX_STREAM: &str = "enable the mailer's event source: aws lambda list-event-source-mappings shows its state \
+                          and last result. A new one takes a minute or two to begin";
+const FIX_MAILER: &str = "read the ERROR lines of the mailer's log, and see that its schedule is enabled and that it \
+                          is not throttled";
+const FIX_SES: &str = "`mailproof doctor` with no --journey shows what SES lacks, such as a verified sender in this \
+                       region. For AccessDenied, add the app's sender to OtherSenders";
+const FIX_EVENTBRIDGE: &str = "enable the stack's FeedbackRule on the default bus and its configuration set's event \
+                               destination, and look in the FailedEvents queue for a bounce that the mailer failed on";
+
+type Step<T = ()> = Result<T, Finding>;
+
+pub struct Journey<'a> {
+    pub engine: &'a Engine,
+    pub http: reqwest::Client,
+    pub url: &'a str,
+    /// The longest wait for one mail, or for the bounce.
+    pub patience: Duration,
+    /// False where SES sends from another region, whose events the stack does not get.
+    pub hears_bounces: bool,
+}
+
+impl Journey<'_> {
+    /// Prints each step as it passes. Gives what failed.
+    pub async fn take(&self) -> anyhow::Result<Vec<Finding>> {
+        let (mut reader, bouncer) = (Trial::new("success")?, Trial::new("bounce")?);
+        let walked = tokio::select! {
+            walked = self.walk(&mut reader, &bouncer) => walked,
+            _ = tokio::signal::ctrl_c() => Err(Finding::failed("journey", "interrupted", "run it again")),
+        };
+        let remove = async {
+            let (first, second) = tokio::join!(reader.remove(self.engine), bouncer.remove(self.engine));
+            first.and(second).map_err(|error| {
+                let left = format!("{} and {}: {error}", reader.email.as_str(), bouncer.email.as_str());
+                Finding::failed("clean-up", left, "erase those two through the admin API")
+            })
+        };
+        let removed = timed("clean-up", "what the journey made is removed", remove).await;
+        Ok(walked.err().into_iter().chain(removed.err()).collect())
+    }
+
+    async fn walk(&self, reader: &mut Trial, bouncer: &Trial) -> Step {
+        timed("sign-up", &format!("{} at {}", reader.email.as_str(), self.url), self.sign_up(reader)).await?;
+        timed("mail", "the stream woke the mailer, and SES took the mail", self.mail(reader)).await?;
+        timed("verify", "the hosted page's button verified the address", self.verify(reader)).await?;
+        timed("sign-up", bouncer.email.as_str(), self.sign_up(bouncer)).await?;
+        timed("mail", "SES took the second mail", self.mail(bouncer)).await?;
+        if !self.hears_bounces {
+            println!("{}", Finding::skipped("bounce", "none come back from SES in another region"));
+            return Ok(());
+        }
+        timed("bounce", "it came back through EventBridge as a suppression", self.bounce(bouncer)).await
+    }
+
+    /// The admin token takes it past Turnstile and the limit for this IP address.
+    async fn sign_up(&self, person: &Trial) -> Step {
+        let token = self.engine.keys.issue(Purpose::Admin, "doctor").await.map_err(unreadable)?;
+        let password = format!("{}aA1!", Token::generate().expose());
+        let body =
+            json!({"username": format!("doctor_{}", random_hex::<6>()), "email": person.email, "password": password});
+        self.send(self.http.post(format!("{}/api/v1/auth/register", self.url)).bearer_auth(token).json(&body)).await
+    }
+
+    async fn mail(&self, person: &Trial) -> Step {
+        let was_taken = |customer: Customer| {
+            customer.last_mail.filter(|mail| mail.status != JobStatus::Queued || mail.reason.is_some())
+        };
+        let prompt = STREAM_TIME.min(self.patience / 2);
+        if let Some(mail) = self.watch(person, prompt, was_taken).await? {
+            return judge(mail);
+        }
+        eprintln!("the mail is still queued; waiting for the mailer's next run");
+        match self.watch(person, self.patience - prompt, was_taken).await? {
+            Some(mail) => judge(mail).and(Err(Finding::failed(
+                "stream",
+                format!("the mail waited over {prompt:?}, until the mailer's own run found it"),
+                FIX_STREAM,
+            ))),
+            None => Err(Finding::failed("mailer", format!("nothing took the mail in {:?}", self.patience), FIX_MAILER)),
+        }
+    }
+
+    async fn verify(&self, person: &mut Trial) -> Step {
+        let token = person.issue_link(self.engine).await.map_err(unreadable)?.expose();
+        let (page, fields) = (format!("{}/verify-email", self.url), [("token", token)]);
+        self.send(self.http.get(&page).query(&fields)).await?;
+        self.send(self.http.post(&page).form(&fields)).await?;
+        let verified = self.watch(person, Duration::ZERO, |customer| customer.account.verified_at).await?;
+        verified.map(drop).ok_or_else(|| Finding::failed("function", "the button verified nothing", FIX_FUNCTION))
+    }
+
+    async fn bounce(&self, person: &Trial) -> Step {
+        let text = || format!("SES took the mail, and no EventBridge event brought its bounce in {:?}", self.patience);
+        let suppression = self.watch(person, self.patience, |customer| customer.suppression).await?;
+        suppression.map(drop).ok_or_else(|| Finding::failed("eventbridge", text(), FIX_EVENTBRIDGE))
+    }
+
+    async fn send(&self, request: RequestBuilder) -> Step {
+        let unreached = |error: reqwest::Error| {
+            Finding::failed("gateway", format!("{}: {}", self.url, with_causes(&error.without_url())), FIX_GATEWAY)
+        };
+        let reply = request.send().await.map_err(unreached)?;
+        // Every reply of a function has this header, and none of the gateway's own.
+        let (status, is_ours) = (reply.status(), reply.headers().contains_key("x-content-type-options"));
+        let body = reply.json::<Value>().await.unwrap_or_default();
+        let text = format!("{} answered {status} {}", self.url, body["message"].as_str().unwrap_or_default());
+        match status.as_u16() {
+            200..300 if is_ours => Ok(()),
+            // The gateway's answers for a function that crashed, ran out of time or was throttled.
+            500 | 503 => Err(Finding::failed("function", text, FIX_FUNCTION)),
+            400 | 429 if is_ours => {
+                let text = format!("{text} {}", body.get("errors").map(Value::to_string).unwrap_or_default());
+                Err(Finding::failed("function", text, "raise DailyCap if it is used up, or let the domain sign up"))
+            }
+            _ => Err(Finding::failed("gateway", text, FIX_GATEWAY)),
+        }
+    }
+
+    /// Reads the person's account until `sought` finds something in it, or `patience` runs out.
+    async fn watch<T>(
+        &self,
+        person: &Trial,
+        patience: Duration,
+        sought: impl Fn(Customer) -> Option<T>,
+    ) -> Step<Option<T>> {
+        let started = Instant::now();
+        loop {
+            let customer = find_by_email(self.engine, &person.email).await.map_err(unreadable)?;
+            let elsewhere = || Finding::failed("gateway", "the sign-up is not in this stack's table", FIX_GATEWAY);
+            let found = sought(customer.ok_or_else(elsewhere)?);
+            if found.is_some() || started.elapsed() >= patience {
+                return Ok(found);
+            }
+            tokio::time::sleep(POLL).await;
+        }
+    }
+}
+
+/// What the mailer made of a mail that it took.
+fn judge(mail: Delivery) -> Step {
+    let reason = mail.reason.unwrap_or_default();
+    match mail.status {
+        JobStatus::Sent | JobStatus::Bounced | JobStatus::Complained => Ok(()),
+        _ if reason.starts_with("Held") => Err(Finding::failed("mailer", reason, "raise DailyCap or SendRate")),
+        _ if reason.contains("SES: ") || reason.contains("provider") => Err(Finding::failed("ses", reason, FIX_SES)),
+        _ => Err(Finding::failed("mailer", reason, FIX_MAILER)),
+    }
+}
+
+fn unreadable(error: mailproof_shared::Error) -> Finding {
+    Finding::unreadable("table", error, "the actions that docs/commands.md lists for doctor --journey")
+}
+
+async fn timed(name: &'static str, done: &str, step: impl Future<Output = Step>) -> Step {
+    let started = Instant::now();
+    let outcome = step.await;
+    let seconds = started.elapsed().as_secs_f64();
+    outcome
+        .map(|()| println!("{}", Finding::passed(name, format!("{seconds:5.2} s  {done}"))))
+        .map_err(|failure| Finding { text: format!("{seconds:5.2} s  {name}: {}", failure.text), ..failure })
+}
