@@ -375,6 +375,7 @@ Resources:
 
   # The gateway. Each path takes ANY method and there is no CORS here, because the functions answer
   # preflights and wrong methods themselves, in the envelope of the API that was called.
+  # `cargo run -- generate` writes the API functions' events from their routes.
 
   Api:
     Type: AWS::Serverless::HttpApi
@@ -468,14 +469,14 @@ Resources:
         Variables:
           MAILPROOF_TURNSTILE_SECRET_ARN: !Ref TurnstileSecretArn
       Events:
-        Register:
-          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: /api/v1/auth/register}}
-        Users:
-          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: /api/v1/users}}
-        AppRegistrations:
-          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: /v2/app-registrations}}
-        EmailValidations:
-          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: /v2/email-validations}}
+        ApiV1AuthRegister:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/v1/auth/register"}}
+        ApiV1Users:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/v1/users"}}
+        V2AppRegistrations:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/v2/app-registrations"}}
+        V2EmailValidations:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/v2/email-validations"}}
 
   RegisterRole:
     Type: AWS::IAM::Role
@@ -508,24 +509,24 @@ Resources:
       Description: Redeems a link or a code, and answers unknown paths
       Role: !GetAtt VerifyRole.Arn
       Events:
-        VerifyEmail:
-          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: /api/v1/auth/verify-email}}
-        EmailVerification:
-          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: /api/v1/users/email-verification}}
-        AppRegistration:
+        AccessUseVerificationCode:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/access/useVerificationCode"}}
+        ApiV1AuthVerifyEmail:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/v1/auth/verify-email"}}
+        ApiV1UsersEmailVerification:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/v1/users/email-verification"}}
+        Invitation:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/invitation"}}
+        NotMe:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/not-me"}}
+        V2AppRegistrationsId:
           {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/v2/app-registrations/{id}"}}
-        EmailValidation:
+        V2EmailValidationsId:
           {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/v2/email-validations/{id}"}}
-        UseVerificationCode:
-          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: /access/useVerificationCode}}
-        VerifyPage:
-          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: /verify-email}}
-        NotMePage:
-          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: /not-me}}
-        InvitationPage:
-          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: /invitation}}
-        Unknown:
-          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: $default}}
+        VerifyEmail:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/verify-email"}}
+        Default:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "$default"}}
 
   VerifyRole:
     Type: AWS::IAM::Role
@@ -559,16 +560,16 @@ Resources:
         Variables:
           MAILPROOF_TURNSTILE_SECRET_ARN: !Ref TurnstileSecretArn
       Events:
-        ResendLink:
-          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: /api/v1/auth/resend-verification-email}}
-        ResendCode:
-          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: /api/v1/users/email-verification-code}}
-        VerifyEmailNative:
-          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: /oauth/verify_email_native}}
-        AdminResend:
-          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: /api/Customers/resendEmailVerification}}
-        ResendPage:
-          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: /resend-verification}}
+        ApiCustomersResendEmailVerification:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/Customers/resendEmailVerification"}}
+        ApiV1AuthResendVerificationEmail:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/v1/auth/resend-verification-email"}}
+        ApiV1UsersEmailVerificationCode:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/v1/users/email-verification-code"}}
+        OauthVerifyEmailNative:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/oauth/verify_email_native"}}
+        ResendVerification:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/resend-verification"}}
 
   ResendRole:
     Type: AWS::IAM::Role
@@ -601,23 +602,23 @@ Resources:
       Description: The admin API
       Role: !GetAtt BypassRole.Arn
       Events:
-        Customers:
-          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: /api/Customers}}
-        NewCustomer:
-          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: /api/Customers/register}}
-        Customer:
+        ApiCustomers:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/Customers"}}
+        ApiCustomersRegister:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/Customers/register"}}
+        ApiCustomersId:
           {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/Customers/{id}"}}
-        CustomerEmail:
+        ApiCustomersIdEmail:
           {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/Customers/{id}/email"}}
-        CustomerEvents:
+        ApiCustomersIdEvents:
           {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/Customers/{id}/events"}}
-        Suppressions:
-          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: /api/Suppressions}}
-        Suppression:
+        ApiSuppressions:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/Suppressions"}}
+        ApiSuppressionsEmail:
           {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/Suppressions/{email}"}}
-        WebhookFailures:
-          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: /api/WebhookFailures}}
-        WebhookReplay:
+        ApiWebhookFailures:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/WebhookFailures"}}
+        ApiWebhookFailuresIdReplay:
           {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/WebhookFailures/{id}/replay"}}
 
   BypassRole:
@@ -651,34 +652,34 @@ Resources:
       Role: !GetAtt SessionRole.Arn
       MemorySize: !Ref HashingMemory
       Events:
-        Login:
-          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: /api/v1/auth/login}}
-        ChangeEmail:
-          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: /api/v1/auth/change-email}}
-        ForgotPassword:
-          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: /api/v1/auth/forgot-password}}
-        ResetPassword:
-          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: /api/v1/auth/reset-password}}
-        Me:
-          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: /api/v1/me}}
-        Sessions:
-          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: /api/v1/me/sessions}}
-        Organization:
+        WellKnownJwksJson:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/.well-known/jwks.json"}}
+        WellKnownOpenidConfiguration:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/.well-known/openid-configuration"}}
+        ApiV1AuthChangeEmail:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/v1/auth/change-email"}}
+        ApiV1AuthForgotPassword:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/v1/auth/forgot-password"}}
+        ApiV1AuthLogin:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/v1/auth/login"}}
+        ApiV1AuthResetPassword:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/v1/auth/reset-password"}}
+        ApiV1Me:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/v1/me"}}
+        ApiV1MeSessions:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/v1/me/sessions"}}
+        ApiV1OrganizationsId:
           {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/v1/organizations/{id}"}}
-        Invitations:
+        ApiV1OrganizationsIdInvitationsEmail:
           {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/v1/organizations/{id}/invitations/email"}}
-        Token:
-          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: /oauth/token}}
-        Keys:
-          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: /.well-known/jwks.json}}
-        Discovery:
-          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: /.well-known/openid-configuration}}
-        ForgotPage:
-          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: /forgot-password}}
-        ResetPage:
-          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: /reset-password}}
-        UndoPage:
-          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: /undo-email-change}}
+        ForgotPassword:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/forgot-password"}}
+        OauthToken:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/oauth/token"}}
+        ResetPassword:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/reset-password"}}
+        UndoEmailChange:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/undo-email-change"}}
 
   SessionRole:
     Type: AWS::IAM::Role

@@ -4,6 +4,7 @@ mod apps_file;
 mod checks;
 mod commands;
 pub mod functions;
+mod generated;
 pub mod local;
 mod progress;
 mod sheet;
@@ -13,7 +14,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use crate::commands::{admin_token, apps, client, doctor, export, import, secret, serve};
+use crate::commands::{admin_token, apps, client, doctor, export, generate, import, secret, serve};
 
 /// Email verification for your own AWS account. With no command, it runs the whole service on this machine.
 #[derive(Parser)]
@@ -43,6 +44,9 @@ enum Command {
     Export(export::Args),
     /// Check a stack's sender, table, secret and outbox, and say how to fix what is wrong
     Doctor(doctor::Args),
+    /// For working on Mailproof: rewrite the checkout's OpenAPI file and the template's events from the routes
+    #[command(hide = true)]
+    Generate,
 }
 
 pub fn main() -> ExitCode {
@@ -57,6 +61,7 @@ pub fn main() -> ExitCode {
             Command::Import(args) => import::run(args).await,
             Command::Export(args) => export::run(args).await,
             Command::Doctor(args) => doctor::run(args).await,
+            Command::Generate => generate::run(),
         }
     };
     match tokio::runtime::Runtime::new().map_err(Into::into).and_then(|runtime| runtime.block_on(Box::pin(run))) {

@@ -6,8 +6,10 @@ use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 use mailproof_shared::records::{App, AppSecrets, Flow};
-use mailproof_shared::render::{Brand, can_be_linked_to, can_be_logo, check_template, is_color};
-use mailproof_shared::values::{Address, Code, Name, Origin, Sender, check_webhook_url, is_identifier, parse_web_url};
+use mailproof_shared::render::{can_be_linked_to, can_be_logo, check_template, is_color};
+use mailproof_shared::values::{
+    Address, Brand, Code, Name, Origin, Sender, check_webhook_url, is_identifier, parse_web_url,
+};
 use mailproof_webhook::SigningSecret;
 use url::Url;
 

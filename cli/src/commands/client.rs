@@ -1,5 +1,5 @@
 use anyhow::{Context, Result, ensure};
-use mailproof_shared::operations::admin_clients::{ClientName, add_client, list_clients, remove_client};
+use mailproof_shared::operations::operator::admin_clients::{ClientName, add_client, list_clients, remove_client};
 
 use crate::target::Target;
 

@@ -5,8 +5,8 @@ use anyhow::{Context, Result, ensure};
 use encoding_rs::Encoding;
 use futures_util::{StreamExt, TryStreamExt, stream};
 use mailproof_shared::Engine;
-use mailproof_shared::operations::Caller;
-use mailproof_shared::operations::import::{Outcome, import_customer};
+use mailproof_shared::operations::accounts::import::{Outcome, import_customer};
+use mailproof_shared::transaction::Caller;
 
 use crate::progress::Progress;
 use crate::sheet::{Content, Row, Sheet};

@@ -5,6 +5,7 @@ pub mod apps;
 pub mod client;
 pub mod doctor;
 pub mod export;
+pub mod generate;
 pub mod import;
 pub mod secret;
 pub mod serve;

@@ -7,7 +7,7 @@ use mailproof_shared::clock::Timestamp;
 use mailproof_shared::error::with_causes;
 use mailproof_shared::keys::MAX_SECRET_AGE;
 use mailproof_shared::lambda::Environment;
-use mailproof_shared::operations::reseal::reseal;
+use mailproof_shared::operations::operator::reseal::reseal;
 use mailproof_shared::values::random_hex;
 
 use crate::target::Target;

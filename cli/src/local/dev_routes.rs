@@ -15,11 +15,11 @@ use axum::routing::{get, post};
 use mailproof_shared::clock::days;
 use mailproof_shared::http::Reply;
 use mailproof_shared::http::envelope::link;
-use mailproof_shared::operations::customers::find_by_email;
+use mailproof_shared::operations::accounts::customers::find_by_email;
 use mailproof_shared::values::Address;
 use serde_json::{Value, json};
 
-use super::front::respond;
+use super::respond::respond;
 use super::{Service, guard};
 
 /// Keeps every time that the service writes within the four-digit years.

@@ -10,10 +10,8 @@ use mailproof_shared::settings::Variables;
 use serde::{Deserialize, Serialize};
 use url::Url;
 
-use super::Backend;
-use super::backend::SECRET_ID;
-
 pub const REGION: &str = "us-east-1";
+pub const SECRET_ID: &str = "mailproof-local";
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Endpoints {
@@ -24,14 +22,6 @@ pub struct Endpoints {
 }
 
 impl Endpoints {
-    pub fn new(backend: &Backend, vars: &Variables, dynamodb: Option<Url>) -> Self {
-        Self {
-            backend: backend.url.clone(),
-            dynamodb,
-            table: vars.get("MAILPROOF_TABLE").unwrap_or("mailproof").to_owned(),
-        }
-    }
-
     pub fn apply(&self, vars: &mut Variables) {
         vars.set("MAILPROOF_LOCAL_ENDPOINT", &self.backend);
         vars.set(

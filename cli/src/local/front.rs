@@ -9,11 +9,12 @@ use axum::http::StatusCode;
 use axum::middleware::{self, Next};
 use axum::response::{IntoResponse, Response};
 use futures_util::StreamExt;
+use mailproof_shared::http::Incoming;
 use mailproof_shared::http::envelope::link;
-use mailproof_shared::http::{Incoming, Reply};
 use mailproof_shared::values::random_hex;
 use tokio::net::TcpListener;
 
+use super::respond::respond;
 use super::{Service, dev_routes, guard};
 use crate::functions::CATCH_ALL;
 
@@ -85,12 +86,4 @@ async fn read_body(body: Body, limit: usize) -> Result<Vec<u8>, axum::Error> {
         }
     }
     Ok(kept)
-}
-
-pub fn respond(reply: Reply) -> Response {
-    let response = reply
-        .headers
-        .into_iter()
-        .fold(Response::builder().status(reply.status), |response, (name, value)| response.header(name, value));
-    response.body(Body::from(reply.body)).unwrap_or_else(|_| StatusCode::INTERNAL_SERVER_ERROR.into_response())
 }

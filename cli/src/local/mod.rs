@@ -7,6 +7,7 @@ mod dev_routes;
 mod endpoints;
 mod front;
 mod guard;
+mod respond;
 mod stream;
 mod workers;
 
@@ -65,6 +66,16 @@ struct Service {
     endpoints: Endpoints,
     /// Until then a jump of the clock has no webhook to deliver, and need not ask every shard of their queue.
     has_had_webhooks: AtomicBool,
+}
+
+impl Endpoints {
+    pub fn new(backend: &Backend, vars: &Variables, dynamodb: Option<Url>) -> Self {
+        Self {
+            backend: backend.url.clone(),
+            dynamodb,
+            table: vars.get("MAILPROOF_TABLE").unwrap_or("mailproof").to_owned(),
+        }
+    }
 }
 
 impl Stack {

@@ -8,7 +8,7 @@ use mailproof_cleanup::Cleanup;
 use mailproof_mailer::Mailer;
 use mailproof_shared::clock::{HOUR, MINUTE};
 use mailproof_shared::lambda::{Environment, Function};
-use mailproof_shared::outbox::new_job;
+use mailproof_shared::operations::delivery::outbox::new_job;
 use mailproof_shared::records::{Job, MailJob, WebhookJob};
 use mailproof_webhook::Webhooks;
 use serde_json::{Value, json};

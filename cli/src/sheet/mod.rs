@@ -14,7 +14,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
 use encoding_rs::Encoding;
-use mailproof_shared::operations::customers::NewCustomer;
+use mailproof_shared::operations::accounts::customers::NewCustomer;
 use mailproof_shared::values::{Address, Invalid, Name};
 
 pub use self::cells::write_text;

@@ -5,7 +5,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::io::{Read, Seek, SeekFrom, Write};
 
 use anyhow::{Result, bail};
-use mailproof_shared::operations::customers::NewCustomer;
+use mailproof_shared::operations::accounts::customers::NewCustomer;
 use mailproof_shared::values::Name;
 
 /// 128 bits of the address's digest, the line, and a hash of the other values. Line 0 marks a free slot.

@@ -1,9 +1,9 @@
 use std::collections::BTreeMap;
 
 use mailproof_shared::http::envelope::admin;
-use mailproof_shared::http::{Answer, Call, Checks, Loose, Method, Reply, Route, Text};
-use mailproof_shared::operations::customers::{self, NewCustomer, Outcome};
-use mailproof_shared::operations::erase::delete_account;
+use mailproof_shared::http::{Answer, Call, Checks, Dialect, Loose, Method, Reply, Route, Text};
+use mailproof_shared::operations::accounts::customers::{self, NewCustomer, Outcome};
+use mailproof_shared::operations::accounts::erase::delete_account;
 use mailproof_shared::records::{Account, JobStatus};
 use mailproof_shared::values::{Address, Invalid, Name};
 use schemars::JsonSchema;
@@ -16,33 +16,32 @@ use crate::{AddressField, UNKNOWN_CUSTOMER, customer_id};
 pub fn routes() -> Vec<Route> {
     const ONE: &str = "/api/Customers/{id}";
     vec![
-        Route::new(
-            Method::POST,
-            "/api/Customers/register",
-            "Create a customer with no password and no mail",
-            create_customer,
-        )
-        .json::<CustomerToCreate>()
-        .gives::<CustomerView>(201)
-        .refuses(&[409]),
-        Route::new(Method::GET, "/api/Customers", "Find a customer by address", find_customer)
+        Dialect::Admin
+            .route(
+                Method::POST,
+                "/api/Customers/register",
+                "Create a customer with no password and no mail",
+                create_customer,
+            )
+            .json::<CustomerToCreate>()
+            .gives::<CustomerView>(201)
+            .refuses(&[409]),
+        Dialect::Admin
+            .route(Method::GET, "/api/Customers", "Find a customer by address", find_customer)
             .query::<AddressField>()
             .gives::<CustomerDetail>(200),
-        Route::new(Method::GET, ONE, "Read a customer", get_customer).gives::<CustomerDetail>(200),
-        Route::new(Method::PATCH, ONE, "Verify a customer, or take verification back", patch_customer)
+        Dialect::Admin.route(Method::GET, ONE, "Read a customer", get_customer).gives::<CustomerDetail>(200),
+        Dialect::Admin
+            .route(Method::PATCH, ONE, "Verify a customer, or take verification back", patch_customer)
             .json::<CustomerPatch>()
             .gives::<CustomerView>(200)
             .refuses(&[409]),
-        Route::new(Method::DELETE, ONE, "Erase a customer", delete_customer),
-        Route::new(
-            Method::PUT,
-            "/api/Customers/{id}/email",
-            "Give an unverified customer another address",
-            put_address,
-        )
-        .json::<AddressField>()
-        .gives::<CustomerView>(200)
-        .refuses(&[409]),
+        Dialect::Admin.route(Method::DELETE, ONE, "Erase a customer", delete_customer),
+        Dialect::Admin
+            .route(Method::PUT, "/api/Customers/{id}/email", "Give an unverified customer another address", put_address)
+            .json::<AddressField>()
+            .gives::<CustomerView>(200)
+            .refuses(&[409]),
     ]
 }
 

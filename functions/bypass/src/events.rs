@@ -1,5 +1,5 @@
-use mailproof_shared::http::{Answer, Call, Method, Reply, Route};
-use mailproof_shared::operations::customers::events;
+use mailproof_shared::http::{Answer, Call, Dialect, Method, Reply, Route};
+use mailproof_shared::operations::accounts::customers::events;
 use mailproof_shared::records::{Action, Event};
 use schemars::JsonSchema;
 use serde::Serialize;
@@ -8,14 +8,15 @@ use crate::{Paging, UNKNOWN_CUSTOMER, customer_id};
 
 pub fn routes() -> Vec<Route> {
     vec![
-        Route::new(
-            Method::GET,
-            "/api/Customers/{id}/events",
-            "List a customer's audit events, newest first",
-            list_events,
-        )
-        .query::<Paging>()
-        .gives::<EventPage>(200),
+        Dialect::Admin
+            .route(
+                Method::GET,
+                "/api/Customers/{id}/events",
+                "List a customer's audit events, newest first",
+                list_events,
+            )
+            .query::<Paging>()
+            .gives::<EventPage>(200),
     ]
 }
 

@@ -1,6 +1,6 @@
 use mailproof_shared::http::envelope::admin;
-use mailproof_shared::http::{Answer, Call, Method, Problem, Reply, Route, Text};
-use mailproof_shared::operations::bounce::{find_suppression, lift_suppression};
+use mailproof_shared::http::{Answer, Call, Dialect, Method, Problem, Reply, Route, Text};
+use mailproof_shared::operations::delivery::suppressions::{find_suppression, lift_suppression};
 use mailproof_shared::records::{Suppression, SuppressionCause};
 use mailproof_shared::values::Address;
 use schemars::JsonSchema;
@@ -11,10 +11,13 @@ use crate::AddressField;
 pub fn routes() -> Vec<Route> {
     let routes = |path| {
         [
-            Route::new(Method::GET, path, "See why an address is not mailed", get_suppression)
+            Dialect::Admin
+                .route(Method::GET, path, "See why an address is not mailed", get_suppression)
                 .gives::<SuppressionView>(200)
                 .refuses(&[400, 404]),
-            Route::new(Method::DELETE, path, "Allow mail to an address again", delete_suppression).refuses(&[400]),
+            Dialect::Admin
+                .route(Method::DELETE, path, "Allow mail to an address again", delete_suppression)
+                .refuses(&[400]),
         ]
     };
     // The gateway cannot pass on a path whose address has a `/` or a `?`.

@@ -1,6 +1,6 @@
 use mailproof_shared::http::envelope::admin;
-use mailproof_shared::http::{Answer, Call, Method, Reply, Route};
-use mailproof_shared::operations::failed_webhooks::{list_failures, replay};
+use mailproof_shared::http::{Answer, Call, Dialect, Method, Reply, Route};
+use mailproof_shared::operations::delivery::failed_webhooks::{list_failures, replay};
 use mailproof_shared::records::WebhookJob;
 use schemars::JsonSchema;
 use serde::Serialize;
@@ -9,10 +9,12 @@ use crate::Paging;
 
 pub fn routes() -> Vec<Route> {
     vec![
-        Route::new(Method::GET, "/api/WebhookFailures", "List the deliveries that were given up, oldest first", list)
+        Dialect::Admin
+            .route(Method::GET, "/api/WebhookFailures", "List the deliveries that were given up, oldest first", list)
             .query::<Paging>()
             .gives::<FailurePage>(200),
-        Route::new(Method::POST, "/api/WebhookFailures/{id}/replay", "Try a failed delivery again", replay_failure)
+        Dialect::Admin
+            .route(Method::POST, "/api/WebhookFailures/{id}/replay", "Try a failed delivery again", replay_failure)
             .refuses(&[404]),
     ]
 }

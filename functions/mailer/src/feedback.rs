@@ -3,7 +3,7 @@
 use base64::Engine as _;
 use base64::engine::general_purpose::URL_SAFE_NO_PAD;
 use mailproof_shared::logs::mask_addresses;
-use mailproof_shared::operations::bounce::{Feedback, record_feedback};
+use mailproof_shared::operations::delivery::bounce::{Feedback, record_feedback};
 use mailproof_shared::records::Key;
 use mailproof_shared::values::Address;
 use mailproof_shared::{Engine, Result};

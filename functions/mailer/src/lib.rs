@@ -7,13 +7,13 @@ mod provider;
 use std::time::Duration;
 
 use futures_util::future::join_all;
-use mailproof_shared::apps::Apps;
+use mailproof_shared::engine::apps::Apps;
 use mailproof_shared::lambda::{Environment, Function};
 use mailproof_shared::logs::mask_addresses;
 use mailproof_shared::metrics::Metric;
-use mailproof_shared::operations::bounce::find_suppression;
-use mailproof_shared::operations::record_mail::finish_mail;
-use mailproof_shared::outbox::{self, Outbox, Worker};
+use mailproof_shared::operations::delivery::outbox::{self, Outbox, Worker};
+use mailproof_shared::operations::delivery::record_mail::finish_mail;
+use mailproof_shared::operations::delivery::suppressions::find_suppression;
 use mailproof_shared::records::{MailJob, MailPayload};
 use mailproof_shared::settings::SettingError;
 use mailproof_shared::table::{Change, Stored};

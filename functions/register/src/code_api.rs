@@ -1,13 +1,14 @@
 use mailproof_shared::http::envelope::code::{self, SignUpToken};
-use mailproof_shared::http::{Answer, Call, Checks, Loose, Method, Route, Text};
-use mailproof_shared::operations::sign_up::{Organization, Request, start_sign_up};
+use mailproof_shared::http::{Answer, Call, Checks, Dialect, Loose, Method, Route, Text};
+use mailproof_shared::operations::accounts::sign_up::{Organization, Request, start_sign_up};
 use mailproof_shared::values::{Invalid, Name};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
 pub fn routes() -> Vec<Route> {
     vec![
-        Route::new(Method::POST, "/api/v1/users", "Start a sign-up and mail its code", create_user)
+        Dialect::Code
+            .route(Method::POST, "/api/v1/users", "Start a sign-up and mail its code", create_user)
             .json::<NewUser>()
             .gives::<SignUpToken>(201)
             .refuses(&[409, 429])

@@ -1,14 +1,15 @@
 use mailproof_shared::http::envelope::link::{self, Success, User};
-use mailproof_shared::http::{Answer, Call, Checks, Method, Reply, Route, Text};
-use mailproof_shared::operations::LinkTarget;
-use mailproof_shared::operations::register::{Outcome, Request, register};
+use mailproof_shared::http::{Answer, Call, Checks, Dialect, Method, Reply, Route, Text};
+use mailproof_shared::operations::accounts::register::{Outcome, Request, register};
+use mailproof_shared::transaction::LinkTarget;
 use mailproof_shared::values::{Name, Username};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 pub fn routes() -> Vec<Route> {
     vec![
-        Route::new(Method::POST, "/api/v1/auth/register", "Create an account and mail it a link", register_user)
+        Dialect::Link
+            .route(Method::POST, "/api/v1/auth/register", "Create an account and mail it a link", register_user)
             .json::<Registration>()
             .gives::<Registered>(201)
             .refuses(&[409, 429])

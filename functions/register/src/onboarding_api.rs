@@ -1,17 +1,19 @@
 use mailproof_shared::http::envelope::onboarding::{self, Data};
-use mailproof_shared::http::{Access, Answer, Call, Checks, Method, Problem, Reply, Route, Text};
-use mailproof_shared::operations::validation::{Sending, authorize, send_code, start_registration};
+use mailproof_shared::http::{Access, Answer, Call, Checks, Dialect, Method, Problem, Reply, Route, Text};
+use mailproof_shared::operations::verifications::validation::{Sending, authorize, send_code, start_registration};
 use mailproof_shared::values::Address;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 pub fn routes() -> Vec<Route> {
     vec![
-        Route::new(Method::POST, "/v2/app-registrations", "Start proving an address for an app", create_registration)
+        Dialect::Onboarding
+            .route(Method::POST, "/v2/app-registrations", "Start proving an address for an app", create_registration)
             .json::<NewRegistration>()
             .gives::<Data<Started>>(200)
             .refuses(&[404, 409, 429]),
-        Route::new(Method::POST, "/v2/email-validations", "Mail a code, or another one", create_validation)
+        Dialect::Onboarding
+            .route(Method::POST, "/v2/email-validations", "Mail a code, or another one", create_validation)
             .needs(Access::RegistrationToken)
             .json::<NewValidation>()
             .gives::<Data<Sent>>(200)

@@ -1,20 +1,16 @@
-use mailproof_shared::http::{Access, Answer, Call, Checks, Method, Problem, Reply, Route, Text};
-use mailproof_shared::operations::resend::{Outcome, Request, resend};
+use mailproof_shared::http::{Access, Answer, Call, Checks, Dialect, Method, Problem, Reply, Route, Text};
+use mailproof_shared::operations::accounts::resend::{Outcome, Request, resend};
 use mailproof_shared::values::Address;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
 pub fn routes() -> Vec<Route> {
     vec![
-        Route::new(
-            Method::POST,
-            "/api/Customers/resendEmailVerification",
-            "Mail a customer a link",
-            resend_to_customer,
-        )
-        .needs(Access::Admin)
-        .json::<CustomerAddress>()
-        .refuses(&[429]),
+        Dialect::Admin
+            .route(Method::POST, "/api/Customers/resendEmailVerification", "Mail a customer a link", resend_to_customer)
+            .needs(Access::Admin)
+            .json::<CustomerAddress>()
+            .refuses(&[429]),
     ]
 }
 

@@ -3,27 +3,28 @@ use std::collections::BTreeMap;
 use mailproof_shared::Error;
 use mailproof_shared::error::Refusal;
 use mailproof_shared::http::envelope::form::{FormError, OrError};
-use mailproof_shared::http::{Answer, Call, Method, Reply, Route, Text};
+use mailproof_shared::http::{Answer, Call, Dialect, Method, Reply, Route, Text};
 use mailproof_shared::metrics::Metric;
-use mailproof_shared::operations::LinkTarget;
-use mailproof_shared::operations::resend::{Outcome, Request, resend};
+use mailproof_shared::operations::accounts::resend::{Outcome, Request, resend};
 use mailproof_shared::records::App;
-use mailproof_shared::render::{Language, Message};
-use mailproof_shared::values::{Address, LinkBase};
+use mailproof_shared::render::Message;
+use mailproof_shared::transaction::LinkTarget;
+use mailproof_shared::values::{Address, Language, LinkBase};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 pub fn routes() -> Vec<Route> {
     vec![
-        Route::new(
-            Method::POST,
-            "/oauth/verify_email_native",
-            "Mail another link, from a flow's form",
-            verify_email_native,
-        )
-        .form::<FlowForm>()
-        .gives::<OrError<Accepted>>(200)
-        .depends_on_address(),
+        Dialect::Form
+            .route(
+                Method::POST,
+                "/oauth/verify_email_native",
+                "Mail another link, from a flow's form",
+                verify_email_native,
+            )
+            .form::<FlowForm>()
+            .gives::<OrError<Accepted>>(200)
+            .depends_on_address(),
     ]
 }
 

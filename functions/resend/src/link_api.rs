@@ -1,14 +1,15 @@
 use mailproof_shared::http::envelope::link::{self, Success};
-use mailproof_shared::http::{Answer, Call, Checks, Method, Reply, Route, Text};
-use mailproof_shared::operations::LinkTarget;
-use mailproof_shared::operations::resend::{Outcome, Request, resend};
+use mailproof_shared::http::{Answer, Call, Checks, Dialect, Method, Reply, Route, Text};
+use mailproof_shared::operations::accounts::resend::{Outcome, Request, resend};
+use mailproof_shared::transaction::LinkTarget;
 use mailproof_shared::values::Address;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
 pub fn routes() -> Vec<Route> {
     vec![
-        Route::new(Method::POST, "/api/v1/auth/resend-verification-email", "Mail another link", resend_link)
+        Dialect::Link
+            .route(Method::POST, "/api/v1/auth/resend-verification-email", "Mail another link", resend_link)
             .json::<Resend>()
             .gives::<Success>(200)
             .refuses(&[404, 429])

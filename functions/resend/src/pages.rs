@@ -1,16 +1,17 @@
 //! The button on an expired link's page.
 
-use mailproof_shared::http::{Answer, Call, Method, Route, Text};
-use mailproof_shared::operations::redeem_link::find_link;
-use mailproof_shared::operations::resend::{Outcome, Request, resend};
+use mailproof_shared::http::{Answer, Call, Dialect, Method, Route, Text};
+use mailproof_shared::operations::accounts::resend::{Outcome, Request, resend};
 use mailproof_shared::records::LinkPurpose;
 use mailproof_shared::render::Page;
+use mailproof_shared::transaction::find_link;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
 pub fn routes() -> Vec<Route> {
     vec![
-        Route::new(Method::POST, "/resend-verification", "Mail a new link in place of an expired one", replace_link)
+        Dialect::Page
+            .route(Method::POST, "/resend-verification", "Mail a new link in place of an expired one", replace_link)
             .form::<ExpiredLink>()
             .gives_page()
             .refuses(&[429]),

@@ -1,8 +1,8 @@
 //! What other systems need in order to check access tokens and proofs.
 
-use mailproof_shared::http::{Answer, Call, Method, Reply, Route};
+use mailproof_shared::http::{Answer, Call, Dialect, Method, Reply, Route};
 use mailproof_shared::keys::PublicKey;
-use mailproof_shared::operations::sign_in::{FULL_SCOPE, LIMITED_SCOPE};
+use mailproof_shared::transaction::{FULL_SCOPE, LIMITED_SCOPE};
 use schemars::JsonSchema;
 use serde::Serialize;
 
@@ -10,14 +10,15 @@ const JWKS: &str = "/.well-known/jwks.json";
 
 pub fn routes() -> Vec<Route> {
     vec![
-        Route::new(Method::GET, JWKS, "The public keys", get_keys).gives::<KeySet>(200),
-        Route::new(
-            Method::GET,
-            "/.well-known/openid-configuration",
-            "The issuer, and where its keys are",
-            get_configuration,
-        )
-        .gives::<Configuration>(200),
+        Dialect::Link.route(Method::GET, JWKS, "The public keys", get_keys).gives::<KeySet>(200),
+        Dialect::Link
+            .route(
+                Method::GET,
+                "/.well-known/openid-configuration",
+                "The issuer, and where its keys are",
+                get_configuration,
+            )
+            .gives::<Configuration>(200),
     ]
 }
 

@@ -1,23 +1,25 @@
 //! The link API's routes that take a password.
 
 use mailproof_shared::http::envelope::link::{self, Success, User};
-use mailproof_shared::http::{Answer, Call, Checks, Method, Reply, Route, Text};
+use mailproof_shared::http::{Answer, Call, Checks, Dialect, Method, Reply, Route, Text};
 use mailproof_shared::keys::SIGNED_LIFETIME;
-use mailproof_shared::operations::LinkTarget;
-use mailproof_shared::operations::change_address::{self, change_address};
-use mailproof_shared::operations::login::{Credentials, Identifier, Outcome, login};
+use mailproof_shared::operations::accounts::change_address::{self, change_address};
+use mailproof_shared::operations::sessions::login::{Outcome, login};
+use mailproof_shared::transaction::{Credentials, Identifier, LinkTarget};
 use mailproof_shared::values::{Address, Invalid, Password, Username};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 pub fn routes() -> Vec<Route> {
     vec![
-        Route::new(Method::POST, "/api/v1/auth/login", "Sign in", log_in)
+        Dialect::Link
+            .route(Method::POST, "/api/v1/auth/login", "Sign in", log_in)
             .json::<CredentialFields>()
             .gives::<SignedIn>(200)
             .refuses(&[401, 403, 429])
             .depends_on_address(),
-        Route::new(Method::POST, "/api/v1/auth/change-email", "Ask for another address", change_email)
+        Dialect::Link
+            .route(Method::POST, "/api/v1/auth/change-email", "Ask for another address", change_email)
             .json::<AddressChange>()
             .gives::<Success>(200)
             .refuses(&[401, 409, 429])

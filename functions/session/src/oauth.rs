@@ -3,15 +3,16 @@
 use base64::Engine as _;
 use base64::engine::general_purpose::STANDARD;
 use mailproof_shared::http::envelope::admin;
-use mailproof_shared::http::{Answer, Call, Method, Reply, Route, Text};
+use mailproof_shared::http::{Answer, Call, Dialect, Method, Reply, Route, Text};
 use mailproof_shared::keys::Purpose;
-use mailproof_shared::operations::admin_clients::grant_admin_token;
+use mailproof_shared::operations::operator::admin_clients::grant_admin_token;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 pub fn routes() -> Vec<Route> {
     vec![
-        Route::new(Method::POST, "/oauth/token", "Get an admin token for a client", create_token)
+        Dialect::Admin
+            .route(Method::POST, "/oauth/token", "Get an admin token for a client", create_token)
             .form::<Grant>()
             .gives::<AdminToken>(200)
             .refuses(&[401]),

@@ -1,26 +1,29 @@
 //! The code API's organizations.
 
 use mailproof_shared::http::envelope::code;
-use mailproof_shared::http::{Access, Answer, Call, Checks, Loose, Method, Problem, Reply, Route, Text};
+use mailproof_shared::http::{Access, Answer, Call, Checks, Dialect, Loose, Method, Problem, Reply, Route, Text};
 use mailproof_shared::operations::organizations::{MAX_INVITEES, Manager, Outcome, delete_organization, invite};
-use mailproof_shared::operations::sign_in::authenticate;
+use mailproof_shared::operations::sessions::sign_in::authenticate;
+use mailproof_shared::transaction::Right;
 use mailproof_shared::values::Invalid;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 pub fn routes() -> Vec<Route> {
     vec![
-        Route::new(
-            Method::POST,
-            "/api/v1/organizations/{id}/invitations/email",
-            "Invite people by mail",
-            create_invitations,
-        )
-        .needs(Access::AccessTokenOrAdmin)
-        .json::<Invitations>()
-        .gives::<Invited>(201)
-        .refuses(&[403, 404, 429]),
-        Route::new(Method::DELETE, "/api/v1/organizations/{id}", "Delete an organization", remove_organization)
+        Dialect::Code
+            .route(
+                Method::POST,
+                "/api/v1/organizations/{id}/invitations/email",
+                "Invite people by mail",
+                create_invitations,
+            )
+            .needs(Access::AccessTokenOrAdmin)
+            .json::<Invitations>()
+            .gives::<Invited>(201)
+            .refuses(&[403, 404, 429]),
+        Dialect::Code
+            .route(Method::DELETE, "/api/v1/organizations/{id}", "Delete an organization", remove_organization)
             .needs(Access::AccessTokenOrAdmin)
             .refuses(&[403, 404]),
     ]
@@ -45,7 +48,7 @@ struct Invited {
 }
 
 async fn manager(call: &Call) -> Result<Manager, Problem> {
-    if call.caller.admin.is_some() {
+    if call.caller.may(Right::ActAsAdmin) {
         return Ok(Manager::Admin);
     }
     authenticate(&call.engine, call.bearer())

@@ -1,11 +1,11 @@
 //! The hosted pages for resetting a password and for undoing a change of address. GET changes nothing.
 
-use mailproof_shared::http::{Answer, Call, Method, Reply, Route, Text};
-use mailproof_shared::operations::redeem_link::find_link;
-use mailproof_shared::operations::reset_password::{find_reset_link, forgot_password, reset_password};
-use mailproof_shared::operations::undo_change::{Outcome, undo_change, would_undo};
+use mailproof_shared::http::{Answer, Call, Dialect, Method, Reply, Route, Text};
+use mailproof_shared::operations::accounts::undo_change::{Outcome, undo_change, would_undo};
+use mailproof_shared::operations::sessions::reset_password::{find_reset_link, forgot_password, reset_password};
 use mailproof_shared::records::Link;
 use mailproof_shared::render::{Page, PageProblem, PasswordRule};
+use mailproof_shared::transaction::find_link;
 use mailproof_shared::values::Address;
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -14,17 +14,23 @@ use crate::passwords::NewPassword;
 
 pub fn routes() -> Vec<Route> {
     let routes = [
-        Route::new(Method::GET, "/forgot-password", "Show the form that asks for a reset", show_forgot)
+        Dialect::Page
+            .route(Method::GET, "/forgot-password", "Show the form that asks for a reset", show_forgot)
             .query::<Forgotten>(),
-        Route::new(Method::POST, "/forgot-password", "Mail a reset link", ask_for_reset)
+        Dialect::Page
+            .route(Method::POST, "/forgot-password", "Mail a reset link", ask_for_reset)
             .form::<Forgotten>()
             .refuses(&[429])
             .depends_on_address(),
-        Route::new(Method::GET, "/reset-password", "Show the form for a new password", show_reset).query::<LinkToken>(),
-        Route::new(Method::POST, "/reset-password", "Set the new password", reset).form::<NewPassword>(),
-        Route::new(Method::GET, "/undo-email-change", "Show the button that undoes a change of address", show_undo)
+        Dialect::Page
+            .route(Method::GET, "/reset-password", "Show the form for a new password", show_reset)
             .query::<LinkToken>(),
-        Route::new(Method::POST, "/undo-email-change", "Restore the old address", undo)
+        Dialect::Page.route(Method::POST, "/reset-password", "Set the new password", reset).form::<NewPassword>(),
+        Dialect::Page
+            .route(Method::GET, "/undo-email-change", "Show the button that undoes a change of address", show_undo)
+            .query::<LinkToken>(),
+        Dialect::Page
+            .route(Method::POST, "/undo-email-change", "Restore the old address", undo)
             .form::<LinkToken>()
             .refuses(&[409]),
     ];

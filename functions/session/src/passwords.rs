@@ -1,34 +1,36 @@
 //! The link API's password reset.
 
 use mailproof_shared::http::envelope::link::{self, Success};
-use mailproof_shared::http::{Answer, Call, Checks, Method, Reply, Route, Text};
-use mailproof_shared::operations::redeem_link::find_link;
-use mailproof_shared::operations::reset_password::{forgot_password, reset_password};
+use mailproof_shared::http::{Answer, Call, Checks, Dialect, Method, Reply, Route, Text};
+use mailproof_shared::operations::sessions::reset_password::{forgot_password, reset_password};
+use mailproof_shared::transaction::find_link;
 use mailproof_shared::values::Address;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 pub fn routes() -> Vec<Route> {
     vec![
-        Route::new(
-            Method::POST,
-            "/api/v1/auth/forgot-password",
-            "Mail a reset link, if the address has an account",
-            ask_for_reset,
-        )
-        .json::<Forgotten>()
-        .gives::<Success>(200)
-        .refuses(&[429])
-        .depends_on_address(),
-        Route::new(
-            Method::POST,
-            "/api/v1/auth/reset-password",
-            "Set a new password with the token from a reset link",
-            reset,
-        )
-        .json::<NewPassword>()
-        .gives::<PasswordSet>(200)
-        .refuses(&[401]),
+        Dialect::Link
+            .route(
+                Method::POST,
+                "/api/v1/auth/forgot-password",
+                "Mail a reset link, if the address has an account",
+                ask_for_reset,
+            )
+            .json::<Forgotten>()
+            .gives::<Success>(200)
+            .refuses(&[429])
+            .depends_on_address(),
+        Dialect::Link
+            .route(
+                Method::POST,
+                "/api/v1/auth/reset-password",
+                "Set a new password with the token from a reset link",
+                reset,
+            )
+            .json::<NewPassword>()
+            .gives::<PasswordSet>(200)
+            .refuses(&[401]),
     ]
 }
 

@@ -1,24 +1,28 @@
 //! The code API's sign-ins. A refresh token from the link API's login works here too.
 
 use mailproof_shared::http::envelope::code;
-use mailproof_shared::http::{Access, Answer, Call, Checks, Method, Problem, Reply, Route, Text};
+use mailproof_shared::http::{Access, Answer, Call, Checks, Dialect, Method, Problem, Reply, Route, Text};
 use mailproof_shared::operations::organizations::organization_of;
-use mailproof_shared::operations::sign_in::{Tokens, authenticate, exchange_auth_token, logout, refresh};
+use mailproof_shared::operations::sessions::sign_in::{authenticate, exchange_auth_token, logout, refresh};
 use mailproof_shared::records::Role;
+use mailproof_shared::transaction::Tokens;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 pub fn routes() -> Vec<Route> {
     const SESSIONS: &str = "/api/v1/me/sessions";
     vec![
-        Route::new(Method::POST, SESSIONS, "Trade an authToken for a sign-in", create_session)
+        Dialect::Code
+            .route(Method::POST, SESSIONS, "Trade an authToken for a sign-in", create_session)
             .json::<AuthToken>()
             .gives::<TokenPair>(201),
-        Route::new(Method::PATCH, SESSIONS, "Trade a refresh token for a new pair", refresh_session)
+        Dialect::Code
+            .route(Method::PATCH, SESSIONS, "Trade a refresh token for a new pair", refresh_session)
             .json::<RefreshToken>()
             .gives::<TokenPair>(200),
-        Route::new(Method::DELETE, SESSIONS, "Sign out", delete_session).json::<RefreshToken>(),
-        Route::new(Method::GET, "/api/v1/me", "Read the signed-in account", get_me)
+        Dialect::Code.route(Method::DELETE, SESSIONS, "Sign out", delete_session).json::<RefreshToken>(),
+        Dialect::Code
+            .route(Method::GET, "/api/v1/me", "Read the signed-in account", get_me)
             .needs(Access::AccessToken)
             .gives::<Me>(200),
     ]

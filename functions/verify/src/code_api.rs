@@ -1,15 +1,16 @@
 use mailproof_shared::Error;
 use mailproof_shared::error::Access::{Read, Write};
 use mailproof_shared::http::envelope::code;
-use mailproof_shared::http::{Access, Answer, Call, Checks, Digits, Loose, Method, Reply, Route};
-use mailproof_shared::operations::check_code::{Outcome, authorize, check_code};
+use mailproof_shared::http::{Access, Answer, Call, Checks, Dialect, Digits, Loose, Method, Reply, Route};
+use mailproof_shared::operations::accounts::check_code::{Outcome, authorize, check_code};
 use mailproof_shared::records::Kind;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 pub fn routes() -> Vec<Route> {
     vec![
-        Route::new(Method::POST, "/api/v1/users/email-verification", "Complete a sign-up with its code", verify_code)
+        Dialect::Code
+            .route(Method::POST, "/api/v1/users/email-verification", "Complete a sign-up with its code", verify_code)
             .needs(Access::SignUpToken)
             .json::<OneTimeCode>()
             .gives::<Created>(201)

@@ -1,19 +1,21 @@
 use mailproof_shared::http::envelope::form::{FormError, OrError};
-use mailproof_shared::http::{Answer, Call, Method, Reply, Route, Text};
-use mailproof_shared::operations::redeem_link::{Outcome, find_link, redeem_link};
+use mailproof_shared::http::{Answer, Call, Dialect, Method, Reply, Route, Text};
+use mailproof_shared::operations::accounts::redeem_link::{Outcome, redeem_link};
+use mailproof_shared::transaction::find_link;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 pub fn routes() -> Vec<Route> {
     vec![
-        Route::new(
-            Method::POST,
-            "/access/useVerificationCode",
-            "Verify an address with its link's code",
-            use_verification_code,
-        )
-        .form::<VerificationCode>()
-        .gives::<OrError<Used>>(200),
+        Dialect::Form
+            .route(
+                Method::POST,
+                "/access/useVerificationCode",
+                "Verify an address with its link's code",
+                use_verification_code,
+            )
+            .form::<VerificationCode>()
+            .gives::<OrError<Used>>(200),
     ]
 }
 

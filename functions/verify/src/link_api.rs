@@ -1,22 +1,23 @@
 use mailproof_shared::http::envelope::link::{self, Success};
-use mailproof_shared::http::{Answer, Call, Checks, Method, Reply, Route, Text};
-use mailproof_shared::operations::redeem_link::{Outcome, redeem_for_address};
+use mailproof_shared::http::{Answer, Call, Checks, Dialect, Method, Reply, Route, Text};
+use mailproof_shared::operations::accounts::redeem_link::{Outcome, redeem_for_address};
 use mailproof_shared::values::Address;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 pub fn routes() -> Vec<Route> {
     vec![
-        Route::new(
-            Method::POST,
-            "/api/v1/auth/verify-email",
-            "Verify an address with the token from its link",
-            verify_email,
-        )
-        .json::<Verification>()
-        .gives::<Verified>(200)
-        .refuses(&[401, 404, 409])
-        .depends_on_address(),
+        Dialect::Link
+            .route(
+                Method::POST,
+                "/api/v1/auth/verify-email",
+                "Verify an address with the token from its link",
+                verify_email,
+            )
+            .json::<Verification>()
+            .gives::<Verified>(200)
+            .refuses(&[401, 404, 409])
+            .depends_on_address(),
     ]
 }
 

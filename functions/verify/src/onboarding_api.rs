@@ -1,18 +1,22 @@
 use mailproof_shared::http::envelope::onboarding::{self, Data};
-use mailproof_shared::http::{Access, Answer, Call, Checks, Digits, Loose, Method, Problem, Reply, Route, Text};
-use mailproof_shared::operations::validation::{Outcome, authorize, find_registration, validate};
+use mailproof_shared::http::{
+    Access, Answer, Call, Checks, Dialect, Digits, Loose, Method, Problem, Reply, Route, Text,
+};
+use mailproof_shared::operations::verifications::validation::{Outcome, authorize, find_registration, validate};
 use mailproof_shared::values::Address;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 pub fn routes() -> Vec<Route> {
     vec![
-        Route::new(Method::PUT, "/v2/email-validations/{id}", "Check a code, and get a signed proof", validate_email)
+        Dialect::Onboarding
+            .route(Method::PUT, "/v2/email-validations/{id}", "Check a code, and get a signed proof", validate_email)
             .needs(Access::RegistrationToken)
             .json::<Attempt>()
             .gives::<Data<Validated>>(200)
             .refuses(&[403, 404, 409, 429]),
-        Route::new(Method::GET, "/v2/app-registrations/{id}", "Read a registration's status", get_registration)
+        Dialect::Onboarding
+            .route(Method::GET, "/v2/app-registrations/{id}", "Read a registration's status", get_registration)
             .needs(Access::RegistrationToken)
             .gives::<Data<RegistrationStatus>>(200)
             .refuses(&[404]),

@@ -1,11 +1,11 @@
 //! The pages that mailed links lead to. GET only shows a button, so a link scanner changes nothing.
 
-use mailproof_shared::http::{Answer, Call, Method, Problem, Reply, Route, Text};
-use mailproof_shared::operations::disown::{self, disown, find_disownable};
-use mailproof_shared::operations::organizations::find_invitation;
-use mailproof_shared::operations::redeem_link::{Outcome, find_link, redeem_link};
+use mailproof_shared::http::{Answer, Call, Dialect, Method, Problem, Reply, Route, Text};
+use mailproof_shared::operations::accounts::disown::{self, disown, find_disownable};
+use mailproof_shared::operations::accounts::redeem_link::{Outcome, redeem_link};
 use mailproof_shared::records::{Link, LinkPurpose};
 use mailproof_shared::render::{Page, PageProblem};
+use mailproof_shared::transaction::{find_invitation, find_link};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
@@ -13,17 +13,20 @@ pub fn routes() -> Vec<Route> {
     let page = |route: Route| route.gives_page().refuses(&[400, 409, 410]);
     vec![
         page(
-            Route::new(Method::GET, "/verify-email", "Show the button that verifies", show_confirm)
+            Dialect::Page
+                .route(Method::GET, "/verify-email", "Show the button that verifies", show_confirm)
                 .query::<LinkToken>(),
         ),
-        page(Route::new(Method::POST, "/verify-email", "Verify the address", confirm).form::<LinkToken>()),
+        page(Dialect::Page.route(Method::POST, "/verify-email", "Verify the address", confirm).form::<LinkToken>()),
         page(
-            Route::new(Method::GET, "/not-me", "Show the button that disowns a sign-up", show_disown)
+            Dialect::Page
+                .route(Method::GET, "/not-me", "Show the button that disowns a sign-up", show_disown)
                 .query::<LinkToken>(),
         ),
-        page(Route::new(Method::POST, "/not-me", "Release the address", release).form::<LinkToken>()),
+        page(Dialect::Page.route(Method::POST, "/not-me", "Release the address", release).form::<LinkToken>()),
         page(
-            Route::new(Method::GET, "/invitation", "Show an invitation's key", show_invitation)
+            Dialect::Page
+                .route(Method::GET, "/invitation", "Show an invitation's key", show_invitation)
                 .query::<InvitationKey>(),
         ),
     ]

@@ -7,11 +7,11 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use futures_util::future::join_all;
-use mailproof_shared::apps::Apps;
 use mailproof_shared::clock::{Clock, HOUR};
+use mailproof_shared::engine::apps::Apps;
 use mailproof_shared::lambda::Function;
 use mailproof_shared::metrics::Metric;
-use mailproof_shared::outbox::{self, Outbox, Worker};
+use mailproof_shared::operations::delivery::outbox::{self, Outbox, Worker};
 use mailproof_shared::records::{JobStatus, Record, WebhookJob};
 use mailproof_shared::table::{Change, Stored};
 use mailproof_shared::{Engine, Result};

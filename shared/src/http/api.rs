@@ -11,9 +11,8 @@ use tokio::time::{Instant, sleep_until, timeout};
 use super::{Access, Answer, Call, Dialect, Incoming, Method, Problem, Reply, Route, cors, envelope};
 use crate::keys::Purpose;
 use crate::metrics::Metric;
-use crate::operations::Caller;
-use crate::render::Language;
-use crate::values::{ClientIp, LinkBase};
+use crate::transaction::{Caller, Right};
+use crate::values::{ClientIp, Language, LinkBase};
 use crate::{Engine, Error, Result};
 
 const MAX_USER_AGENT: usize = 256;
@@ -41,6 +40,11 @@ impl Api {
         Some(self.paths.at(path).ok()?.value.first()?.path)
     }
 
+    /// The wire format that a reply to `path` is in, if it is one of Mailproof's paths or near one.
+    pub(super) fn dialect_for(&self, path: &str) -> Option<Dialect> {
+        self.paths.at(path).ok().and_then(|found| Some(found.value.first()?.dialect)).or_else(|| Dialect::of(path))
+    }
+
     pub async fn answer(&self, request: Incoming) -> Reply {
         let (started, request, engine) = (Instant::now(), Arc::new(request), &self.engine);
         let work =
@@ -50,12 +54,12 @@ impl Api {
             Ok(Err(_)) => Err(Error::Internal("the handler panicked".to_owned()).into()),
             Err(_) => Err(Error::Internal("the request ran out of time".to_owned()).into()),
         };
-        let apps = engine.last_known_apps();
+        let (apps, dialect) = (engine.last_known_apps(), self.dialect_for(&request.path).unwrap_or(Dialect::Link));
         let mut reply = answer.unwrap_or_else(|problem| {
             self.report(&problem);
-            envelope::word(&problem, &request, &apps)
+            envelope::word(dialect, &problem, &request, &apps)
         });
-        if Dialect::of(&request.path) != Some(Dialect::Page) {
+        if dialect != Dialect::Page {
             reply = cors::allow(reply, &request, &apps);
         }
         // The pattern and not the path, which can hold an address.
@@ -96,15 +100,15 @@ impl Api {
             return Err(Problem::TooLarge(engine.settings.limits.body_bytes));
         }
         let caller = self.caller(request).await?;
-        if route.access == Access::Admin && caller.admin.is_none() {
+        if route.access == Access::Admin && !caller.may(Right::ActAsAdmin) {
             return Err(Problem::Unauthorized);
         }
         let held_back = route.depends_on_address && caller.is_kept_in_the_dark(engine);
-        let parameter =
-            found.params.iter().next().map(|(_, value)| percent_decode_str(value).decode_utf8_lossy().into_owned());
-        let (apps, parameter) = (engine.apps().await?, parameter.unwrap_or_default());
-        let answer =
-            (route.handler)(Call { engine: engine.clone(), apps, caller, request: request.clone(), parameter }).await;
+        let decode = |(name, value): (&str, &str)| (name.into(), percent_decode_str(value).decode_utf8_lossy().into());
+        let (apps, dialect, parameters) =
+            (engine.apps().await?, route.dialect, found.params.iter().map(decode).collect());
+        let call = Call { engine: engine.clone(), apps, caller, request: request.clone(), dialect, parameters };
+        let answer = (route.handler)(call).await;
         if held_back {
             if started.elapsed() > engine.settings.hide_floor {
                 tracing::warn!(route = route.path, "a reply took longer than MAILPROOF_HIDE_FLOOR_MS");
@@ -125,6 +129,7 @@ impl Api {
             user_agent: user_agent.map(|text| text[..text.floor_char_boundary(MAX_USER_AGENT)].to_owned()),
             language: request.header("accept-language").and_then(Language::from_accept_language),
             admin,
+            rights: &[],
             service: self
                 .engine
                 .settings

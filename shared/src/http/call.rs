@@ -6,26 +6,33 @@ use serde::de::DeserializeOwned;
 use serde_json::{Map, Value};
 
 use super::body::json_fields;
-use super::{Checks, Incoming, Problem, Reply, Text, envelope};
+use super::{Checks, Dialect, Incoming, Problem, Reply, Text, envelope};
 use crate::Engine;
-use crate::apps::Apps;
-use crate::operations::Caller;
+use crate::engine::apps::Apps;
 use crate::records::{App, Link};
-use crate::render::{Language, Page, PageProblem};
-use crate::values::{Address, Invalid, LinkBase, Password};
+use crate::render::{Page, PageProblem};
+use crate::transaction::{Caller, Right};
+use crate::values::{Address, Invalid, Language, LinkBase, Password};
 
 pub struct Call {
     pub engine: Arc<Engine>,
     pub apps: Arc<Apps>,
     pub caller: Caller,
     pub request: Arc<Incoming>,
-    pub(super) parameter: String,
+    pub(super) dialect: Dialect,
+    /// Each `{…}` of the path by name, decoded.
+    pub(super) parameters: Vec<(String, String)>,
 }
 
 impl Call {
-    /// The one `{…}` in the route's path, decoded.
+    /// The path's first parameter, or "" if it has none.
     pub fn parameter(&self) -> &str {
-        &self.parameter
+        self.parameters.first().map_or("", |(_, value)| value)
+    }
+
+    /// What stands for `{name}` in the path, or "" if nothing does.
+    pub fn parameter_named(&self, name: &str) -> &str {
+        self.parameters.iter().find(|(own, _)| own == name).map_or("", |(_, value)| value)
     }
 
     pub fn json<T: DeserializeOwned>(&self) -> Result<T, Problem> {
@@ -34,11 +41,11 @@ impl Call {
 
     /// The form body's fields together with the query's.
     pub fn form<T: DeserializeOwned>(&self) -> Result<T, Problem> {
-        read(self.request.form_fields()?)
+        read(self.request.form_fields(self.dialect)?)
     }
 
     pub fn query<T: DeserializeOwned>(&self) -> Result<T, Problem> {
-        read(self.request.query_fields()?)
+        read(self.request.query_fields(self.dialect)?)
     }
 
     /// "" if there is none, which no check accepts.
@@ -65,7 +72,7 @@ impl Call {
         let mut checks = Checks::default();
         let token = checks.optional("turnstile_token", token, |text| Ok(text.to_owned()));
         let token = checks.finish(Some(token.unwrap_or_default()))?;
-        let Some(turnstile) = self.engine.turnstile.as_ref().filter(|_| self.caller.admin.is_none()) else {
+        let Some(turnstile) = self.engine.turnstile.as_ref().filter(|_| !self.caller.may(Right::SkipTurnstile)) else {
             return Ok(());
         };
         if turnstile.accepts(&token, self.caller.ip.unwrap_or_default()).await? {

@@ -1,7 +1,7 @@
 //! CORS. The functions do it, not the gateway, because apps and their origins change without a deploy.
 
 use super::{Incoming, Method, Reply};
-use crate::apps::Apps;
+use crate::engine::apps::Apps;
 
 pub(super) fn allow(reply: Reply, request: &Incoming, apps: &Apps) -> Reply {
     let reply = reply.with("vary", "Origin");

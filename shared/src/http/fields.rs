@@ -8,11 +8,10 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Deserializer};
 use serde_json::Value;
 
-use super::Problem;
-use crate::apps::Apps;
+use super::{FieldError, Problem};
+use crate::engine::apps::Apps;
 use crate::records::App;
-use crate::render::Language;
-use crate::values::{Code, Invalid};
+use crate::values::{Code, Invalid, Language};
 
 /// A field that should be a `T`. Deserializing it cannot fail: [`Checks`] finds out what it holds.
 pub struct Loose<T>(Value, PhantomData<fn() -> T>);
@@ -66,13 +65,6 @@ impl JsonSchema for Digits {
     fn json_schema(_: &mut SchemaGenerator) -> Schema {
         json_schema!({"type": ["string", "integer"], "examples": ["321673"]})
     }
-}
-
-pub struct FieldError {
-    pub field: String,
-    pub invalid: Invalid,
-    /// What was sent, unless the field holds a secret.
-    pub original: Option<Value>,
 }
 
 /// Each method gives None for a field that is at fault, and remembers why.

@@ -9,12 +9,12 @@ use lambda_http::aws_lambda_events::apigw::{ApiGatewayProxyRequest, ApiGatewayV2
 use serde_json::{Map, Value};
 use url::Url;
 
-use super::{Api, Dialect, Incoming, Method};
+use super::{Api, Incoming, Method};
 use crate::{Error, Result};
 
 /// Both payload versions take the same result.
 pub async fn answer(api: &Api, event: Value) -> Result<Value> {
-    let request = read_event(event)?;
+    let request = read_event(api, event)?;
     let wants_body = request.method != Method::HEAD;
     let reply = api.answer(request).await;
     let headers: Map<String, Value> =
@@ -29,14 +29,19 @@ pub async fn answer(api: &Api, event: Value) -> Result<Value> {
     ]))
 }
 
-fn read_event(event: Value) -> Result<Incoming> {
+fn read_event(api: &Api, event: Value) -> Result<Incoming> {
     // serde's message can quote the event, and so a password.
     let unknown = |_| Error::Internal("the event is not an API Gateway proxy request".to_owned());
     if event["requestContext"]["http"].is_object() {
         let event: ApiGatewayV2httpRequest = serde_json::from_value(event).map_err(unknown)?;
         let context = event.request_context;
-        let (path, gateway_url) =
-            locate(event.raw_path.or(context.http.path).map(encode_again), context.stage, context.domain_name, None);
+        let (path, gateway_url) = locate(
+            api,
+            event.raw_path.or(context.http.path).map(encode_again),
+            context.stage,
+            context.domain_name,
+            None,
+        );
         Ok(Incoming {
             id: context.request_id.unwrap_or_default(),
             method: context.http.method,
@@ -50,7 +55,7 @@ fn read_event(event: Value) -> Result<Incoming> {
     } else {
         let event: ApiGatewayProxyRequest = serde_json::from_value(event).map_err(unknown)?;
         let context = event.request_context;
-        let (path, gateway_url) = locate(event.path, context.stage, context.domain_name, context.path);
+        let (path, gateway_url) = locate(api, event.path, context.stage, context.domain_name, context.path);
         let mut query = url::form_urlencoded::Serializer::new(String::new());
         query
             .extend_pairs(event.multi_value_query_string_parameters.iter().chain(event.query_string_parameters.iter()));
@@ -78,6 +83,7 @@ fn encode_again(path: String) -> String {
 /// Splits the stage off the path, and gives the URL that the service's own paths follow.
 /// An HTTP API leaves a named stage in the path; a REST API shows it only in the context's `full_path`.
 fn locate(
+    api: &Api,
     path: Option<String>,
     stage: Option<String>,
     domain: Option<String>,
@@ -86,7 +92,7 @@ fn locate(
     let path = path.unwrap_or_default();
     let stage = format!("/{}", stage.unwrap_or_default());
     // A stage may be called `api` or `v2`, so it is taken off only if one of our paths remains.
-    let own = path.strip_prefix(&stage).filter(|rest| Dialect::of(rest).is_some()).unwrap_or(&path);
+    let own = path.strip_prefix(&stage).filter(|rest| api.dialect_for(rest).is_some()).unwrap_or(&path);
     let prefix = [full_path.as_deref().unwrap_or_default(), &path].into_iter().find_map(|full| full.strip_suffix(own));
     let url = domain.and_then(|domain| Url::parse(&format!("https://{domain}{}", prefix.unwrap_or_default())).ok());
     (own.to_owned(), url)

@@ -4,7 +4,7 @@ use serde_json::{Map, Value};
 
 use super::body::form_fields;
 use super::{Dialect, HeaderMap, Method, Problem};
-use crate::render::Language;
+use crate::values::Language;
 
 /// A request, whether it came from API Gateway or from the local stack's socket.
 pub struct Incoming {
@@ -35,8 +35,8 @@ impl Incoming {
     }
 
     /// Mail software adds to links and cuts them short. A page needs only its token, so it reads past such damage.
-    pub(super) fn query_fields(&self) -> Result<Map<String, Value>, Problem> {
-        if Dialect::of(&self.path) != Some(Dialect::Page) {
+    pub(super) fn query_fields(&self, dialect: Dialect) -> Result<Map<String, Value>, Problem> {
+        if dialect != Dialect::Page {
             return form_fields(self.query.as_bytes());
         }
         let pairs = url::form_urlencoded::parse(self.query.as_bytes());
@@ -44,15 +44,16 @@ impl Incoming {
     }
 
     /// The query's fields, and over them the form body's.
-    pub(super) fn form_fields(&self) -> Result<Map<String, Value>, Problem> {
-        let mut fields = self.query_fields()?;
+    pub(super) fn form_fields(&self, dialect: Dialect) -> Result<Map<String, Value>, Problem> {
+        let mut fields = self.query_fields(dialect)?;
         fields.extend(form_fields(&self.body)?);
         Ok(fields)
     }
 
     /// The language for a page: the request's `locale`, else the one of the mail that led here, else the browser's.
     pub(super) fn page_language(&self, remembered: Option<Language>) -> Language {
-        let asked_for = self.form_fields().ok().and_then(|fields| Language::from_tag(fields.get("locale")?.as_str()?));
+        let asked_for =
+            self.form_fields(Dialect::Page).ok().and_then(|fields| Language::from_tag(fields.get("locale")?.as_str()?));
         asked_for
             .or(remembered)
             .or_else(|| Language::from_accept_language(self.header("accept-language")?))

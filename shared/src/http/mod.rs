@@ -3,7 +3,9 @@
 mod api;
 mod body;
 mod call;
+mod content;
 mod cors;
+mod dialect;
 pub mod envelope;
 mod fields;
 pub mod gateway;
@@ -16,11 +18,12 @@ pub use lambda_http::http::{HeaderMap, Method};
 
 pub use self::api::Api;
 pub use self::call::Call;
-pub use self::envelope::Dialect;
-pub use self::fields::{Checks, Digits, FieldError, Loose, Text};
+pub use self::content::{Content, SchemaFn};
+pub use self::dialect::Dialect;
+pub use self::fields::{Checks, Digits, Loose, Text};
 pub use self::incoming::Incoming;
-pub use self::problem::Problem;
+pub use self::problem::{FieldError, Problem};
 pub use self::reply::Reply;
-pub use self::route::{Access, Content, Encoding, Route, SchemaFn};
+pub use self::route::{Access, Encoding, Route};
 
 pub type Answer = Result<Reply, Problem>;

@@ -1,9 +1,18 @@
 //! The refusals that any route can give. [`super::envelope`] words them for each API.
 
-use super::FieldError;
+use serde_json::Value;
+
 use super::reply::whole_seconds;
 use crate::Error;
 use crate::error::Refusal;
+use crate::values::Invalid;
+
+pub struct FieldError {
+    pub field: String,
+    pub invalid: Invalid,
+    /// What was sent, unless the field holds a secret.
+    pub original: Option<Value>,
+}
 
 pub enum Problem {
     NotFound,

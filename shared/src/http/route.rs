@@ -1,12 +1,10 @@
-//! A route: its handler, and the description from which the OpenAPI file is made.
+//! A route, declared once. Its envelope, its OpenAPI entry and the template's event all follow from this.
 
 use futures_util::FutureExt;
 use futures_util::future::BoxFuture;
-use schemars::{JsonSchema, Schema, SchemaGenerator};
+use schemars::JsonSchema;
 
-use super::{Answer, Call, Method};
-
-pub type SchemaFn = fn(&mut SchemaGenerator) -> Schema;
+use super::{Answer, Call, Content, Dialect, Method, SchemaFn};
 
 /// What the `Authorization` header must hold.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -26,14 +24,8 @@ pub enum Encoding {
     Form,
 }
 
-#[derive(Clone, Copy)]
-pub enum Content {
-    Json(SchemaFn),
-    Html,
-    Nothing,
-}
-
 pub struct Route {
+    pub dialect: Dialect,
     pub method: Method,
     pub path: &'static str,
     pub summary: &'static str,
@@ -47,13 +39,15 @@ pub struct Route {
     pub(super) handler: Box<dyn Fn(Call) -> BoxFuture<'static, Answer> + Send + Sync>,
 }
 
-impl Route {
+impl Dialect {
+    /// A route in this wire format. Its path may have any number of `{parameters}`.
     /// It answers 204 with no body, unless [`Route::gives`] or [`Route::gives_page`] says otherwise.
-    pub fn new<F>(method: Method, path: &'static str, summary: &'static str, handler: fn(Call) -> F) -> Self
+    pub fn route<F>(self, method: Method, path: &'static str, summary: &'static str, handler: fn(Call) -> F) -> Route
     where
         F: Future<Output = Answer> + Send + 'static,
     {
-        Self {
+        Route {
+            dialect: self,
             method,
             path,
             summary,
@@ -66,7 +60,9 @@ impl Route {
             handler: Box::new(move |call| handler(call).boxed()),
         }
     }
+}
 
+impl Route {
     pub fn needs(self, access: Access) -> Self {
         Self { access, ..self }
     }

@@ -6,22 +6,11 @@ use aws_lc_rs::{hkdf, hmac};
 use base64::Engine as _;
 use base64::engine::general_purpose::URL_SAFE_NO_PAD;
 use secrecy::{ExposeSecret, SecretString};
-use serde::{Deserialize, Serialize};
 
+use crate::values::Sealed;
 use crate::{Error, Result};
 
 pub const MIN_SECRET_LENGTH: usize = 32;
-
-/// `<key id>.<base64url of nonce, ciphertext and tag>`, by AES-256-GCM.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(transparent)]
-pub struct Sealed(String);
-
-impl Sealed {
-    pub fn key_id(&self) -> &str {
-        self.0.split('.').next().unwrap_or_default()
-    }
-}
 
 /// The labels passed to [`MasterKey::derive`] are part of the stored format.
 pub(crate) struct MasterKey {

@@ -14,12 +14,13 @@ use serde::de::DeserializeOwned;
 use tokio::time::Instant;
 
 pub use self::jwt::{Claims, Purpose, Rejected};
+pub use self::master::MIN_SECRET_LENGTH;
 use self::master::MasterKey;
-pub use self::master::{MIN_SECRET_LENGTH, Sealed};
 pub use self::signing::{ACCESS_AUDIENCE, PublicKey, SIGNED_LIFETIME, Signer};
 use crate::aws::{self, SecretsManager};
 use crate::clock::{Clock, HOUR, MINUTE, Timestamp};
 use crate::records::Key;
+pub use crate::released::keys::*;
 use crate::settings::{SettingError, Variables};
 use crate::{Error, Result};
 

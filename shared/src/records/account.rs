@@ -4,8 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Holder, Key, Kind, Queue, Record};
 use crate::clock::Timestamp;
-use crate::render::Language;
-use crate::values::{AccountId, Address, Epoch, Name, PasswordHash, Username};
+use crate::values::{AccountId, Address, Epoch, Language, Name, PasswordHash, Username};
 
 /// Heads the partition that also holds its events, mail, sign-ins and counters.
 #[derive(Clone, Serialize, Deserialize)]

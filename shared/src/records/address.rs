@@ -5,10 +5,8 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use super::{Key, Kind, Record};
-use crate::clock::{DAY, HOUR, Timestamp};
-use crate::render::Language;
-use crate::settings::Limits;
-use crate::values::{AccountId, Address, Epoch, Name};
+use crate::clock::{DAY, Timestamp};
+use crate::values::{AccountId, Address, Epoch, Language, Name};
 
 /// Its key is what makes an address unique. The budgets are here too, so that a mail is counted by
 /// the same write that queues it and a refused request spends nothing.
@@ -80,16 +78,19 @@ impl AddressRecord {
         self.holder.as_ref().map(|holder| holder.account)
     }
 
-    /// Counts one mail, or says how long until there is room for it.
-    pub(crate) fn spend(&mut self, budget: Budget, limits: &Limits, now: Timestamp) -> Result<(), Duration> {
+    /// Counts one mail, or says how long until there is room for it. Each window allows so many in so long.
+    pub(crate) fn spend(
+        &mut self,
+        budget: Budget,
+        windows: [(usize, Duration); 3],
+        now: Timestamp,
+    ) -> Result<(), Duration> {
         let sent = match budget {
             Budget::Verification => &mut self.verification_mails,
             Budget::Reset => &mut self.reset_mails,
         };
         sent.retain(|at| *at + DAY > now);
         sent.sort();
-        let windows =
-            [(limits.mails_per_address_hour, HOUR), (limits.mails_per_address_day, DAY), (1, limits.mail_cooldown)];
         let room_at = windows
             .into_iter()
             .filter(|(_, window)| !window.is_zero())

@@ -6,9 +6,7 @@ use serde::{Deserialize, Serialize};
 use url::Url;
 
 use super::{Key, Kind, Record};
-use crate::keys::Sealed;
-use crate::render::{Brand, Language};
-use crate::values::{Address, Origin, Sender};
+use crate::values::{Address, Brand, Language, Origin, Sealed, Sender};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct App {

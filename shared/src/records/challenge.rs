@@ -4,8 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Account, Key, Kind, Record};
 use crate::clock::Timestamp;
-use crate::render::Language;
-use crate::values::{AccountId, Address, Name, PasswordHash, TokenHash};
+use crate::values::{AccountId, Address, Language, Name, PasswordHash, TokenHash};
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct IssuedCode {

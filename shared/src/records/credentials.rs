@@ -4,8 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Key, Kind, Record};
 use crate::clock::Timestamp;
-use crate::keys::Sealed;
-use crate::values::TokenHash;
+use crate::values::{Sealed, TokenHash};
 
 /// A back-office server that may ask for admin tokens. Its name is its `client_id`.
 #[derive(Serialize, Deserialize)]

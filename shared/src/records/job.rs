@@ -7,9 +7,7 @@ use url::Url;
 
 use super::{Key, Kind, Queue, Record};
 use crate::clock::{Timestamp, days};
-use crate::keys::Sealed;
-use crate::render::{Language, Letter};
-use crate::values::{Address, TokenHash};
+use crate::values::{Address, Language, Letter, Sealed, TokenHash};
 
 /// Longer than any link is kept, because erasure finds an account's links through its mail jobs.
 const KEPT_FOR: Duration = days(30);

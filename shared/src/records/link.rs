@@ -6,8 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Key, Kind, Record};
 use crate::clock::{Timestamp, days};
-use crate::render::Language;
-use crate::values::{AccountId, Address, Epoch, TokenHash};
+use crate::values::{AccountId, Address, Epoch, Language, TokenHash};
 
 /// For this long an expired link is told from an unknown one, its page offers a resend,
 /// and its "this wasn't me" still works.

@@ -30,6 +30,7 @@ pub use self::organization::Organization;
 pub use self::quota::{Booking, Quota};
 pub use self::sign_in::SignIn;
 use crate::clock::Timestamp;
+pub use crate::kind::Kind;
 use crate::values::AccountId;
 
 /// The `v` attribute of every item.
@@ -66,29 +67,6 @@ impl fmt::Display for Key {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}|{}", self.pk, self.sk)
     }
-}
-
-/// The `kind` attribute of every item.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Kind {
-    Account,
-    Address,
-    AdminClient,
-    App,
-    Counter,
-    Erasure,
-    Event,
-    Link,
-    Mail,
-    Organization,
-    Quota,
-    Registration,
-    SignIn,
-    SignUp,
-    SigningKey,
-    Username,
-    Webhook,
 }
 
 /// The kinds of work that the sparse index finds.

@@ -4,8 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Key, Kind, Record};
 use crate::clock::Timestamp;
-use crate::render::Language;
-use crate::values::Name;
+use crate::values::{Language, Name};
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Organization {

@@ -2,8 +2,9 @@
 
 use std::fmt;
 
+use super::engine;
 use super::mail::{Flaw, Part};
-use super::{Brand, Language, Letter, engine};
+use crate::values::{Brand, Language, Letter};
 
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 pub struct TemplateError {

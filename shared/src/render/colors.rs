@@ -8,9 +8,10 @@ use base64::engine::general_purpose::STANDARD;
 use minijinja::Value;
 use sha2::{Digest, Sha256};
 
+use super::RenderError;
 use super::engine::{self, Variables};
 use super::palette::Palette;
-use super::{Brand, RenderError};
+use crate::values::Brand;
 
 /// Only an operator can add a colour, so nothing is ever taken out.
 static KNOWN: Mutex<BTreeMap<Option<String>, Arc<Colors>>> = Mutex::new(BTreeMap::new());

@@ -2,8 +2,8 @@
 
 use fluent_bundle::FluentArgs;
 
-use super::Language;
 use super::translations::translate;
+use crate::values::Language;
 
 const MINUTE: u64 = 60;
 const HOUR: u64 = 60 * MINUTE;

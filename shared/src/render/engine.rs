@@ -8,8 +8,8 @@ use minijinja::syntax::SyntaxConfig;
 use minijinja::value::Kwargs;
 use minijinja::{AutoEscape, Environment, Error, ErrorKind, Output, State, UndefinedBehavior, Value};
 
-use super::Language;
 use super::translations::translate;
+use crate::values::Language;
 
 pub(super) type Variables = BTreeMap<&'static str, Value>;
 

@@ -4,7 +4,7 @@ use url::Url;
 
 use super::colors::Colors;
 use super::engine::Variables;
-use super::{Brand, Language};
+use crate::values::{Brand, Language};
 
 pub(super) fn variables(brand: &Brand, language: Language) -> Variables {
     let name = brand.name.as_deref().filter(|name| !name.trim().is_empty()).unwrap_or("Mailproof");

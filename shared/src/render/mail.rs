@@ -2,7 +2,14 @@
 
 use super::display_name::{one_line, showable};
 use super::engine::{self, Variables};
-use super::{Brand, Language, Letter, RenderError, RenderedMail, duration, look};
+use super::{RenderError, duration, look};
+use crate::values::{Brand, Language, Letter};
+
+pub struct RenderedMail {
+    pub subject: String,
+    pub text: String,
+    pub html: String,
+}
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Part {

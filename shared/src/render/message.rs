@@ -1,7 +1,7 @@
 //! The sentences that the form API hands to an app to show.
 
-use super::Language;
 use super::translations::translate;
+use crate::values::Language;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Message {

@@ -2,15 +2,12 @@
 //!
 //! Markup is in `templates/` and wording in `locales/`. Both are compiled in, and each file is parsed on first use.
 
-mod brand;
 mod check;
 mod colors;
 mod display_name;
 mod duration;
 mod engine;
 mod error;
-mod language;
-mod letter;
 mod look;
 mod mail;
 mod message;
@@ -19,13 +16,13 @@ mod palette;
 mod translations;
 mod web;
 
-pub use brand::Brand;
 pub use check::{TemplateError, check_template};
 pub use error::RenderError;
-pub use language::Language;
-pub use letter::{Letter, RenderedMail};
 pub use look::can_be_logo;
+pub use mail::RenderedMail;
 pub use message::Message;
 pub use page::{Page, PageProblem, PasswordRule, RenderedPage};
 pub use palette::is_color;
 pub use web::can_be_linked_to;
+
+pub use crate::released::render::*;

@@ -5,7 +5,8 @@ use url::Url;
 
 use super::colors::Colors;
 use super::display_name::showable;
-use super::{Brand, Language, Page, PageProblem, RenderError, RenderedPage, duration, engine, look};
+use super::{Page, PageProblem, RenderError, RenderedPage, duration, engine, look};
+use crate::values::{Brand, Language};
 
 /// How a page is drawn.
 struct View {

@@ -2,33 +2,16 @@
 //! conditions on the item itself before acting.
 
 use futures_util::{StreamExt, TryStreamExt, stream};
-use sha2::{Digest, Sha256};
 
 use super::Table;
 use super::item::{Item, key_item, key_of, number, number_of, text};
+use super::shards::{shard_name, shards};
 use crate::Result;
 use crate::clock::Timestamp;
 use crate::error::Access;
 use crate::records::{Key, Queue};
 
 pub(super) const INDEX: &str = "due";
-
-/// Spreads the index's writes over partitions. A release may raise these, but never lower them.
-fn shards(queue: Queue) -> u8 {
-    match queue {
-        // One sign-up makes three events, for each of up to five endpoints.
-        Queue::Webhook => 32,
-        Queue::Mail | Queue::FailedWebhook | Queue::Purge | Queue::Erasure => 8,
-    }
-}
-
-pub(super) fn shard_of(queue: Queue, key: &Key) -> String {
-    shard_name(queue, Sha256::digest(key.to_string())[0] % shards(queue))
-}
-
-fn shard_name(queue: Queue, shard: u8) -> String {
-    format!("{}#{shard}", queue.name())
-}
 
 #[derive(Debug, Clone)]
 pub struct Due {

@@ -8,7 +8,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::Table;
-use super::due::shard_of;
+use super::shards::shard_of;
 use crate::records::{FORMAT_VERSION, Key, Record};
 use crate::{Error, Result};
 

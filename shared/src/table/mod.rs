@@ -15,6 +15,7 @@ mod read;
 mod retry;
 mod schema;
 mod sealed;
+mod shards;
 mod update;
 
 use std::time::Duration;
@@ -26,7 +27,7 @@ use aws_sdk_dynamodb::Client;
 
 pub(crate) use self::batch::Batch;
 pub use self::change::Change;
-pub(crate) use self::counter::{Count, Hit};
+pub(crate) use self::counter::Hit;
 pub use self::counter::{Counted, Counter};
 pub use self::due::{Due, DueCursor};
 pub use self::item::Stored;

@@ -7,9 +7,8 @@ use super::update::Updated;
 use super::{Page, Table};
 use crate::Result;
 use crate::error::Access;
-use crate::keys::Sealed;
 use crate::records::{Key, Kind};
-use crate::values::random_hex;
+use crate::values::{Sealed, random_hex};
 
 /// Every record that seals something does so in a top-level attribute of this name.
 #[derive(Deserialize)]

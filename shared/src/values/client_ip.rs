@@ -1,7 +1,9 @@
 //! The caller's IP address, as the gateway reports it.
 
 use std::fmt;
-use std::net::{IpAddr, Ipv6Addr, SocketAddr};
+use std::net::{IpAddr, SocketAddr};
+
+use ipnet::Ipv6Net;
 
 /// Unknown for a `sourceIp` that is no address, such as the console's `test-invoke-source-ip`.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -22,7 +24,7 @@ impl ClientIp {
     /// Whom a limit counts against. One IPv6 subscriber has a whole /64 to rotate through.
     pub fn network(self) -> String {
         match self.0 {
-            Some(IpAddr::V6(ip)) => format!("{}/64", Ipv6Addr::from_bits(ip.to_bits() >> 64 << 64)),
+            Some(IpAddr::V6(ip)) => Ipv6Net::new_assert(ip, 64).trunc().to_string(),
             _ => self.to_string(),
         }
     }

@@ -6,13 +6,13 @@ use std::path::{Path, PathBuf};
 use mailproof::functions::api_functions;
 use mailproof_tests::*;
 
-fn files(folder: &Path, extension: &str) -> Vec<PathBuf> {
+pub fn files(folder: &Path, extension: &str) -> Vec<PathBuf> {
     let paths = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
     let below = paths.flat_map(|path| if path.is_dir() { files(&path, extension) } else { vec![path] });
     below.filter(|path| path.extension().is_some_and(|own| own == extension)).collect()
 }
 
-fn read(path: &Path) -> String {
+pub fn read(path: &Path) -> String {
     std::fs::read_to_string(path).unwrap()
 }
 

@@ -22,7 +22,6 @@ use tokio::net::TcpListener;
 use tokio::task::JoinSet;
 
 pub use self::inbox::{CapturedMail, Inbox};
-pub use self::secrets::SECRET_ID;
 use self::secrets::Secrets;
 use super::data_dir::TABLE_FILE;
 use super::{DataDir, Lock, guard};

@@ -11,8 +11,8 @@ use serde_json::{Value, json};
 
 use super::Refusal;
 use crate::local::DataDir;
+use crate::local::endpoints::SECRET_ID;
 
-pub const SECRET_ID: &str = "mailproof-local";
 const FILE: &str = "secret.json";
 
 #[derive(Serialize, Deserialize)]

@@ -7,12 +7,12 @@ use axum::extract::{Path, RawQuery, State};
 use axum::response::Response;
 use mailproof_shared::http::Reply;
 use mailproof_shared::http::envelope::link;
-use mailproof_shared::render::{Brand, RenderedPage};
-use mailproof_shared::values::{Address, random_hex};
+use mailproof_shared::render::RenderedPage;
+use mailproof_shared::values::{Address, Brand, random_hex};
 use minijinja::{Environment, Value, context};
 
 use super::{bad_request, recipient, result};
-use crate::local::front::respond;
+use crate::local::respond::respond;
 use crate::local::{CapturedMail, Service};
 
 /// The inbox outlives restarts and load tests, and each mail shown is a frame.

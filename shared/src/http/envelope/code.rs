@@ -73,8 +73,8 @@ pub fn bad_sign_up_token(rejected: Rejected) -> Reply {
 }
 
 /// The reply to starting a sign-up, and to resending its code.
-pub fn code_sent(outcome: crate::operations::sign_up::Outcome) -> Reply {
-    use crate::operations::sign_up::Outcome;
+pub fn code_sent(outcome: crate::operations::accounts::sign_up::Outcome) -> Reply {
+    use crate::operations::accounts::sign_up::Outcome;
     match outcome {
         Outcome::CodeSent(email_verification_token) => Reply::json(201, &SignUpToken { email_verification_token }),
         Outcome::AddressTaken => address_taken(),

@@ -1,9 +1,10 @@
 //! The hosted pages' way of showing an error: as a page.
 
-use crate::apps::Apps;
+use crate::engine::apps::Apps;
 use crate::error::Refusal;
-use crate::http::{Incoming, Problem, Reply};
-use crate::render::{Brand, Language, Page, PageProblem};
+use crate::http::{Dialect, Incoming, Problem, Reply};
+use crate::render::{Page, PageProblem};
+use crate::values::{Brand, Language};
 
 pub fn render(status: u16, page: &Page, brand: &Brand, language: Language) -> Reply {
     match page.render(brand, language) {
@@ -24,7 +25,7 @@ pub(super) fn word(problem: &Problem, request: &Incoming, apps: &Apps) -> Reply 
         _ => PageProblem::BadRequest,
     };
     // The forms say whose page they were on.
-    let fields = request.form_fields().unwrap_or_default();
+    let fields = request.form_fields(Dialect::Page).unwrap_or_default();
     let app = apps.or_default(fields.get("app").and_then(|app| app.as_str()).unwrap_or_default());
     render(problem.describe().0, &Page::Problem(shown), &app.brand, request.page_language(None))
 }

@@ -1,0 +1,4 @@
+//! The files of the repository that follow from the routes.
+
+pub mod openapi;
+pub mod template;

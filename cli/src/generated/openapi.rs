@@ -1,0 +1,120 @@
+//! Makes docs/openapi.json from the functions' own route tables.
+
+use axum::http::StatusCode;
+use mailproof_shared::http::{Access, Content, Dialect, Encoding, Route, SchemaFn};
+use schemars::generate::SchemaSettings;
+use serde_json::{Value, json};
+
+use crate::functions::api_functions;
+
+pub fn document() -> Value {
+    let bearer = |description: &str| json!({"type": "http", "scheme": "bearer", "bearerFormat": "JWT", "description": description});
+    let mut document = json!({
+        "openapi": "3.1.0",
+        "info": {
+            "title": "Mailproof",
+            "version": env!("CARGO_PKG_VERSION"),
+            "description": "Email verification in your own AWS account. Replies may gain fields in later releases.",
+            "license": {"name": "MIT", "identifier": "MIT"},
+        },
+        "servers": [{"url": "http://localhost:3000", "description": "The local stack"}],
+        "components": {"securitySchemes": {
+            "adminToken": bearer("From `mailproof admin-token` or POST /oauth/token"),
+            "signUpToken": bearer("The `emailVerificationToken` from POST /api/v1/users"),
+            "registrationToken": bearer("The `token` from POST /v2/app-registrations"),
+            "accessToken": bearer("From signing in"),
+        }},
+    });
+    for route in api_functions().into_iter().flat_map(|(_, routes)| routes) {
+        let dialect = route.dialect;
+        if let Content::Json(error) = dialect.error_content() {
+            document["components"]["schemas"][format!("{dialect:?}Error")] = reply_schema(error);
+        }
+        document["paths"][route.path][route.method.as_str().to_lowercase()] = operation(&route, dialect);
+    }
+    document
+}
+
+fn operation(route: &Route, dialect: Dialect) -> Value {
+    let words = route.path.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
+    let schemes: &[&str] = match route.access {
+        Access::Public => &[],
+        Access::Admin => &["adminToken"],
+        Access::SignUpToken => &["signUpToken"],
+        Access::RegistrationToken => &["registrationToken"],
+        Access::AccessToken => &["accessToken"],
+        Access::AccessTokenOrAdmin => &["accessToken", "adminToken"],
+    };
+    let mut operation = json!({
+        "operationId": format!("{}_{}", route.method, words.collect::<Vec<_>>().join("_")).to_lowercase(),
+        "summary": route.summary,
+        "tags": [if dialect == Dialect::Page { "Hosted pages".to_owned() } else { format!("{dialect:?} API") }],
+        "security": schemes.iter().map(|scheme| json!({*scheme: []})).collect::<Vec<_>>(),
+        "parameters": parameters(route),
+        "responses": responses(route, dialect),
+    });
+    if let Some((encoding, schema)) = route.body {
+        let media = if encoding == Encoding::Json { "application/json" } else { "application/x-www-form-urlencoded" };
+        let schema = request_schema(schema);
+        operation["requestBody"] =
+            json!({"required": schema.get("required").is_some(), "content": {media: {"schema": schema}}});
+    }
+    operation
+}
+
+fn parameters(route: &Route) -> Vec<Value> {
+    let in_path = route.path.split('/').filter_map(|part| part.strip_prefix('{')?.strip_suffix('}'));
+    let mut parameters: Vec<Value> = in_path
+        .map(|name| json!({"name": name, "in": "path", "required": true, "schema": {"type": "string"}}))
+        .collect();
+    let query = route.query.map(request_schema).unwrap_or_default();
+    for (name, schema) in query["properties"].as_object().into_iter().flatten() {
+        let required = query["required"].as_array().is_some_and(|required| required.contains(&json!(name)));
+        let mut schema = schema.clone();
+        // A query has no null.
+        schema["type"] = json!("string");
+        parameters.push(json!({"name": name, "in": "query", "required": required, "schema": schema}));
+    }
+    parameters
+}
+
+fn responses(route: &Route, dialect: Dialect) -> Value {
+    let html = json!({"text/html": {"schema": {"type": "string"}}});
+    let (status, content) = route.success;
+    let mut responses = json!({});
+    responses[status.to_string()] = match content {
+        Content::Json(schema) => {
+            json!({"description": "Done", "content": {"application/json": {"schema": reply_schema(schema)}}})
+        }
+        Content::Html => json!({"description": "The page", "content": html}),
+        Content::Nothing => json!({"description": "Done"}),
+    };
+    let error = match dialect {
+        Dialect::Page => html,
+        _ => json!({"application/json": {"schema": {"$ref": format!("#/components/schemas/{dialect:?}Error")}}}),
+    };
+    let reads_input = route.body.is_some() || route.query.is_some();
+    let shared = [reads_input.then_some(400), (route.access != Access::Public).then_some(401), Some(413), Some(500)];
+    for status in shared.into_iter().flatten().chain(route.refusals.iter().copied()) {
+        let reason = StatusCode::from_u16(status).ok().and_then(|status| status.canonical_reason());
+        let mut response = json!({"description": reason, "content": error});
+        if status == 429 {
+            response["headers"] =
+                json!({"Retry-After": {"required": true, "description": "Seconds", "schema": {"type": "integer"}}});
+        }
+        responses[status.to_string()] = response;
+    }
+    responses
+}
+
+fn request_schema(schema: SchemaFn) -> Value {
+    inlined(SchemaSettings::draft2020_12().for_deserialize(), schema)
+}
+
+fn reply_schema(schema: SchemaFn) -> Value {
+    inlined(SchemaSettings::draft2020_12().for_serialize(), schema)
+}
+
+fn inlined(settings: SchemaSettings, schema: SchemaFn) -> Value {
+    schema(&mut settings.with(|settings| settings.inline_subschemas = true).into_generator()).to_value()
+}

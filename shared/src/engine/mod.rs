@@ -1,0 +1,72 @@
+//! What one instance of a function holds between requests.
+
+pub mod apps;
+
+use std::time::Duration;
+
+use aws_config::SdkConfig;
+use tokio::sync::OnceCell;
+
+use self::apps::{AppCache, stored_apps};
+use crate::Result;
+use crate::clock::Clock;
+use crate::keys::{Keyring, Signer};
+use crate::metrics::Metrics;
+use crate::settings::{SettingError, Settings, Variables};
+use crate::table::Table;
+use crate::turnstile::Turnstile;
+
+/// Well inside the ten seconds that Lambda allows a start.
+const WARM_UP_TIME: Duration = Duration::from_secs(2);
+
+pub struct Engine {
+    pub settings: Settings,
+    pub clock: Clock,
+    pub table: Table,
+    pub keys: Keyring,
+    pub metrics: Metrics,
+    pub(crate) turnstile: Option<Turnstile>,
+    pub(crate) app_cache: AppCache,
+    signer: OnceCell<Signer>,
+}
+
+impl Engine {
+    /// Checks the settings and reads the secrets. It does not touch the table.
+    pub async fn start(vars: &Variables, config: &SdkConfig, clock: Clock) -> Result<Self, SettingError> {
+        Self::start_beside(vars, config, clock, async |_| ()).await.map(|(engine, ())| engine)
+    }
+
+    /// Also reads the apps, at the same time as the secrets. That opens the connection to DynamoDB while Lambda
+    /// still gives a full CPU. A failure is left for the first request to meet and answer in its own envelope.
+    pub async fn start_warm(vars: &Variables, config: &SdkConfig, clock: Clock) -> Result<Self, SettingError> {
+        let read_at = clock.now();
+        let read = async |table: &Table| tokio::time::timeout(WARM_UP_TIME, stored_apps(table)).await;
+        let (engine, records) = Self::start_beside(vars, config, clock, read).await?;
+        match records {
+            Ok(Ok(records)) => drop(engine.remember_apps(records, read_at)),
+            Ok(Err(error)) => tracing::warn!(%error, "the apps could not be read at start"),
+            Err(_) => tracing::warn!("reading the apps at start took too long"),
+        }
+        Ok(engine)
+    }
+
+    async fn start_beside<T>(
+        vars: &Variables,
+        config: &SdkConfig,
+        clock: Clock,
+        work: impl AsyncFnOnce(&Table) -> T,
+    ) -> Result<(Self, T), SettingError> {
+        let settings = Settings::read(vars)?;
+        let table = Table::new(&settings, vars, config);
+        let (keys, turnstile, done) =
+            tokio::try_join!(Keyring::load(vars, config, clock.clone()), Turnstile::load(vars, config), async {
+                Ok(work(&table).await)
+            })?;
+        let (metrics, app_cache, signer) = (Metrics::new(vars), AppCache::default(), OnceCell::new());
+        Ok((Self { settings, clock, table, keys, metrics, turnstile, app_cache, signer }, done))
+    }
+
+    pub async fn signer(&self) -> Result<&Signer> {
+        self.signer.get_or_try_init(|| Box::pin(Signer::load(&self.table, &self.keys))).await
+    }
+}

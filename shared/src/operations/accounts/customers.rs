@@ -1,0 +1,159 @@
+//! What an admin can see of an account and do to it.
+
+use crate::records::{Account, Action, Delivery, Event, Job, Key, MailJob, Source, Suppression};
+use crate::table::{Order, Stored, until_settled};
+use crate::transaction::Caller;
+use crate::transaction::claims::{find_holder, read_account, read_address, read_claim};
+use crate::transaction::draft::Draft;
+use crate::transaction::notice::Notice;
+use crate::values::{AccountId, Address, Epoch, Name};
+use crate::{Engine, Result};
+
+pub struct Customer {
+    pub account: Account,
+    pub last_mail: Option<Delivery>,
+    pub suppression: Option<Suppression>,
+}
+
+pub async fn find_by_id(engine: &Engine, id: AccountId) -> Result<Option<Customer>> {
+    let Some(account) = read_account(engine, id).await? else { return Ok(None) };
+    describe(engine, account.into_inner()).await.map(Some)
+}
+
+pub async fn find_by_email(engine: &Engine, email: &Address) -> Result<Option<Customer>> {
+    let Some(account) = find_holder(engine, email).await? else { return Ok(None) };
+    describe(engine, account.into_inner()).await.map(Some)
+}
+
+async fn describe(engine: &Engine, account: Account) -> Result<Customer> {
+    let partition = Account::partition(account.id);
+    let mails = engine.table.page::<MailJob>(&partition, MailJob::PREFIX, Order::NewestFirst, 1, None).await?;
+    let suppression = match &account.email {
+        Some(email) => read_address(engine, email).await?.into_inner().suppression,
+        None => None,
+    };
+    Ok(Customer { account, last_mail: mails.records.first().map(|job| job.delivery.clone()), suppression })
+}
+
+pub struct Events {
+    pub events: Vec<Event>,
+    /// The id to go on after.
+    pub next: Option<String>,
+}
+
+/// Newest first. None if there is no such account.
+pub async fn events(engine: &Engine, id: AccountId, size: i32, after: Option<&str>) -> Result<Option<Events>> {
+    let partition = Account::partition(id);
+    let after = after.map(|id| Key::new(&partition, format!("{}{id}", Event::PREFIX)));
+    // One more than is shown tells whether there is another page.
+    let page = engine.table.page::<Event>(&partition, Event::PREFIX, Order::NewestFirst, size + 1, after.as_ref());
+    let (account, page) = tokio::try_join!(read_account(engine, id), page)?;
+    let now = engine.clock.now();
+    let mut events: Vec<Event> =
+        page.records.into_iter().map(Stored::into_inner).filter(|event| event.expires_at > now).collect();
+    let more = events.len() > size.unsigned_abs() as usize;
+    events.truncate(size.unsigned_abs() as usize);
+    let next = events.last().filter(|_| more).map(|event| event.id.clone());
+    Ok(account.map(|_| Events { events, next }))
+}
+
+pub struct NewCustomer {
+    pub email: Address,
+    pub name: Option<Name>,
+    pub external_id: Option<Name>,
+    pub verified: bool,
+    pub auto_provisioned: bool,
+}
+
+impl NewCustomer {
+    pub(super) fn account(&self, source: Source, app: &str, draft: &Draft) -> Stored<Account> {
+        let mut account = Account::new(AccountId::generate(), source, app, None, draft.now);
+        account.email = Some(self.email.clone());
+        account.name = self.name.clone();
+        account.external_id = self.external_id.clone();
+        account.auto_provisioned = self.auto_provisioned;
+        if self.verified {
+            account.mark_verified(draft.now);
+        }
+        Stored::new(account)
+    }
+}
+
+pub enum Outcome {
+    Done(Box<Account>),
+    NotFound,
+    AddressTaken,
+    /// An account with no address cannot be verified.
+    NoAddress,
+    /// A verified account changes its address itself, by proving the new one.
+    AlreadyVerified,
+}
+
+/// Makes an account with no password, and sends no mail.
+pub async fn create(engine: &Engine, caller: &Caller, app: &str, customer: &NewCustomer) -> Result<Outcome> {
+    until_settled(|| async {
+        let mut record = read_address(engine, &customer.email).await?;
+        if record.holder.is_some() {
+            return Ok(Outcome::AddressTaken);
+        }
+        let mut draft = Draft::new(engine, caller);
+        let account = customer.account(Source::Admin, app, &draft);
+        draft.save(&account, &mut record);
+        draft.audit(account.id, Action::Register);
+        draft.notify((&*account).into(), Notice::Registered { verified: customer.verified }).await?;
+        if customer.verified {
+            draft.notify((&*account).into(), Notice::Verified { method: "admin" }).await?;
+        }
+        draft.commit().await.map(|()| done(account))
+    })
+    .await
+}
+
+/// Taking verification back also ends the account's links and sign-ins.
+pub async fn set_verified(engine: &Engine, caller: &Caller, id: AccountId, verified: bool) -> Result<Outcome> {
+    until_settled(|| async {
+        let Some(mut account) = read_account(engine, id).await? else { return Ok(Outcome::NotFound) };
+        let mut record = match read_claim(engine, &account).await? {
+            None if verified => return Ok(Outcome::NoAddress),
+            Some(record) if !(verified && account.is_verified()) => record,
+            _ => return Ok(done(account)),
+        };
+        let mut draft = Draft::new(engine, caller);
+        if verified {
+            account.mark_verified(draft.now);
+            draft.audit(id, Action::Verify);
+            draft.notify((&*account).into(), Notice::Verified { method: "admin" }).await?;
+        } else {
+            account.verified_at = None;
+            account.link_epoch = Epoch::generate();
+            account.end_access();
+            draft.audit(id, Action::Unverify);
+        }
+        draft.save(&account, &mut record);
+        draft.commit().await.map(|()| done(account))
+    })
+    .await
+}
+
+/// Gives an unverified account another address, or one that has none its first. Sends no mail.
+pub async fn set_address(engine: &Engine, caller: &Caller, id: AccountId, email: &Address) -> Result<Outcome> {
+    until_settled(|| async {
+        let (account, mut record) = tokio::try_join!(read_account(engine, id), read_address(engine, email))?;
+        let mut account = match account {
+            None => return Ok(Outcome::NotFound),
+            Some(account) if account.email.as_ref() == Some(email) => return Ok(done(account)),
+            Some(account) if account.is_verified() => return Ok(Outcome::AlreadyVerified),
+            Some(_) if record.holder.is_some() => return Ok(Outcome::AddressTaken),
+            Some(account) => account,
+        };
+        let mut draft = Draft::new(engine, caller);
+        draft.move_unverified(&mut account, Some(email)).await?;
+        draft.save(&account, &mut record);
+        draft.commit().await.map(|()| done(account))
+    })
+    .await
+}
+
+fn done(account: Stored<Account>) -> Outcome {
+    Outcome::Done(Box::new(account.into_inner()))
+}

@@ -1,0 +1,92 @@
+//! What the provider reports after sending. A hard bounce or a complaint suppresses the address.
+
+use crate::metrics::Metric;
+use crate::records::{Action, App, Delivery, JobStatus, Key, MailJob, Suppression, SuppressionCause};
+use crate::table::until_settled;
+use crate::transaction::Caller;
+use crate::transaction::claims::read_address;
+use crate::transaction::draft::Draft;
+use crate::transaction::notice::{Notice, Subject};
+use crate::values::Address;
+use crate::{Engine, Result};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Feedback {
+    HardBounce,
+    /// A full mailbox or the like. The address may be mailed again.
+    SoftBounce,
+    Complaint,
+}
+
+/// `job` is the mail that the report is about, where the provider handed its tag back.
+pub async fn record_feedback(
+    engine: &Engine,
+    email: &Address,
+    feedback: Feedback,
+    detail: &str,
+    job: Option<&Key>,
+) -> Result<()> {
+    let (status, cause, metric) = match feedback {
+        Feedback::HardBounce => (JobStatus::Bounced, Some(SuppressionCause::Bounce), Some(Metric::Bounces)),
+        Feedback::SoftBounce => (JobStatus::Bounced, None, None),
+        Feedback::Complaint => (JobStatus::Complained, Some(SuppressionCause::Complaint), Some(Metric::Complaints)),
+    };
+    let caller = Caller::default();
+    until_settled(|| async {
+        let mut record = read_address(engine, email).await?;
+        let mut job = match job {
+            Some(key) => engine.table.get::<MailJob>(key.clone()).await?,
+            None => None,
+        };
+        // Reports arrive at least once, and a repeat must not undo an admin's lifting of the suppression.
+        let is_repeat = match &job {
+            Some(job) => adds_nothing(&job.delivery, feedback, detail),
+            None => record.suppression.as_ref().map(|suppression| suppression.cause) == cause || cause.is_none(),
+        };
+        if is_repeat {
+            return Ok(());
+        }
+        let mut draft = Draft::new(engine, &caller);
+        if let Some(job) = &mut job {
+            job.delivery.finish(status, Some(detail.to_owned()), draft.now);
+            job.sealed = None;
+            draft.change.put(job);
+        }
+        if let Some(account) = record.account() {
+            draft.audit_failure(
+                account,
+                Action::Mail,
+                if feedback == Feedback::Complaint { "complained" } else { "bounced" },
+            );
+        }
+        if let Some(cause) = cause {
+            record.suppression = Some(Suppression { cause, detail: detail.to_owned(), at: draft.now });
+            draft.change.put(&record);
+            // The mail may have been for a sign-up, a registration or a change of address, none of which holds it.
+            let for_another =
+                job.as_ref().filter(|job| record.holder.is_none() || job.key.account() != record.account());
+            let subject = match (for_another, &record.holder) {
+                (Some(job), _) => Subject::of_mail(job, email),
+                (None, Some(holder)) => Subject::new(&holder.app, Some(holder.account), email),
+                (None, None) => Subject::new(App::DEFAULT_ID, None, email),
+            };
+            let notice =
+                if cause == SuppressionCause::Bounce { Notice::Bounced { detail } } else { Notice::Complained };
+            draft.notify(subject, notice).await?;
+        }
+        draft.commit().await?;
+        metric.filter(|_| !email.is_simulated()).inspect(|metric| engine.metrics.count(*metric));
+        Ok(())
+    })
+    .await
+}
+
+/// Reports come in any order, and an out-of-office reply comes as a soft bounce. A milder report must not replace
+/// a graver one, or the graver one's repeat would look new.
+fn adds_nothing(delivery: &Delivery, feedback: Feedback, detail: &str) -> bool {
+    match (delivery.status, feedback) {
+        (JobStatus::Complained, _) | (JobStatus::Bounced, Feedback::SoftBounce) => true,
+        (JobStatus::Bounced, Feedback::HardBounce) => delivery.reason.as_deref() == Some(detail),
+        _ => false,
+    }
+}

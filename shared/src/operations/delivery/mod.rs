@@ -1,0 +1,7 @@
+//! The outbox, and what becomes of its mail and webhooks.
+
+pub mod bounce;
+pub mod failed_webhooks;
+pub mod outbox;
+pub mod record_mail;
+pub mod suppressions;

@@ -1,0 +1,37 @@
+//! Records how a mail job ended, and erases its payload.
+
+use crate::metrics::Metric;
+use crate::records::{Action, JobStatus, MailJob, MailPayload};
+use crate::table::Stored;
+use crate::transaction::Caller;
+use crate::transaction::draft::Draft;
+use crate::transaction::notice::{Notice, Subject};
+use crate::values::Letter;
+use crate::{Engine, Result};
+
+/// `failure` is None for a mail that the provider accepted. `payload` is None if it could not be opened.
+pub async fn finish_mail(
+    engine: &Engine,
+    mut job: Stored<MailJob>,
+    payload: Option<&MailPayload>,
+    failure: Option<String>,
+) -> Result<()> {
+    let caller = Caller::default();
+    let mut draft = Draft::new(engine, &caller);
+    let (status, metric, notice) = match failure {
+        None => (JobStatus::Sent, Metric::Sent, Notice::VerificationSent),
+        Some(_) => (JobStatus::Failed, Metric::MailFailures, Notice::VerificationFailed { reason: "undeliverable" }),
+    };
+    if let Some(account) = job.key.account().filter(|_| failure.is_some()) {
+        draft.audit_failure(account, Action::Mail, "undeliverable");
+    }
+    if let Some(payload) = payload.filter(|p| matches!(p.letter, Letter::VerifyLink { .. } | Letter::VerifyCode { .. }))
+    {
+        draft.notify(Subject::of_mail(&job, &payload.to), notice).await?;
+    }
+    job.delivery.finish(status, failure, draft.now);
+    job.sealed = None;
+    draft.change.put(&job);
+    engine.metrics.count(metric);
+    draft.commit().await
+}

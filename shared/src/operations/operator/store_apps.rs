@@ -1,0 +1,41 @@
+//! Replaces the stored apps with those of an apps file.
+
+use crate::engine::apps::stored_apps;
+use crate::records::{App, AppRecord, AppSecrets};
+use crate::table::{Change, until_settled};
+use crate::{Engine, Error, Result};
+
+/// One transaction takes 100 actions, and may have to remove every stored app and store as many new ones.
+const MAX_APPS: usize = 50;
+
+impl Engine {
+    /// Stores all of `apps` or none. Other stored apps stay, unless `remove_others` is set.
+    /// Gives the ids of those that it removed.
+    pub async fn store_apps(&self, apps: &[(App, AppSecrets)], remove_others: bool) -> Result<Vec<String>> {
+        until_settled(|| async {
+            let mut stored = stored_apps(&self.table).await?;
+            let mut change = Change::new();
+            for (app, secrets) in apps {
+                let record =
+                    AppRecord { app: app.clone(), sealed: self.keys.seal(&AppRecord::key(&app.id), secrets).await? };
+                match stored.iter().position(|old| old.app.id == app.id) {
+                    Some(index) => {
+                        let mut old = stored.swap_remove(index);
+                        *old = record;
+                        change.put(&old);
+                    }
+                    None => change.create(record),
+                }
+            }
+            let (removed, kept) = if remove_others { (&stored[..], 0) } else { (&[][..], stored.len()) };
+            if apps.len() + kept > MAX_APPS {
+                let total = apps.len() + kept;
+                return Err(Error::Internal(format!("a stack can have {MAX_APPS} apps, and this would make {total}")));
+            }
+            removed.iter().for_each(|other| change.delete(other));
+            self.table.commit(change).await?;
+            Ok(removed.iter().map(|other| other.app.id.clone()).collect())
+        })
+        .await
+    }
+}

@@ -1,0 +1,146 @@
+//! Invitations to an organization, and its deletion.
+
+use std::time::Duration;
+
+use futures_util::future::try_join_all;
+
+use crate::clock::days;
+use crate::records::{Account, Action, Budget, LinkPurpose, Organization, Role};
+pub use crate::released::organizations::*;
+use crate::table::{Stored, until_settled};
+use crate::transaction::Caller;
+use crate::transaction::draft::Draft;
+use crate::transaction::limits::{Limited, refund_all};
+use crate::transaction::mail::{Envelope, Mailbox};
+use crate::values::{AccountId, Address, Letter, LinkBase};
+use crate::{Engine, Error, Result};
+
+/// Each takes three of a transaction's hundred actions.
+pub const MAX_INVITEES: usize = 25;
+const INVITATION_LIFETIME: Duration = days(7);
+
+/// Who asks to manage an organization.
+pub enum Manager {
+    Admin,
+    Account(Box<Account>),
+}
+
+pub enum Outcome {
+    Done,
+    NotFound,
+    NotOwner,
+}
+
+/// The organization that the account belongs to, unless it has been deleted.
+pub async fn organization_of(engine: &Engine, account: &Account) -> Result<Option<(Organization, Role)>> {
+    let Some(membership) = &account.membership else { return Ok(None) };
+    Ok(read(engine, &membership.organization).await?.map(|organization| (organization.into_inner(), membership.role)))
+}
+
+/// Invites all of the distinct `invitees` or none.
+pub async fn invite(
+    engine: &Engine,
+    caller: &Caller,
+    manager: &Manager,
+    id: &str,
+    invitees: &[Address],
+) -> Result<Outcome> {
+    let organization = match read_managed(engine, manager, id).await? {
+        Ok(organization) => organization,
+        Err(refused) => return Ok(refused),
+    };
+    let mut counted = Vec::new();
+    let invited = async {
+        for _ in invitees {
+            counted.extend(Limited::Invitations(id).count(engine, caller).await?);
+        }
+        mail_invitations(engine, caller, manager, &organization, invitees).await
+    };
+    let invited = invited.await;
+    // A refused list sent nothing, and must leave room for a shorter one. After a failure the mail may have gone.
+    if let Err(Error::Refused(_)) = invited {
+        refund_all(engine, &counted).await;
+    }
+    invited
+}
+
+async fn mail_invitations(
+    engine: &Engine,
+    caller: &Caller,
+    manager: &Manager,
+    organization: &Organization,
+    invitees: &[Address],
+) -> Result<Outcome> {
+    let partition = Organization::key(&organization.id).pk;
+    let own_page = engine.apps().await?.or_default(&organization.app).invitation_url.clone().map(LinkBase::trusted);
+    until_settled(|| async {
+        let mailboxes = try_join_all(invitees.iter().map(|invitee| Mailbox::read(engine, invitee))).await?;
+        let mut draft = Draft::new(engine, caller);
+        for (to, mut mailbox) in invitees.iter().zip(mailboxes) {
+            mailbox.spend(&draft, Budget::Verification, INVITATION_LIFETIME)?;
+            draft.change.put(&mailbox.record);
+            let language = caller.mail_language(None, organization.language);
+            let envelope = Envelope { to, partition: partition.clone(), app: &organization.app, language };
+            let key = draft.issue_link(
+                &envelope,
+                LinkPurpose::Invitation { organization: organization.id.clone() },
+                INVITATION_LIFETIME,
+            );
+            let parameters = [("invitationKey", key.expose())];
+            let link = match &own_page {
+                Some(page) => page.link("", &parameters),
+                None => caller.service()?.link("invitation", &parameters),
+            };
+            let letter = Letter::Invitation {
+                organization: organization.name.clone().into(),
+                link,
+                lifetime_seconds: INVITATION_LIFETIME.as_secs(),
+            };
+            draft.mail(&envelope, letter, Some(&key), INVITATION_LIFETIME).await?;
+        }
+        audit(&mut draft, manager, Action::Invite);
+        draft.commit().await.map(|()| Outcome::Done)
+    })
+    .await
+}
+
+pub async fn delete_organization(engine: &Engine, caller: &Caller, manager: &Manager, id: &str) -> Result<Outcome> {
+    until_settled(|| async {
+        let organization = match read_managed(engine, manager, id).await? {
+            Ok(organization) => organization,
+            Err(refused) => return Ok(refused),
+        };
+        let mut draft = Draft::new(engine, caller);
+        draft.change.delete(&organization);
+        audit(&mut draft, manager, Action::DeleteOrganization);
+        draft.commit().await.map(|()| Outcome::Done)
+    })
+    .await
+}
+
+/// An admin has no account to keep the event in.
+fn audit(draft: &mut Draft, manager: &Manager, action: Action) {
+    match manager {
+        Manager::Account(account) => draft.audit(account.id, action),
+        Manager::Admin => tracing::info!(?action, admin = draft.caller.admin, "an admin manages an organization"),
+    }
+}
+
+async fn read(engine: &Engine, id: &str) -> Result<Option<Stored<Organization>>> {
+    match AccountId::parse(id) {
+        Some(_) => engine.table.get(Organization::key(id)).await,
+        None => Ok(None),
+    }
+}
+
+async fn read_managed(engine: &Engine, manager: &Manager, id: &str) -> Result<Result<Stored<Organization>, Outcome>> {
+    let Some(organization) = read(engine, id).await? else { return Ok(Err(Outcome::NotFound)) };
+    let may = match manager {
+        Manager::Admin => true,
+        Manager::Account(account) => {
+            account.is_verified()
+                && account.membership.as_ref().is_some_and(|m| m.organization == id && m.role == Role::Owner)
+        }
+    };
+    Ok(if may { Ok(organization) } else { Err(Outcome::NotOwner) })
+}

@@ -1,0 +1,89 @@
+//! Access tokens, and the rotating refresh tokens behind them.
+
+use crate::keys::{ACCESS_AUDIENCE, Purpose};
+use crate::records::{Account, Action, SignIn};
+use crate::settings::LoginPolicy;
+use crate::table::{Stored, until_settled};
+use crate::transaction::Caller;
+use crate::transaction::claims::read_account;
+use crate::transaction::draft::Draft;
+use crate::transaction::sign_in::{AccessClaims, Chain, Tokens, advance};
+use crate::values::{AccountId, Token, TokenHash};
+use crate::{Engine, Result};
+
+pub async fn exchange_auth_token(engine: &Engine, caller: &Caller, auth_token: &str) -> Result<Option<Tokens>> {
+    let claims = engine.keys.check(Purpose::Auth, auth_token).await?.ok();
+    let Some((chain, _)) = claims.as_ref().and_then(|claims| Chain::parse(&claims.sub)) else { return Ok(None) };
+    until_settled(|| async {
+        let live = read_live(engine, chain.account, &chain.token.hash()).await?;
+        let Some((mut account, sign_in)) = live.filter(|(_, sign_in)| sign_in.refresh.is_none()) else {
+            return Ok(None);
+        };
+        let mut draft = Draft::new(engine, caller);
+        draft.audit(account.id, Action::Login);
+        let tokens = advance(&mut draft, &mut account, &chain, sign_in).await?;
+        draft.commit().await.map(|()| Some(tokens))
+    })
+    .await
+}
+
+/// Trades a refresh token for a new pair. One that was traded before ends its sign-in.
+pub async fn refresh(engine: &Engine, caller: &Caller, refresh_token: &str) -> Result<Option<Tokens>> {
+    let Some((chain, Some(secret))) = Chain::parse(refresh_token).map(|(chain, rest)| (chain, Token::parse(rest)))
+    else {
+        return Ok(None);
+    };
+    until_settled(|| async {
+        let Some((mut account, sign_in)) = read_live(engine, chain.account, &chain.token.hash()).await? else {
+            return Ok(None);
+        };
+        let mut draft = Draft::new(engine, caller);
+        let tokens = if sign_in.refresh == Some(secret.hash()) {
+            Some(advance(&mut draft, &mut account, &chain, sign_in).await?)
+        } else {
+            draft.change.delete(&sign_in);
+            draft.audit_failure(account.id, Action::Refresh, "token_reused");
+            None
+        };
+        draft.commit().await.map(|()| tokens)
+    })
+    .await
+}
+
+/// False if the token belongs to no live sign-in.
+pub async fn logout(engine: &Engine, caller: &Caller, refresh_token: &str) -> Result<bool> {
+    let Some((chain, _)) = Chain::parse(refresh_token).filter(|(_, rest)| Token::parse(rest).is_some()) else {
+        return Ok(false);
+    };
+    until_settled(|| async {
+        let Some((account, sign_in)) = read_live(engine, chain.account, &chain.token.hash()).await? else {
+            return Ok(false);
+        };
+        let mut draft = Draft::new(engine, caller);
+        draft.change.delete(&sign_in);
+        draft.audit(account.id, Action::Logout);
+        draft.commit().await.map(|()| true)
+    })
+    .await
+}
+
+/// The account behind an access token, if its sign-in has not been ended.
+pub async fn authenticate(engine: &Engine, access_token: &str) -> Result<Option<Account>> {
+    let claims = engine.signer().await?.check::<AccessClaims>(access_token, ACCESS_AUDIENCE, engine.clock.now());
+    let Some(claims) = claims else { return Ok(None) };
+    Ok(read_live(engine, claims.sub, &claims.sid).await?.map(|(account, _)| account.into_inner()))
+}
+
+async fn read_live(
+    engine: &Engine,
+    id: AccountId,
+    sign_in: &TokenHash,
+) -> Result<Option<(Stored<Account>, Stored<SignIn>)>> {
+    let (account, sign_in) =
+        tokio::try_join!(read_account(engine, id), engine.table.get::<SignIn>(SignIn::key(id, sign_in)))?;
+    // The policy is asked again, because it may have been tightened since the sign-in began.
+    let admitted = |account: &Account| account.is_verified() || engine.settings.login_policy != LoginPolicy::Block;
+    Ok(account
+        .zip(sign_in)
+        .filter(|(account, sign_in)| sign_in.is_live(account, engine.clock.now()) && admitted(account)))
+}

@@ -1,0 +1,72 @@
+//! The public paths of earlier releases, for items that live elsewhere now. Nothing in this workspace uses them.
+//!
+//! A module that has lost an item takes its list from here with one `pub use`.
+
+use crate::http::{Answer, Call, Dialect, Method, Route};
+
+pub mod root {
+    pub use crate::engine::apps;
+    pub use crate::operations::delivery::outbox;
+}
+
+pub mod envelope {
+    pub use crate::http::Dialect;
+}
+
+pub mod keys {
+    pub use crate::values::Sealed;
+}
+
+pub mod render {
+    pub use crate::values::{Brand, Language, Letter};
+}
+
+pub mod operations {
+    pub use crate::operations::accounts::{
+        change_address, check_code, customers, disown, import, register, resend, sign_up, undo_change,
+    };
+    pub use crate::operations::delivery::{failed_webhooks, record_mail};
+    pub use crate::operations::operator::{admin_clients, reseal};
+    pub use crate::operations::sessions::reset_password;
+    pub use crate::operations::verifications::validation;
+    pub use crate::transaction::{Caller, LinkTarget};
+
+    pub mod bounce {
+        pub use crate::operations::delivery::bounce::*;
+        pub use crate::operations::delivery::suppressions::{find_suppression, lift_suppression};
+    }
+
+    pub mod erase {
+        pub use crate::operations::accounts::erase::*;
+        pub use crate::transaction::finish_erasure;
+    }
+
+    pub mod login {
+        pub use crate::operations::sessions::login::*;
+        pub use crate::transaction::{Credentials, Identifier};
+    }
+
+    pub mod redeem_link {
+        pub use crate::operations::accounts::redeem_link::*;
+        pub use crate::transaction::find_link;
+    }
+
+    pub mod sign_in {
+        pub use crate::operations::sessions::sign_in::*;
+        pub use crate::transaction::{FULL_SCOPE, LIMITED_SCOPE, Tokens};
+    }
+}
+
+pub mod organizations {
+    pub use crate::transaction::find_invitation;
+}
+
+impl Route {
+    /// A route in the wire format of the paths near it. [`Dialect::route`] names the format instead.
+    pub fn new<F>(method: Method, path: &'static str, summary: &'static str, handler: fn(Call) -> F) -> Self
+    where
+        F: Future<Output = Answer> + Send + 'static,
+    {
+        Dialect::of(path).unwrap_or(Dialect::Link).route(method, path, summary, handler)
+    }
+}

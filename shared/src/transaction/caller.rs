@@ -1,0 +1,55 @@
+//! Who is asking.
+
+use crate::values::{ClientIp, Language, LinkBase};
+use crate::{Engine, Error, Result};
+
+/// What a caller may do that the public may not.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Right {
+    SkipIpLimits,
+    SkipTurnstile,
+    SeeHiddenAccounts,
+    /// Use the admin API, and manage any organization.
+    ActAsAdmin,
+}
+
+/// The default is Mailproof itself: a worker or the cleanup.
+#[derive(Debug, Clone, Default)]
+pub struct Caller {
+    pub ip: Option<ClientIp>,
+    pub user_agent: Option<String>,
+    /// From `Accept-Language`.
+    pub language: Option<Language>,
+    /// The name in a valid admin token, for audit events. Rules ask [`Caller::may`] instead.
+    pub admin: Option<String>,
+    /// What a caller who is no admin has been granted.
+    pub rights: &'static [Right],
+    /// The service's own URL.
+    pub service: Option<LinkBase>,
+}
+
+impl Caller {
+    /// An admin has every right.
+    pub fn may(&self, right: Right) -> bool {
+        self.admin.is_some() || self.rights.contains(&right)
+    }
+
+    pub fn service(&self) -> Result<&LinkBase> {
+        let unknown = || Error::Internal("the event has no domainName, and MAILPROOF_PUBLIC_URL is not set".to_owned());
+        self.service.as_ref().ok_or_else(unknown)
+    }
+
+    /// Whether replies to this caller must be alike for known and unknown addresses.
+    pub fn is_kept_in_the_dark(&self, engine: &Engine) -> bool {
+        engine.settings.hide_accounts && !self.may(Right::SeeHiddenAccounts)
+    }
+
+    /// The language for a mail. An admin's browser says nothing about the customer.
+    pub(crate) fn mail_language(&self, asked_for: Option<Language>, remembered: Option<Language>) -> Option<Language> {
+        asked_for.or(remembered).or(self.language.filter(|_| !self.may(Right::ActAsAdmin)))
+    }
+
+    pub(crate) fn network(&self) -> String {
+        self.ip.unwrap_or_default().network()
+    }
+}

@@ -1,0 +1,168 @@
+//! Judges a guess at a code, within the budgets.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use subtle::ConstantTimeEq;
+use tokio::sync::OnceCell;
+
+use super::mac_input;
+use crate::clock::Timestamp;
+use crate::metrics::Metric;
+use crate::records::{Action, IssuedCode};
+use crate::table::{Counted, until_settled};
+use crate::transaction::Caller;
+use crate::transaction::draft::Draft;
+use crate::transaction::limits::{Limited, Tally};
+use crate::transaction::notice::{Notice, Subject};
+use crate::values::Code;
+use crate::{Engine, Error, Result};
+
+/// What a code is for. An `Err` inside a result is an outcome that ends the check and changes nothing.
+pub trait Check {
+    type Record;
+    type More;
+    type Outcome;
+
+    /// Where the record is. It must be known before the record is read, so that the guess is counted meanwhile.
+    fn partition(&self) -> String;
+
+    async fn read(&self, engine: &Engine) -> Result<Result<Self::Record, Self::Outcome>>;
+
+    /// Whom the codes were sent to, and the codes.
+    fn codes<'a>(&'a self, record: &'a Self::Record) -> (Subject<'a>, &'a [IssuedCode]);
+
+    /// What the right code will need. It is read while the guess is counted against the address.
+    async fn read_more(&self, engine: &Engine, record: &Self::Record) -> Result<Self::More>;
+
+    fn missed(&self, miss: Miss) -> Self::Outcome;
+
+    /// Puts what the right code achieves into the draft.
+    async fn complete(
+        &self,
+        draft: &mut Draft<'_>,
+        record: Self::Record,
+        more: Self::More,
+    ) -> Result<Result<Self::Outcome, Self::Outcome>>;
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Miss {
+    Wrong,
+    Expired,
+}
+
+/// When the right code was issued.
+type Verdict = Result<Timestamp, Miss>;
+
+/// The budgets are for wrong codes, so a guess that was never compared, or was right and completed nothing, is given
+/// back: retries during an outage lock nobody out.
+pub async fn check<C: Check>(engine: &Engine, caller: &Caller, purpose: &C, code: &Code) -> Result<C::Outcome> {
+    let partition = purpose.partition();
+    let (own_count, judged, refunded, committed) = Default::default();
+    let tally = Limited::WrongCodes(&partition).event(engine, caller);
+    let guess = Guess { engine, caller, partition, code, tally, own_count, judged, refunded, committed };
+    let outcome = until_settled(|| guess.attempt(purpose)).await;
+    let missed = matches!(guess.judged.get(), Some((Err(_), Some(_))));
+    if let Some(counted) = guess.own_count.get().filter(|_| !missed && !guess.committed.load(Ordering::Relaxed)) {
+        tokio::join!(engine.table.refund(counted), guess.refund_address());
+    }
+    outcome
+}
+
+/// One guess. It is counted against its record, then against its address, and only then compared;
+/// each step happens once, however often the operation starts over.
+struct Guess<'a> {
+    engine: &'a Engine,
+    caller: &'a Caller,
+    partition: String,
+    code: &'a Code,
+    tally: Option<Tally>,
+    own_count: OnceCell<Counted>,
+    /// With the address's count, if it came to a comparison.
+    judged: OnceCell<(Verdict, Option<Counted>)>,
+    refunded: OnceCell<()>,
+    committed: AtomicBool,
+}
+
+impl Guess<'_> {
+    async fn attempt<C: Check>(&self, purpose: &C) -> Result<C::Outcome> {
+        let engine = self.engine;
+        // Not `try_join`: a count that is under way must not be abandoned, and the read's error names the step.
+        let (record, counted) = tokio::join!(purpose.read(engine), self.count());
+        let record = match record? {
+            Ok(record) => record,
+            Err(outcome) => return Ok(outcome),
+        };
+        counted?;
+        let (subject, codes) = purpose.codes(&record);
+        let judge = self.judged.get_or_try_init(|| self.count_and_compare(subject, codes));
+        let (judged, more) = tokio::join!(judge, purpose.read_more(engine, &record));
+        let mut draft = Draft::new(engine, self.caller);
+        let issued_at = match judged?.0 {
+            Ok(issued_at) => issued_at,
+            Err(miss) => return self.record_miss(draft, subject, miss).await.map(|()| purpose.missed(miss)),
+        };
+        let outcome = match purpose.complete(&mut draft, record, more?).await? {
+            Ok(outcome) => outcome,
+            Err(outcome) => return Ok(outcome),
+        };
+        let took = draft.now.since(issued_at);
+        // The address's refund goes out beside the commit, which saves a round trip.
+        tokio::join!(draft.commit(), self.refund_address()).0?;
+        self.committed.store(true, Ordering::Relaxed);
+        engine.metrics.count(Metric::Verified);
+        engine.metrics.time(Metric::TimeToVerify, took);
+        Ok(outcome)
+    }
+
+    async fn count(&self) -> Result<()> {
+        let Some(tally) = &self.tally else { return Ok(()) };
+        let count = || async {
+            match tally.count_unless_ended(self.engine).await? {
+                Some(counted) => Ok(counted),
+                // The window outlasts the record, so this is a guess at one that has expired.
+                None => tally.count(self.engine).await,
+            }
+        };
+        self.own_count.get_or_try_init(count).await.map(drop)
+    }
+
+    async fn count_and_compare(
+        &self,
+        subject: Subject<'_>,
+        codes: &[IssuedCode],
+    ) -> Result<(Verdict, Option<Counted>)> {
+        let (engine, now) = (self.engine, self.engine.clock.now());
+        if codes.iter().all(|issued| issued.expires_at <= now) {
+            return Ok((Err(Miss::Expired), None));
+        }
+        let email = subject.email.ok_or_else(|| Error::Internal("a code was sent to no address".to_owned()))?;
+        let counted = Limited::WrongCodesAt(email).count(engine, self.caller).await?;
+        let mut verdict = Err(Miss::Wrong);
+        for issued in codes {
+            let Some(key) = engine.keys.find(&issued.key).await? else { continue };
+            let mac = key.mac("code", &mac_input(&self.partition, self.code.expose()))?;
+            if bool::from(mac.as_bytes().ct_eq(issued.mac.as_bytes())) {
+                // Later entries expire later, so a code that was issued twice ends up with its live one.
+                verdict = if issued.expires_at > now { Ok(issued.issued_at) } else { Err(Miss::Expired) };
+            }
+        }
+        Ok((verdict, counted))
+    }
+
+    async fn record_miss(&self, mut draft: Draft<'_>, subject: Subject<'_>, miss: Miss) -> Result<()> {
+        let reason = if miss == Miss::Expired { "expired_code" } else { "wrong_code" };
+        draft.notify(subject, Notice::VerificationFailed { reason }).await?;
+        if let Some(account) = subject.account {
+            draft.audit_failure(account, Action::Verify, reason);
+        }
+        draft.commit_refusal(self.partition.clone()).await;
+        Ok(())
+    }
+
+    async fn refund_address(&self) {
+        if let Some((Ok(_), Some(counted))) = self.judged.get() {
+            self.refunded.get_or_init(|| self.engine.table.refund(counted)).await;
+        }
+    }
+}

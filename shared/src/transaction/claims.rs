@@ -1,0 +1,108 @@
+//! Reads accounts and addresses, and keeps an account and its claim on an address in step.
+
+use super::draft::Draft;
+use super::erasure::finish_or_leave_to_cleanup;
+use super::notice::Notice;
+use crate::records::{Account, Action, AddressRecord};
+use crate::table::{Stored, until_settled};
+use crate::values::{AccountId, Address, Epoch};
+use crate::{Engine, Error, Result};
+
+pub(crate) async fn read_account(engine: &Engine, id: AccountId) -> Result<Option<Stored<Account>>> {
+    engine.table.get(Account::key(id)).await
+}
+
+/// A new, empty record for an address that has none.
+pub(crate) async fn read_address(engine: &Engine, address: &Address) -> Result<Stored<AddressRecord>> {
+    let record = engine.table.get(AddressRecord::key(address)).await?;
+    Ok(record.unwrap_or_else(|| Stored::new(AddressRecord::new(address))))
+}
+
+/// The record of the account's own address.
+pub(crate) async fn read_claim(engine: &Engine, account: &Account) -> Result<Option<Stored<AddressRecord>>> {
+    let Some(address) = &account.email else { return Ok(None) };
+    let record = read_address(engine, address).await?;
+    // Two reads are no snapshot: the account may have moved between them.
+    if record.account() == Some(account.id) { Ok(Some(record)) } else { Err(Error::Conflict) }
+}
+
+/// The account that holds `address`, whose record has just been read.
+pub(crate) async fn read_holder(
+    engine: &Engine,
+    address: &Address,
+    record: &AddressRecord,
+) -> Result<Option<Stored<Account>>> {
+    let Some(id) = record.account() else { return Ok(None) };
+    read_account(engine, id)
+        .await?
+        .filter(|account| account.email.as_ref() == Some(address))
+        .map(Some)
+        .ok_or(Error::Conflict)
+}
+
+/// The account that holds `address`, for a caller that writes nothing.
+pub(crate) async fn find_holder(engine: &Engine, address: &Address) -> Result<Option<Stored<Account>>> {
+    until_settled(|| async { read_holder(engine, address, &*read_address(engine, address).await?).await }).await
+}
+
+impl Draft<'_> {
+    /// Writes the account, and with it the record of its address.
+    pub fn save(&mut self, account: &Stored<Account>, record: &mut Stored<AddressRecord>) {
+        record.holder = Some(account.as_holder());
+        self.change.put(account);
+        self.change.put(record);
+    }
+
+    /// Frees the account's address, if it has one, and gives the address. Its links die.
+    /// The caller writes the account.
+    pub async fn give_up_address(&mut self, account: &mut Account) -> Result<Option<Address>> {
+        if let Some(mut record) = read_claim(self.engine, account).await? {
+            record.holder = None;
+            self.change.put(&record);
+        }
+        account.link_epoch = Epoch::generate();
+        account.pending = None;
+        Ok(account.email.take())
+    }
+
+    /// Gives an unverified account another address, or none. The caller writes the account and the new address's record.
+    pub async fn move_unverified(&mut self, account: &mut Account, new: Option<&Address>) -> Result<()> {
+        let previous = self.give_up_address(account).await?;
+        account.email = new.cloned();
+        self.audit(account.id, Action::ChangeEmail);
+        self.notify((&*account).into(), Notice::Changed { previous: previous.as_ref(), verified: false }).await
+    }
+
+    /// Gives an unverified account's address back to whoever has just proved the mailbox. An account that
+    /// nobody has used is deleted; any other keeps its data. The caller writes `record`.
+    pub async fn release(&mut self, mut account: Stored<Account>, record: &mut AddressRecord) -> Result<Release> {
+        record.holder = None;
+        record.restore_verification_budget();
+        if account.is_unused() {
+            self.delete_account(&account, "disowned").await?;
+            return Ok(Release::Deleted(account.id));
+        }
+        let previous = account.email.take();
+        account.link_epoch = Epoch::generate();
+        account.end_access();
+        self.change.put(&account);
+        self.audit(account.id, Action::ReleaseEmail);
+        self.notify((&*account).into(), Notice::Changed { previous: previous.as_ref(), verified: false }).await?;
+        Ok(Release::Kept)
+    }
+}
+
+#[must_use]
+pub(crate) enum Release {
+    Deleted(AccountId),
+    Kept,
+}
+
+impl Release {
+    /// To be called once the release is committed.
+    pub async fn finish(self, engine: &Engine) {
+        if let Self::Deleted(id) = self {
+            finish_or_leave_to_cleanup(engine, id).await;
+        }
+    }
+}

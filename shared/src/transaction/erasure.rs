@@ -1,0 +1,55 @@
+//! Deletes an account with everything that it holds.
+//!
+//! One transaction removes the account and frees its address and username. The rest of its partition
+//! can be larger than a transaction, so it is swept afterwards under an [`Erasure`] mark.
+
+use serde::Deserialize;
+
+use super::draft::Draft;
+use super::notice::Notice;
+use crate::records::{Account, Erasure, Key, Kind, Link, UsernameClaim};
+use crate::table::Stored;
+use crate::values::{AccountId, TokenHash};
+use crate::{Engine, Result};
+
+/// Any item in an account's partition. A mail job names its link, which lives elsewhere.
+#[derive(Deserialize)]
+struct Remnant {
+    #[serde(flatten)]
+    key: Key,
+    link: Option<TokenHash>,
+}
+
+impl Draft<'_> {
+    /// The caller frees the address.
+    pub async fn delete_account(&mut self, account: &Stored<Account>, reason: &str) -> Result<()> {
+        self.change.delete(account);
+        if let Some(username) = &account.username {
+            self.change.remove(Kind::Username, UsernameClaim::key(username));
+        }
+        self.change.create(Erasure { account: account.id, began_at: self.now });
+        self.notify((&**account).into(), Notice::Deleted { reason }).await
+    }
+}
+
+/// Sweeps a deleted account's partition. False if no erasure of it is under way. Safe to repeat.
+pub async fn finish_erasure(engine: &Engine, id: AccountId) -> Result<bool> {
+    let mark = Erasure::key(id);
+    let remnants = engine.table.partition::<Remnant>(&Account::partition(id)).await?;
+    if !remnants.iter().any(|remnant| remnant.key == mark) {
+        return Ok(false);
+    }
+    // In this order, so that whatever is left after a crash can still be found.
+    let links: Vec<Key> = remnants.iter().filter_map(|remnant| remnant.link.as_ref().map(Link::key)).collect();
+    let items: Vec<Key> = remnants.iter().map(|remnant| remnant.key.clone()).filter(|key| *key != mark).collect();
+    for keys in [links, items, vec![mark]] {
+        engine.table.delete_all(&keys).await?;
+    }
+    Ok(true)
+}
+
+pub(crate) async fn finish_or_leave_to_cleanup(engine: &Engine, id: AccountId) {
+    if let Err(error) = finish_erasure(engine, id).await {
+        tracing::warn!(%error, account = %id, "the next cleanup will finish this erasure");
+    }
+}

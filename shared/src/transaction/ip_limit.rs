@@ -1,0 +1,67 @@
+//! Counts a request against a limit for its IP address.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use super::Caller;
+use super::draft::Draft;
+use super::limits::{Limited, Tally};
+use crate::error::{Limit, Refusal};
+use crate::table::until_settled;
+use crate::{Engine, Error, Result};
+
+/// Counts its request once, however often the operation starts over.
+///
+/// [`Self::pass`] is all that an operation needs. Those on the way of every sign-up save a write by running inside
+/// [`Self::settle`], beginning with [`Self::admit`] and ending with [`Self::commit`].
+pub(crate) struct IpLimit<'a> {
+    engine: &'a Engine,
+    tally: Option<Tally>,
+    counted: AtomicBool,
+}
+
+impl<'a> IpLimit<'a> {
+    pub fn new(engine: &'a Engine, caller: &Caller, limited: Limited) -> Self {
+        Self { engine, tally: limited.event(engine, caller), counted: AtomicBool::new(false) }
+    }
+
+    /// Counts the request now.
+    pub async fn pass(&self) -> Result<()> {
+        if let Some(tally) = self.owed() {
+            tally.count(self.engine).await?;
+            self.counted.store(true, Ordering::Relaxed);
+        }
+        Ok(())
+    }
+
+    /// Runs the operation. A request that it refuses while the count is still owed is counted before it hears why.
+    pub async fn settle<T, F: Future<Output = Result<T>>>(&self, attempt: impl FnMut() -> F) -> Result<T> {
+        let outcome = until_settled(attempt).await;
+        match outcome {
+            Err(Error::Refused(Refusal::Limit { limit: Limit::RequestsPerIp, .. })) => outcome,
+            Ok(_) | Err(Error::Refused(_)) => self.pass().await.and(outcome),
+            Err(_) => outcome,
+        }
+    }
+
+    /// Counts the request now, unless the address's last window has ended. Then the count stays owed.
+    pub async fn admit(&self) -> Result<()> {
+        if let Some(tally) = self.owed() {
+            self.counted.store(tally.count_unless_ended(self.engine).await?.is_some(), Ordering::Relaxed);
+        }
+        Ok(())
+    }
+
+    /// Commits the draft together with the count, if that is owed: neither lands without the other.
+    pub async fn commit(&self, mut draft: Draft<'_>) -> Result<()> {
+        if let Some(tally) = self.owed() {
+            draft.change.open_window(&tally.hit, draft.now);
+        }
+        draft.commit().await?;
+        self.counted.store(true, Ordering::Relaxed);
+        Ok(())
+    }
+
+    fn owed(&self) -> Option<&Tally> {
+        self.tally.as_ref().filter(|_| !self.counted.load(Ordering::Relaxed))
+    }
+}

@@ -1,0 +1,134 @@
+//! The one list of limits: what each counts, its setting, and who is exempt.
+
+use std::time::Duration;
+
+use futures_util::future::join_all;
+
+use super::{Caller, Right};
+use crate::clock::{DAY, HOUR, MINUTE};
+use crate::error::Limit;
+use crate::records::{Account, AddressRecord, Key, Organization};
+use crate::settings::Limits;
+use crate::table::{Counted, Counter, Hit};
+use crate::values::{AccountId, Address};
+use crate::{Engine, Error, Result};
+
+/// The changes of address that one account can have open to undoing. It lists them, and none may be pushed out.
+pub const MAX_UNDOS: usize = 10;
+
+/// How long a sign-up or registration is kept, however often it is resent. Its count of guesses lasts as long.
+pub const PENDING_FOR: Duration = DAY;
+
+/// The mails of one budget that an address may be sent: so many in any so long. Nobody is exempt.
+/// They are counted in the address's own record, by the write that queues the mail.
+pub fn mails_per_address(limits: &Limits) -> [(usize, Duration); 3] {
+    [(limits.mails_per_address_hour, HOUR), (limits.mails_per_address_day, DAY), (1, limits.mail_cooldown)]
+}
+
+/// The events that have a counter, whose window opens with the first of them.
+#[derive(Clone, Copy)]
+pub enum Limited<'a> {
+    SignUpsFromIp,
+    ResendsFromIp,
+    ResetsFromIp,
+    /// Each can mail another address, so one sign-up must not buy an endless supply of them.
+    AddressChanges(AccountId),
+    /// For an organization's id. Anybody can make one, and must not be able to mail the world from it.
+    Invitations(&'a str),
+    /// For the partition of the record that the code is for.
+    WrongCodes(&'a str),
+    WrongCodesAt(&'a Address),
+    WrongPasswordsFromIp,
+    /// With the password's epoch, so that a reset lifts a lock-out that a stranger caused.
+    WrongPasswords(AccountId, &'a str),
+    WrongPasswordsForAccountFromIp(AccountId, &'a str),
+    /// For a partition. Anybody can cause refusals, and must not be able to fill the table with their events.
+    RecordedRefusals(&'a str),
+}
+
+impl Limited<'_> {
+    fn exemption(self) -> Option<Right> {
+        match self {
+            Self::SignUpsFromIp | Self::ResendsFromIp | Self::ResetsFromIp => Some(Right::SkipIpLimits),
+            Self::Invitations(_) => Some(Right::ActAsAdmin),
+            _ => None,
+        }
+    }
+
+    /// The counter's partition and name, how many events it allows in how long, and what a refusal is called.
+    fn rule(self, limits: &Limits, network: &str) -> (String, String, u32, Duration, Limit) {
+        use Limit::{AddressChanges, Invitations, RequestsPerIp, WrongCodes, WrongPasswords};
+        let ip = || format!("IP#{network}");
+        match self {
+            Self::SignUpsFromIp => (ip(), "sign-ups".into(), limits.sign_ups_per_ip, limits.ip_window, RequestsPerIp),
+            Self::ResendsFromIp => (ip(), "resends".into(), limits.resends_per_ip, limits.ip_window, RequestsPerIp),
+            Self::ResetsFromIp => (ip(), "resets".into(), limits.resets_per_ip, limits.ip_window, RequestsPerIp),
+            Self::AddressChanges(id) => {
+                let allowed = u32::try_from(limits.mails_per_address_day).unwrap_or(u32::MAX);
+                (Account::partition(id), "changes".into(), allowed, DAY, AddressChanges)
+            }
+            Self::Invitations(id) => {
+                (Organization::key(id).pk, "invitations".into(), limits.invitations_per_day, DAY, Invitations)
+            }
+            Self::WrongCodes(partition) => {
+                (partition.into(), "codes".into(), limits.wrong_codes_per_sign_up, PENDING_FOR, WrongCodes)
+            }
+            Self::WrongCodesAt(email) => {
+                (AddressRecord::key(email).pk, "codes".into(), limits.wrong_codes_per_address_day, DAY, WrongCodes)
+            }
+            Self::WrongPasswordsFromIp => {
+                (ip(), "passwords".into(), limits.wrong_passwords_per_ip_day, DAY, WrongPasswords)
+            }
+            Self::WrongPasswords(id, epoch) => {
+                let name = format!("passwords#{epoch}");
+                (Account::partition(id), name, limits.wrong_passwords_per_account_day, DAY, WrongPasswords)
+            }
+            Self::WrongPasswordsForAccountFromIp(id, epoch) => {
+                let name = format!("passwords#{epoch}#{network}");
+                (Account::partition(id), name, limits.wrong_passwords_per_account_ip, 15 * MINUTE, WrongPasswords)
+            }
+            Self::RecordedRefusals(partition) => {
+                (partition.into(), "failures".into(), limits.audit_failures_per_day, DAY, RequestsPerIp)
+            }
+        }
+    }
+
+    /// One such event by `caller`, not counted yet. None if the caller is exempt.
+    pub fn event(self, engine: &Engine, caller: &Caller) -> Option<Tally> {
+        if self.exemption().is_some_and(|right| caller.may(right)) {
+            return None;
+        }
+        let (partition, name, allowed, window, limit) = self.rule(&engine.settings.limits, &caller.network());
+        Some(Tally { hit: Counter { key: Key::new(partition, format!("COUNT#{name}")), allowed, window }.hit(), limit })
+    }
+
+    /// Counts one such event, or refuses it. None if the caller is exempt.
+    pub async fn count(self, engine: &Engine, caller: &Caller) -> Result<Option<Counted>> {
+        match self.event(engine, caller) {
+            Some(tally) => tally.count(engine).await.map(Some),
+            None => Ok(None),
+        }
+    }
+}
+
+/// One event for a limit. However often it is counted, it counts once.
+pub struct Tally {
+    pub hit: Hit,
+    limit: Limit,
+}
+
+impl Tally {
+    pub async fn count(&self, engine: &Engine) -> Result<Counted> {
+        engine.table.count(&self.hit, engine.clock.now()).await?.map_err(|wait| Error::limit(self.limit, wait))
+    }
+
+    /// At half the price. None if an ended window is in the way, and nothing was counted.
+    pub async fn count_unless_ended(&self, engine: &Engine) -> Result<Option<Counted>> {
+        let count = engine.table.count_unless_ended(&self.hit, engine.clock.now()).await?;
+        count.transpose().map_err(|wait| Error::limit(self.limit, wait))
+    }
+}
+
+pub async fn refund_all(engine: &Engine, counted: &[Counted]) {
+    join_all(counted.iter().map(|counted| engine.table.refund(counted))).await;
+}

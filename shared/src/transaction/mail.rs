@@ -1,0 +1,108 @@
+//! Whether a mail may be sent, and how it enters the outbox.
+
+use std::time::Duration;
+
+use super::draft::Draft;
+use super::limits::mails_per_address;
+use crate::clock::DAY;
+use crate::error::{Limit, Refusal};
+use crate::records::{Account, AddressRecord, Budget, Delivery, Holder, Job, Key, MailJob, MailPayload, Quota};
+use crate::table::{Batch, Stored};
+use crate::values::{AccountId, Address, Language, Letter, Token, sortable_id};
+use crate::{Engine, Error, Result};
+
+/// An address that is about to be mailed.
+pub(crate) struct Mailbox {
+    pub record: Stored<AddressRecord>,
+    quota: Quota,
+}
+
+impl Mailbox {
+    pub async fn read(engine: &Engine, address: &Address) -> Result<Self> {
+        Ok(Self::read_with(engine, address, &[]).await?.0)
+    }
+
+    /// Reads `others` in the same call.
+    pub async fn read_with(engine: &Engine, address: &Address, others: &[Key]) -> Result<(Self, Batch)> {
+        let key = AddressRecord::key(address);
+        let mut batch = engine.table.get_batch(&[&[key.clone(), Quota::key()], others].concat()).await?;
+        let record = batch.take(&key)?.unwrap_or_else(|| Stored::new(AddressRecord::new(address)));
+        let quota = batch.take(&Quota::key())?.map(Stored::into_inner).unwrap_or_default();
+        Ok((Self { record, quota }, batch))
+    }
+
+    /// Counts a mail whose secret lives for `lifetime`, or refuses it. The count is in `self.record`,
+    /// which the caller commits with the mail.
+    pub fn spend(&mut self, draft: &Draft, budget: Budget, lifetime: Duration) -> Result<()> {
+        // A reset is always acknowledged, and a suppression would show that the address has been mailed before.
+        if self.record.suppression.is_some()
+            && budget == Budget::Verification
+            && !draft.caller.is_kept_in_the_dark(draft.engine)
+        {
+            return Err(Error::Refused(Refusal::Suppressed));
+        }
+        let limits = &draft.engine.settings.limits;
+        let wait = self.quota.first_open_day(limits.daily_cap, draft.now).since(draft.now);
+        // A mail that the cap holds back must still leave its reader half of the secret's life.
+        if wait > lifetime / 2 {
+            return Err(Error::limit(Limit::DailyCap, wait - lifetime / 2));
+        }
+        self.record
+            .spend(budget, mails_per_address(limits), draft.now)
+            .map_err(|wait| Error::limit(Limit::MailsPerAddress, wait))
+    }
+}
+
+/// Whom a mail goes to, and in whose name.
+#[derive(Clone)]
+pub(crate) struct Envelope<'a> {
+    pub to: &'a Address,
+    /// Where the job is kept.
+    pub partition: String,
+    pub app: &'a str,
+    pub language: Option<Language>,
+}
+
+impl<'a> Envelope<'a> {
+    pub fn for_account(id: AccountId, to: &'a Address, app: &'a str, language: Option<Language>) -> Self {
+        Self { to, partition: Account::partition(id), app, language }
+    }
+
+    pub fn for_holder(holder: &'a Holder, to: &'a Address) -> Self {
+        Self::for_account(holder.account, to, &holder.app, holder.language)
+    }
+}
+
+impl Draft<'_> {
+    /// Queues a mail that is worth sending for `lifetime`.
+    pub async fn mail(
+        &mut self,
+        envelope: &Envelope<'_>,
+        letter: Letter,
+        link: Option<&Token>,
+        lifetime: Duration,
+    ) -> Result<()> {
+        let key = Key::new(&envelope.partition, format!("{}{}", MailJob::PREFIX, sortable_id(self.now)));
+        let kind = letter.kind().to_owned();
+        let payload = MailPayload { to: envelope.to.clone(), language: envelope.language.unwrap_or_default(), letter };
+        let sealed = Some(self.engine.keys.seal(&key, &payload).await?);
+        self.change.create(MailJob {
+            key,
+            letter: kind,
+            app: envelope.app.to_owned(),
+            link: link.map(Token::hash),
+            booked_day: None,
+            // The last twentieth of a secret's life is too little to use it in.
+            delivery: Delivery::new(self.now, lifetime - lifetime / 20),
+            sealed,
+        });
+        Ok(())
+    }
+
+    /// Tells the owner what the reply may not: that this address already has an account.
+    pub async fn mail_account_exists(&mut self, holder: &Holder, to: &Address) -> Result<()> {
+        let link = self.caller.service()?.link("forgot-password", &[("email", to.as_str()), ("app", &holder.app)]);
+        self.mail(&Envelope::for_holder(holder, to), Letter::AccountExists { forgot_password_link: link }, None, DAY)
+            .await
+    }
+}

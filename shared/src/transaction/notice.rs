@@ -1,0 +1,98 @@
+//! The events that webhooks carry, and how they enter the outbox.
+
+use serde_json::{Value, json};
+
+use super::draft::Draft;
+use crate::Result;
+use crate::records::{Account, Delivery, MailJob, WebhookJob};
+use crate::values::{AccountId, Address, random_hex};
+
+/// Whom an event is about.
+#[derive(Clone, Copy)]
+pub(crate) struct Subject<'a> {
+    pub app: &'a str,
+    pub account: Option<AccountId>,
+    pub email: Option<&'a Address>,
+    /// An app registration's id, and whether it uses the app's demo code.
+    pub registration: Option<(&'a str, bool)>,
+}
+
+impl<'a> Subject<'a> {
+    pub fn new(app: &'a str, account: Option<AccountId>, email: &'a Address) -> Self {
+        Self { app, account, email: Some(email), registration: None }
+    }
+
+    /// Whoever `job` was queued for. No mail goes to a demo address.
+    pub fn of_mail(job: &'a MailJob, to: &'a Address) -> Self {
+        Self {
+            registration: job.key.registration().map(|id| (id, false)),
+            ..Self::new(&job.app, job.key.account(), to)
+        }
+    }
+}
+
+impl<'a> From<&'a Account> for Subject<'a> {
+    fn from(account: &'a Account) -> Self {
+        Self { app: &account.app, account: Some(account.id), email: account.email.as_ref(), registration: None }
+    }
+}
+
+pub(crate) enum Notice<'a> {
+    Registered { verified: bool },
+    Deleted { reason: &'a str },
+    VerificationSent,
+    VerificationFailed { reason: &'a str },
+    Verified { method: &'a str },
+    Changed { previous: Option<&'a Address>, verified: bool },
+    Bounced { detail: &'a str },
+    Complained,
+}
+
+impl Notice<'_> {
+    fn describe(&self) -> (&'static str, Value) {
+        match self {
+            Self::Registered { verified } => ("account.registered", json!({"email_verified": verified})),
+            Self::Deleted { reason } => ("account.deleted", json!({"reason": reason})),
+            Self::VerificationSent => ("email.verification_sent", json!({})),
+            Self::VerificationFailed { reason } => ("email.verification_failed", json!({"reason": reason})),
+            Self::Verified { method } => ("email.verified", json!({"method": method})),
+            Self::Changed { previous, verified } => {
+                ("email.changed", json!({"previous_email": previous, "email_verified": verified}))
+            }
+            Self::Bounced { detail } => ("email.bounced", json!({"detail": detail})),
+            Self::Complained => ("email.complained", json!({})),
+        }
+    }
+}
+
+impl Draft<'_> {
+    /// Queues the event for each of the app's endpoints.
+    pub async fn notify(&mut self, subject: Subject<'_>, notice: Notice<'_>) -> Result<()> {
+        let apps = self.engine.apps().await?;
+        let Some(app) = apps.find(subject.app).filter(|app| !app.webhooks.is_empty()) else { return Ok(()) };
+        let (event_type, mut data) = notice.describe();
+        data["app"] = json!(app.id);
+        data["account_id"] = json!(subject.account);
+        data["email"] = json!(subject.email);
+        if let Some((id, demo)) = subject.registration {
+            data["registration_id"] = json!(id);
+            data["demo"] = json!(demo);
+        }
+        let body = json!({"type": event_type, "timestamp": self.now.rfc3339(), "data": data}).to_string();
+        let event_id = format!("msg_{}", random_hex::<16>());
+        for url in &app.webhooks {
+            let id = random_hex::<12>();
+            let sealed = self.engine.keys.seal(&WebhookJob::key(&id), &body).await?;
+            self.change.create(WebhookJob {
+                id,
+                event_id: event_id.clone(),
+                event_type: event_type.to_owned(),
+                app: app.id.clone(),
+                url: url.clone(),
+                delivery: Delivery::new(self.now, WebhookJob::RETRIED_FOR),
+                sealed,
+            });
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,110 @@
+//! Opens a sign-in, and moves its chain of refresh tokens on.
+
+use serde::{Deserialize, Serialize};
+
+use super::draft::Draft;
+use crate::Result;
+use crate::keys::{ACCESS_AUDIENCE, Purpose};
+use crate::records::{Account, Action, SignIn};
+use crate::settings::LoginPolicy;
+use crate::table::Stored;
+use crate::values::{AccountId, Address, Token, TokenHash};
+
+pub const FULL_SCOPE: &str = "account";
+/// What the `restrict` policy gives an unverified account.
+pub const LIMITED_SCOPE: &str = "unverified";
+
+/// Holds secrets, and so has no `Debug`.
+pub struct Tokens {
+    pub access: String,
+    pub refresh: String,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct AccessClaims {
+    pub sub: AccountId,
+    pub sid: TokenHash,
+    scope: String,
+    email: Option<Address>,
+    email_verified: bool,
+}
+
+/// Names one sign-in. All of its refresh tokens begin with this, and only their holders know it,
+/// so a token that has the right chain and the wrong ending is proof that an old one was kept.
+pub struct Chain {
+    pub account: AccountId,
+    pub token: Token,
+}
+
+impl Chain {
+    fn new(account: AccountId) -> Self {
+        Self { account, token: Token::generate() }
+    }
+
+    /// Also gives what follows the chain.
+    pub fn parse(text: &str) -> Option<(Self, &str)> {
+        let (account, rest) = text.trim().split_at_checked(32)?;
+        let (token, rest) = rest.split_at_checked(Token::LENGTH)?;
+        Some((Self { account: AccountId::parse(account)?, token: Token::parse(token)? }, rest))
+    }
+
+    fn expose(&self) -> String {
+        format!("{}{}", self.account.compact(), self.token.expose())
+    }
+
+    fn unopened(&self, draft: &Draft, account: &Account) -> Stored<SignIn> {
+        Stored::new(SignIn {
+            account: account.id,
+            id: self.token.hash(),
+            password_epoch: account.password_epoch.clone(),
+            refresh: None,
+            expires_at: draft.now + Purpose::Auth.lifetime(),
+        })
+    }
+}
+
+/// Begins a sign-in for an account whose password has just been checked.
+pub(crate) async fn open_sign_in(draft: &mut Draft<'_>, account: &mut Stored<Account>) -> Result<Tokens> {
+    let chain = Chain::new(account.id);
+    let sign_in = chain.unopened(draft, account);
+    draft.audit(account.id, Action::Login);
+    advance(draft, account, &chain, sign_in).await
+}
+
+/// The code API's `authToken`, which opens one sign-in once.
+pub(crate) async fn offer_sign_in(draft: &mut Draft<'_>, account: &Account) -> Result<String> {
+    let chain = Chain::new(account.id);
+    draft.change.put(&chain.unopened(draft, account));
+    draft.engine.keys.issue(Purpose::Auth, &chain.expose()).await
+}
+
+/// Replaces the sign-in's refresh token, and signs an access token to go with it.
+pub async fn advance(
+    draft: &mut Draft<'_>,
+    account: &mut Stored<Account>,
+    chain: &Chain,
+    mut sign_in: Stored<SignIn>,
+) -> Result<Tokens> {
+    let engine = draft.engine;
+    let secret = Token::generate();
+    sign_in.refresh = Some(secret.hash());
+    sign_in.expires_at = draft.now + engine.settings.sign_in_lifetime;
+    draft.change.put(&sign_in);
+    // Either way the commit fails if a reset or the cleanup has reached the account since it was read.
+    if account.ever_signed_in {
+        draft.change.require(account);
+    } else {
+        account.ever_signed_in = true;
+        draft.change.put(account);
+    }
+    let limited = !account.is_verified() && engine.settings.login_policy == LoginPolicy::Restrict;
+    let claims = AccessClaims {
+        sub: account.id,
+        sid: sign_in.id.clone(),
+        scope: if limited { LIMITED_SCOPE } else { FULL_SCOPE }.to_owned(),
+        email: account.email.clone(),
+        email_verified: account.is_verified(),
+    };
+    let access = engine.signer().await?.sign(draft.caller.service()?.as_str(), ACCESS_AUDIENCE, draft.now, claims)?;
+    Ok(Tokens { access, refresh: format!("{}{}", chain.expose(), secret.expose()) })
+}
