@@ -84,6 +84,12 @@ Parameters:
     MaxValue: 1000000000
 
   # Accounts
+  Apis:
+    Type: String
+    Description: The APIs to open, separated by commas, out of verifications, twilio, link, code, onboarding, form and admin. Left empty, all.
+    Default: ""
+    AllowedPattern: '^((verifications|twilio|link|code|onboarding|form|admin)(, ?|$))*$'
+    ConstraintDescription: must be a list out of verifications, twilio, link, code, onboarding, form and admin
   LinkOrigins:
     Type: String
     Description: Your front ends' origins, separated by commas. Links may point there, and their pages may call the API.
@@ -315,6 +321,7 @@ Globals:
         MAILPROOF_SECRET_ARN: !Ref MasterSecret
         # Naming the gateway here would be a circular dependency, so its URL is read from each request.
         MAILPROOF_PUBLIC_URL: !If [HasDomain, !Sub "https://${DomainName}", ""]
+        MAILPROOF_APIS: !Ref Apis
         MAILPROOF_LINK_ORIGINS: !Ref LinkOrigins
         MAILPROOF_LOGIN_POLICY: !Ref LoginPolicy
         MAILPROOF_HIDE_ACCOUNTS: !Ref HideAccounts
@@ -473,6 +480,10 @@ Resources:
           {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/v1/auth/register"}}
         ApiV1Users:
           {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/v1/users"}}
+        V1Verifications:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/v1/verifications"}}
+        V2ServicesServiceSidVerifications:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/v2/Services/{ServiceSid}/Verifications"}}
         V2AppRegistrations:
           {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/v2/app-registrations"}}
         V2EmailValidations:
@@ -519,6 +530,24 @@ Resources:
           {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/invitation"}}
         NotMe:
           {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/not-me"}}
+        V1CheckEmail:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/v1/check-email"}}
+        V1CheckStatus:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/v1/check-status"}}
+        V1NotMe:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/v1/not-me"}}
+        V1VerificationsId:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/v1/verifications/{id}"}}
+        V1VerificationsIdCancel:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/v1/verifications/{id}/cancel"}}
+        V1VerificationsIdCheck:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/v1/verifications/{id}/check"}}
+        V1VerifyEmail:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/v1/verify-email"}}
+        V2ServicesServiceSidVerificationCheck:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/v2/Services/{ServiceSid}/VerificationCheck"}}
+        V2ServicesServiceSidVerificationsSid:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/v2/Services/{ServiceSid}/Verifications/{Sid}"}}
         V2AppRegistrationsId:
           {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/v2/app-registrations/{id}"}}
         V2EmailValidationsId:
@@ -570,6 +599,10 @@ Resources:
           {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/oauth/verify_email_native"}}
         ResendVerification:
           {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/resend-verification"}}
+        V1ResendEmail:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/v1/resend-email"}}
+        V1VerificationsIdResend:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/v1/verifications/{id}/resend"}}
 
   ResendRole:
     Type: AWS::IAM::Role
@@ -1196,7 +1229,7 @@ Resources:
 
 Outputs:
   ApiUrl:
-    Description: The base URL of all five APIs and the hosted pages
+    Description: The base URL of all the APIs and the hosted pages
     Value: !If [HasDomain, !Sub "https://${DomainName}", !Sub "https://${Api}.execute-api.${AWS::Region}.${AWS::URLSuffix}"]
   DomainTarget:
     Condition: HasDomain

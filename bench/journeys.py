@@ -5,9 +5,10 @@ from collections import defaultdict
 from collections.abc import AsyncIterator, Awaitable
 from contextlib import AsyncExitStack, asynccontextmanager
 from dataclasses import dataclass
+from typing import Any
 
 from lambda_host import Instance
-from rig import HOOKED_APP, Rig, Step, mailproof
+from rig import APP_ORIGIN, HOOKED_APP, Rig, Step, mailproof
 
 FUNCTIONS = (
     "stock Rust",
@@ -53,9 +54,9 @@ class Journeys:
         instance = self.instances[function]
         return await self.measure(label, instance, self.rig.request(instance, route, status, body, bearer))
 
-    async def mailed(self, queued_by: Step, email: str, pattern: str) -> str:
+    async def mailed(self, queued_by: Step, email: str, pattern: str, label: str = "mailer") -> str:
         mailer = self.instances["mailer"]
-        await self.measure("mailer", mailer, self.rig.deliver(mailer, queued_by))
+        await self.measure(label, mailer, self.rig.deliver(mailer, queued_by))
         return str(re.findall(pattern, self.rig.mail_text(email), re.MULTILINE)[0])
 
     async def baselines(self) -> None:
@@ -87,6 +88,28 @@ class Journeys:
         token = started.reply()["emailVerificationToken"]
         await self.request("code resend", "resend", "POST /api/v1/users/email-verification-code", 201, "", token)
         await self.request("code", "verify", "POST /api/v1/users/email-verification", 201, code, token)
+
+    async def create_verification(self) -> tuple[Any, str, str]:
+        """Gives the reply, and the mail's link token and code."""
+        email = self.rig.new_person()["email"]
+        body = {"email": email, "reference": f"user-{self.rig.serial}", "return_url": f"{APP_ORIGIN}/verified"}
+        created = await self.request("create", "register", "POST /v1/verifications", 201, body, self.rig.key)
+        token = await self.mailed(created, email, r"verify-email\?token=(\w+)", "its mail")
+        return created.reply(), token, re.findall(r"^\d{6}$", self.rig.mail_text(email), re.MULTILINE)[0]
+
+    async def by_verification_api(self) -> None:
+        created, _, code = await self.create_verification()
+        route = f"POST /v1/verifications/{created['id']}/check"
+        await self.request("check", "verify", route, 200, {"code": code}, self.rig.key)
+
+    async def by_hosted_verification(self) -> None:
+        created, token, _ = await self.create_verification()
+        query = created["page_url"].partition("?")[2]
+        await self.request("waiting page", "verify", f"GET /v1/check-email?{query}", 200)
+        await self.request("poll", "verify", f"GET /v1/check-status?{query}", 200)
+        await self.request("link page", "verify", f"GET /v1/verify-email?token={token}", 200)
+        await self.request("link button", "verify", "POST /v1/verify-email", 303, f"token={token}")
+        await self.request("fetch", "verify", f"GET /v1/verifications/{created['id']}", 200, "", self.rig.key)
 
     async def sign_in(self, person: dict[str, str]) -> None:
         await self.request("login", "session", "POST /api/v1/auth/login", 200, person)

@@ -21,6 +21,7 @@ ROOT = Path(__file__).resolve().parent.parent
 TARGET = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target"))
 MAILPROOF = str(TARGET / "quick/mailproof")
 TABLE = "bench"
+APP_ORIGIN = "https://app.example.com"
 HOOKED_APP = "hooked"
 DUMMY_AWS = {
     "AWS_ACCESS_KEY_ID": "bench",
@@ -94,9 +95,9 @@ class Step:
 
 
 class Rig:
-    def __init__(self, served: Json, proxy: AwsProxy, folder: Path, bundle: Path) -> None:
+    def __init__(self, served: Json, proxy: AwsProxy, folder: Path, bundle: Path, key: str) -> None:
         self.served, self.proxy, self.folder, self.bundle = served, proxy, folder, bundle
-        self.serial = 0
+        self.serial, self.key = 0, key
 
     def instance(self, name: str) -> Instance:
         commands = {
@@ -114,6 +115,7 @@ class Rig:
             "AWS_SES_FROM_EMAIL": "bench@example.com",
             "MAILPROOF_TABLE": TABLE,
             "MAILPROOF_SECRET_ARN": "mailproof-local",
+            "MAILPROOF_LINK_ORIGINS": APP_ORIGIN,
             "MAILPROOF_STACK": "mailproof",
             "MAILPROOF_SEND_RATE": "100000",
         }
@@ -197,8 +199,10 @@ class Rig:
 
 @asynccontextmanager
 async def rig(data: Path, bundle: Path, tls: ssl.SSLContext) -> AsyncIterator[Rig]:
+    with serving(data, TABLE):
+        key = mailproof(data, "key", "add", "bench")
     # The stack is given another table, so that its own mailer leaves the benchmark's jobs alone.
     with serving(data, "idle") as served:
         proxy = AwsProxy(int(served["endpoints"]["backend"].rpartition(":")[2]), tls)
         await proxy.start()
-        yield Rig(served, proxy, data, bundle)
+        yield Rig(served, proxy, data, bundle, key)

@@ -21,6 +21,7 @@ from rig import DUMMY_AWS, ROOT, TARGET, Rig, add_hooked_app, fill, rig
 
 Samples = dict[str, list[Sample]]
 REQUESTS = ("register", "resend", "verify", "page", "button", "sign-up", "code resend", "code", "login", "mailer")
+VERIFICATION_REQUESTS = ("create", "check", "waiting page", "poll", "link page", "link button", "fetch")
 
 
 def build() -> None:
@@ -60,6 +61,8 @@ async def one_of_each(journeys: Journeys) -> None:
     await journeys.sign_in(await journeys.by_link())
     await journeys.by_code()
     await journeys.by_hosted_page()
+    await journeys.by_verification_api()
+    await journeys.by_hosted_verification()
 
 
 async def counted_once(journeys: Journeys) -> Samples:
@@ -113,7 +116,7 @@ def report_speed(cold: Samples, warm: Samples, counted: Samples) -> None:
     )
 
     baseline, rows = mean(sample.cpu for sample in warm["stock Rust"]), []
-    for label in ("stock Rust", *REQUESTS):
+    for label in ("stock Rust", *REQUESTS, *VERIFICATION_REQUESTS):
         calls, cpu = counted[label][0].step.calls, mean(sample.cpu for sample in warm[label])
         made, (reads, writes) = len(dynamodb_calls(calls)), capacity(calls)
         rows.append(
@@ -133,7 +136,12 @@ def report_speed(cold: Samples, warm: Samples, counted: Samples) -> None:
 
 def report_cost(timed: Samples, counted: Samples) -> None:
     start = [("register", "register"), ("mailer", "mailer")]
+    create = [("create", "register"), ("its mail", "mailer")]
+    # In 30 seconds the page asks six times, and once more to learn of the press. Both browsers then reach the app.
+    hosted = ["waiting page", *["poll"] * 7, "link page", "link button", "fetch", "fetch"]
     bills = {
+        "100,000 verifications, API": cost.sign_ups([*create, ("check", "verify")], timed, counted),
+        "100,000 verifications, hosted": cost.sign_ups(create + [(it, "verify") for it in hosted], timed, counted),
         "100,000 by link, your page": cost.sign_ups([*start, ("verify", "verify")], timed, counted),
         "100,000 by link, hosted page": cost.sign_ups(
             [*start, ("page", "verify"), ("button", "verify")], timed, counted

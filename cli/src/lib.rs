@@ -14,7 +14,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use crate::commands::{admin_token, apps, client, doctor, export, generate, import, secret, serve};
+use crate::commands::{admin_token, apps, client, doctor, export, generate, import, key, secret, serve};
 
 /// Email verification for your own AWS account. With no command, it runs the whole service on this machine.
 #[derive(Parser)]
@@ -34,6 +34,8 @@ enum Command {
     AdminToken(admin_token::Args),
     /// Manage the back-office servers that may ask for admin tokens
     Client(client::Args),
+    /// Manage the keys with which your server uses the verification API
+    Key(key::Args),
     /// Store or list the apps
     Apps(apps::Args),
     /// Rotate the master secret
@@ -56,6 +58,7 @@ pub fn main() -> ExitCode {
             Command::Serve(args) => serve::run(args).await,
             Command::AdminToken(args) => admin_token::run(args).await,
             Command::Client(args) => client::run(args).await,
+            Command::Key(args) => key::run(args).await,
             Command::Apps(args) => apps::run(args).await,
             Command::Secret(args) => secret::run(args).await,
             Command::Import(args) => import::run(args).await,

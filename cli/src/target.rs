@@ -111,6 +111,20 @@ impl Target {
     }
 }
 
+impl Operator {
+    /// Has a running local stack take in a change to its apps or keys at once.
+    pub async fn reload(&self) -> Result<()> {
+        if let Place::Running(url) = &self.place {
+            let reloaded =
+                reqwest::Client::builder().no_proxy().build()?.post(format!("{url}/_dev/reload")).send().await;
+            reloaded
+                .and_then(|reply| reply.error_for_status())
+                .context("the change is stored, but the running stack did not take it in")?;
+        }
+        Ok(())
+    }
+}
+
 impl Deployment {
     pub fn output(&self, key: &str) -> Result<&str> {
         let missing = || format!("the stack {} has no output {key}; is it a Mailproof stack?", self.name);

@@ -1,18 +1,28 @@
-// A front end for the link API and the code API.
+// A front end for the link API and the code API, and a stand-in for a server that uses the verification API.
+// A real server's key never belongs in a browser.
 
 const element = (id) => document.getElementById(id);
 const form = element("sign-up");
 
-/** The sign-up under way: its flow, email and password, and in the code flow its token. */
+/** The sign-up under way: its flow, email and password, and the token or id that its flow gave it. */
 let person = null;
 let secondsToWait = 0;
 let busy = false;
 
+const key = async () => (await (await fetch("/_dev/key", { method: "POST" })).json()).key;
+
 const flows = {
+  own: {
+    signUp: async ({ email, locale }) =>
+      post("/v1/verifications", { email, reference: "user-17", locale, return_url: `${location.origin}/` }, await key()),
+    resend: async ({ id }) => post(`/v1/verifications/${id}/resend`, undefined, await key()),
+    isVerified: async ({ id }) => (await call("GET", `/v1/verifications/${id}`, undefined, await key(), isSettled))?.status === "verified",
+  },
   link: {
     signUp: ({ username, email, password, locale }) =>
       post("/api/v1/auth/register", { username, email, password, locale }),
     resend: ({ email }) => post("/api/v1/auth/resend-verification-email", { email }),
+    isVerified: async ({ email }) => (await (await fetch(`/_dev/verified?${new URLSearchParams({ to: email })}`)).json()).verified,
   },
   code: {
     signUp: ({ email, password, locale }) => post("/api/v1/users", { email, password, locale }),
@@ -20,21 +30,25 @@ const flows = {
   },
 };
 
-/** Gives the reply's body, or shows the refusal and gives null. */
-async function post(path, body, token) {
+const post = (path, body, token) => call("POST", path, body, token);
+const isSettled = (reply) => reply.status === "verified";
+
+/** Gives the reply's body, or shows the refusal and gives null. A reply that is not `worthShowing` is only given. */
+async function call(method, path, body, token, worthShowing = () => true) {
   const headers = { "Content-Type": "application/json", ...(token && { Authorization: `Bearer ${token}` }) };
-  const response = await fetch(path, { method: "POST", headers, body: JSON.stringify(body) });
+  const response = await fetch(path, { method, headers, body: JSON.stringify(body) });
   const reply = await response.json();
-  logRequest(path, token, body, response, reply);
+  if (!worthShowing(reply)) return reply;
+  logRequest(`${method} ${path}`, token, body, response, reply);
   if (!response.ok) showRefusal(response, reply);
   return response.ok ? reply : null;
 }
 
-function logRequest(path, token, body, response, reply) {
+function logRequest(route, token, body, response, reply) {
   const shorten = (text) => (/^\S{65,}$/.test(text) ? `${text.slice(0, 24)}…` : text);
   const print = (json) => JSON.stringify(json, (_, value) => (typeof value === "string" ? shorten(value) : value), 2);
   const entry = element("request").content.cloneNode(true);
-  entry.querySelector("code").textContent = `POST ${path}`;
+  entry.querySelector("code").textContent = route;
   entry.querySelector(".status").textContent = response.status;
   entry.querySelector(".status").classList.add(response.ok ? "good" : "bad");
   const sent = [token && `Authorization: Bearer ${shorten(token)}`, print(body)];
@@ -45,7 +59,7 @@ function logRequest(path, token, body, response, reply) {
 }
 
 function showRefusal(response, reply) {
-  // The link API names faulty fields in `errors`, and the code API in `validationDetail`.
+  // The code API names faulty fields in `validationDetail`, and the others in `errors`.
   const faults = reply.validationDetail?.map(({ field, reason }) => [field, reason]) ?? Object.entries(reply.errors ?? {});
   for (const [field, reason] of faults.filter(([field]) => element(`${field}-error`))) {
     element(`${field}-error`).textContent = reason;
@@ -55,7 +69,7 @@ function showRefusal(response, reply) {
   secondsToWait = Number(response.headers.get("Retry-After"));
   const wait = secondsToWait < 120 ? `${secondsToWait} s` : `${Math.ceil(secondsToWait / 60)} minutes`;
   const advice = secondsToWait ? ` Try again in ${wait}.` : "";
-  tell("bad", `${response.status}: ${reply.message.replace(/\.?$/, ".")}${advice}`);
+  tell("bad", `${response.status}: ${(reply.message ?? reply.detail).replace(/\.?$/, ".")}${advice}`);
   element("skip").hidden = !secondsToWait;
 }
 
@@ -79,6 +93,8 @@ function showStep(step) {
     element(marker.dataset.step).hidden = marker.dataset.step !== step;
   }
   for (const address of document.querySelectorAll(".address")) address.textContent = person?.email ?? "";
+  element("own-step").hidden = person?.flow !== "own";
+  element("sign-in").hidden = person?.flow === "own";
   element("link-step").hidden = person?.flow !== "link";
   element("code-step").hidden = person?.flow !== "code";
   element("actions").hidden = step === "sign-up";
@@ -88,6 +104,7 @@ function showStep(step) {
 
 function showFlowsFields() {
   element("username-field").hidden = form.elements.flow.value !== "link";
+  element("password-field").hidden = form.elements.flow.value === "own";
 }
 
 /** Accounts outlive the page, so each round suggests a new one. */
@@ -104,9 +121,8 @@ function startAfresh() {
 /** The link opens in another tab, so only the stack knows when its button has been pressed. */
 async function watchForVerification(watched) {
   while (person === watched) {
-    const asked = document.hidden ? null : fetch(`/_dev/verified?${new URLSearchParams({ to: watched.email })}`);
-    const reply = await asked?.then((response) => response.json()).catch(() => null);
-    if (reply?.verified && person === watched) {
+    const verified = !document.hidden && (await flows[watched.flow].isVerified(watched).catch(() => false));
+    if (verified && person === watched) {
       clearMessages();
       return showStep("verified");
     }
@@ -134,10 +150,11 @@ on("sign-up", "submit", async () => {
   const typed = Object.fromEntries(new FormData(form));
   const reply = await flows[typed.flow].signUp(typed);
   if (!reply) return;
-  person = { ...typed, token: reply.emailVerificationToken };
+  person = { ...typed, token: reply.emailVerificationToken, id: reply.id };
+  element("page").href = reply.page_url ?? "";
   showStep("waiting");
-  if (person.flow === "link") watchForVerification(person);
-  else element("otpCode").focus();
+  if (person.flow === "code") element("otpCode").focus();
+  else watchForVerification(person);
 });
 
 on("code-step", "submit", async () => {
@@ -164,3 +181,14 @@ on("skip", "click", async () => {
 on("restart", "click", startAfresh);
 form.addEventListener("change", showFlowsFields);
 startAfresh();
+
+// The hosted pages send the person back here, and a server then asks what has become of the verification.
+const returned = new URLSearchParams(location.search).get("verification");
+if (returned) {
+  history.replaceState(null, "", "/");
+  const reply = await call("GET", `/v1/verifications/${encodeURIComponent(returned)}`, undefined, await key());
+  if (reply?.status === "verified") {
+    person = { flow: "own", email: reply.email };
+    showStep("verified");
+  }
+}

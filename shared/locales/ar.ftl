@@ -56,6 +56,7 @@ mail-verify-text = يُرجى تأكيد رغبتك في استخدام هذا �
 mail-code-subject = رمز التحقق الخاص بك لدى { $brand }
 mail-code-title = رمز التحقق الخاص بك
 mail-code-text = أدخل هذا الرمز لتأكيد بريدك الإلكتروني لدى { $brand }:
+mail-or-code = أو أدخل هذا الرمز حيث سجّلت:
 mail-code-lifetime = هذا الرمز صالح لمدة { $lifetime }. لا تشاركه مع أحد.
 mail-reset-subject = أعد تعيين كلمة مرورك لدى { $brand }
 mail-reset-text = تلقّينا طلبًا لإعادة تعيين كلمة مرورك لدى { $brand }. لن تتغير حتى تختار كلمة جديدة.
@@ -134,3 +135,27 @@ not-found-title = الصفحة غير موجودة
 not-found-text = تأكّد من أنك نسخت الرابط كاملًا.
 unavailable-title = حدث خطأ ما
 unavailable-text = المشكلة من جهتنا، ورابطك ما زال صالحًا. يُرجى المحاولة بعد قليل.
+
+## The verification API's pages
+
+check-title = تحقّق من بريدك
+check-both = اضغط الزر في الرسالة التي أرسلناها إلى هذا العنوان، أو أدخل رمزها هنا.
+check-link = اضغط الزر في الرسالة التي أرسلناها إلى هذا العنوان.
+check-code = أدخل الرمز من الرسالة التي أرسلناها إلى هذا العنوان.
+check-locked = رموز خاطئة كثيرة جدًا. اضغط الزر في الرسالة التي أرسلناها إلى هذا العنوان.
+check-undelivered = تعذّر تسليم الرسالة إلى هذا العنوان.
+check-suggestion = هل تقصد هذا العنوان؟
+check-not-a-code = أدخل الأرقام الستة الواردة في الرسالة.
+check-wrong-code = الرمز غير صحيح. المحاولات المتبقية: { $count }.
+check-expired-code = انتهت صلاحية الرمز. اطلب رسالة جديدة.
+check-resend = إرسال رسالة جديدة
+check-wait = يمكنك طلب رسالة أخرى بعد { $wait }.
+check-back = العنوان خاطئ؟ ارجع وغيّره.
+ended-expired-title = انتهت صلاحية هذا التأكيد
+ended-expired-text = ارجع وابدأ من جديد لتصلك رسالة جديدة.
+ended-canceled-title = أُلغي هذا التأكيد
+ended-canceled-text = { ended-expired-text }
+ended-failed-title = رموز خاطئة كثيرة جدًا
+ended-failed-text = { ended-expired-text }
+too-late-title = { disown-too-late-title }
+too-late-text = إذا لم تفعل ذلك، فتواصل مع الدعم.

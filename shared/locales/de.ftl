@@ -44,6 +44,7 @@ mail-verify-text = Bitte bestätigen Sie, dass Sie diese Adresse bei { $brand } 
 mail-code-subject = Ihr Bestätigungscode für { $brand }
 mail-code-title = Ihr Bestätigungscode
 mail-code-text = Geben Sie diesen Code ein, um Ihre E-Mail-Adresse bei { $brand } zu bestätigen:
+mail-or-code = Oder geben Sie diesen Code dort ein, wo Sie sich registriert haben:
 mail-code-lifetime = Dieser Code ist { $lifetime } gültig. Geben Sie ihn nicht weiter.
 mail-reset-subject = Setzen Sie Ihr Passwort für { $brand } zurück
 mail-reset-text = Wir haben eine Anfrage zum Zurücksetzen Ihres Passworts für { $brand } erhalten. Es bleibt gültig, bis Sie ein neues wählen.
@@ -122,3 +123,27 @@ not-found-title = Seite nicht gefunden
 not-found-text = Prüfen Sie, ob Sie den ganzen Link kopiert haben.
 unavailable-title = Etwas ist schiefgelaufen
 unavailable-text = Der Fehler liegt bei uns, und Ihr Link bleibt gültig. Bitte versuchen Sie es gleich noch einmal.
+
+## The verification API's pages
+
+check-title = Prüfen Sie Ihr Postfach
+check-both = Klicken Sie auf die Schaltfläche in der E-Mail, die wir an diese Adresse gesendet haben, oder geben Sie hier den Code ein.
+check-link = Klicken Sie auf die Schaltfläche in der E-Mail, die wir an diese Adresse gesendet haben.
+check-code = Geben Sie den Code aus der E-Mail ein, die wir an diese Adresse gesendet haben.
+check-locked = Zu viele falsche Codes. Klicken Sie auf die Schaltfläche in der E-Mail, die wir an diese Adresse gesendet haben.
+check-undelivered = Wir konnten die E-Mail nicht an diese Adresse zustellen.
+check-suggestion = Meinten Sie diese Adresse?
+check-not-a-code = Geben Sie die sechs Ziffern aus der E-Mail ein.
+check-wrong-code = Der Code ist nicht richtig. Verbleibende Versuche: { $count }.
+check-expired-code = Der Code ist abgelaufen. Fordern Sie eine neue E-Mail an.
+check-resend = Neue E-Mail senden
+check-wait = Bitte warten Sie { $wait }, bevor Sie eine neue anfordern.
+check-back = Falsche Adresse? Gehen Sie zurück und ändern Sie sie.
+ended-expired-title = Diese Bestätigung ist abgelaufen
+ended-expired-text = Gehen Sie zurück und beginnen Sie von vorn, um eine neue E-Mail zu erhalten.
+ended-canceled-title = Diese Bestätigung wurde abgebrochen
+ended-canceled-text = { ended-expired-text }
+ended-failed-title = Zu viele falsche Codes
+ended-failed-text = { ended-expired-text }
+too-late-title = { disown-too-late-title }
+too-late-text = Wenn Sie das nicht waren, wenden Sie sich bitte an den Support.

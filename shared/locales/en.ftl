@@ -44,6 +44,7 @@ mail-verify-text = Please confirm that you want to use this address with { $bran
 mail-code-subject = Your { $brand } verification code
 mail-code-title = Your verification code
 mail-code-text = Enter this code to verify your email address with { $brand }:
+mail-or-code = Or enter this code where you signed up:
 mail-code-lifetime = This code expires in { $lifetime }. Don't share it with anyone.
 mail-reset-subject = Reset your { $brand } password
 mail-reset-text = We received a request to reset your { $brand } password. It stays the same until you choose a new one.
@@ -122,3 +123,27 @@ not-found-title = Page not found
 not-found-text = Check that you copied the whole link.
 unavailable-title = Something went wrong
 unavailable-text = The problem is on our side, and your link still works. Please try again in a moment.
+
+## The verification API's pages
+
+check-title = Check your email
+check-both = Press the button in the email that we sent to this address, or enter its code here.
+check-link = Press the button in the email that we sent to this address.
+check-code = Enter the code from the email that we sent to this address.
+check-locked = Too many wrong codes. Press the button in the email that we sent to this address.
+check-undelivered = We couldn't deliver the email to this address.
+check-suggestion = Did you mean this address?
+check-not-a-code = Enter the six digits from the email.
+check-wrong-code = That code isn't right. Tries left: { $count }.
+check-expired-code = That code has expired. Ask for a new email.
+check-resend = Send a New Email
+check-wait = You can ask for a new one in { $wait }.
+check-back = Wrong address? Go back and change it.
+ended-expired-title = This verification has expired
+ended-expired-text = Go back and start again to get a new email.
+ended-canceled-title = This verification was canceled
+ended-canceled-text = { ended-expired-text }
+ended-failed-title = Too many wrong codes
+ended-failed-text = { ended-expired-text }
+too-late-title = { disown-too-late-title }
+too-late-text = If you didn't do this, please contact support.

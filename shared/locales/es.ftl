@@ -44,6 +44,7 @@ mail-verify-text = Confirma que quieres usar esta dirección en { $brand }.
 mail-code-subject = Tu código de verificación de { $brand }
 mail-code-title = Tu código de verificación
 mail-code-text = Introduce este código para verificar tu correo en { $brand }:
+mail-or-code = O introduce este código donde te registraste:
 mail-code-lifetime = Este código caduca en { $lifetime }. No lo compartas con nadie.
 mail-reset-subject = Restablece tu contraseña de { $brand }
 mail-reset-text = Recibimos una solicitud para restablecer tu contraseña de { $brand }. No cambiará hasta que elijas una nueva.
@@ -122,3 +123,27 @@ not-found-title = Página no encontrada
 not-found-text = Comprueba que has copiado el enlace entero.
 unavailable-title = Algo ha salido mal
 unavailable-text = El problema es nuestro y tu enlace sigue funcionando. Inténtalo de nuevo en un momento.
+
+## The verification API's pages
+
+check-title = Revisa tu correo
+check-both = Pulsa el botón del correo que enviamos a esta dirección o introduce aquí su código.
+check-link = Pulsa el botón del correo que enviamos a esta dirección.
+check-code = Introduce el código del correo que enviamos a esta dirección.
+check-locked = Demasiados códigos incorrectos. Pulsa el botón del correo que enviamos a esta dirección.
+check-undelivered = No pudimos entregar el correo en esta dirección.
+check-suggestion = ¿Querías decir esta dirección?
+check-not-a-code = Introduce los seis dígitos del correo.
+check-wrong-code = El código no es correcto. Intentos restantes: { $count }.
+check-expired-code = El código ha caducado. Pide un correo nuevo.
+check-resend = Enviar un correo nuevo
+check-wait = Podrás pedir otro en { $wait }.
+check-back = ¿Dirección incorrecta? Vuelve atrás y cámbiala.
+ended-expired-title = Esta verificación ha caducado
+ended-expired-text = Vuelve atrás y empieza de nuevo para recibir otro correo.
+ended-canceled-title = Esta verificación se canceló
+ended-canceled-text = { ended-expired-text }
+ended-failed-title = Demasiados códigos incorrectos
+ended-failed-text = { ended-expired-text }
+too-late-title = { disown-too-late-title }
+too-late-text = Si no fuiste tú, contacta con soporte.

@@ -44,6 +44,7 @@ mail-verify-text = Veuillez confirmer que vous souhaitez utiliser cette adresse 
 mail-code-subject = Votre code de vérification { $brand }
 mail-code-title = Votre code de vérification
 mail-code-text = Saisissez ce code pour vérifier votre adresse e-mail auprès de { $brand } :
+mail-or-code = Ou saisissez ce code sur la page d’inscription :
 mail-code-lifetime = Ce code expire dans { $lifetime }. Ne le communiquez à personne.
 mail-reset-subject = Réinitialisez votre mot de passe { $brand }
 mail-reset-text = Nous avons reçu une demande de réinitialisation de votre mot de passe { $brand }. Il reste inchangé tant que vous n’en choisissez pas un autre.
@@ -122,3 +123,27 @@ not-found-title = Page introuvable
 not-found-text = Vérifiez que vous avez copié le lien en entier.
 unavailable-title = Une erreur est survenue
 unavailable-text = Le problème vient de nous et votre lien reste valide. Veuillez réessayer dans un instant.
+
+## The verification API's pages
+
+check-title = Consultez vos e-mails
+check-both = Cliquez sur le bouton de l’e-mail envoyé à cette adresse, ou saisissez son code ici.
+check-link = Cliquez sur le bouton de l’e-mail envoyé à cette adresse.
+check-code = Saisissez le code de l’e-mail envoyé à cette adresse.
+check-locked = Trop de codes incorrects. Cliquez sur le bouton de l’e-mail envoyé à cette adresse.
+check-undelivered = Nous n’avons pas pu remettre l’e-mail à cette adresse.
+check-suggestion = Vouliez-vous dire cette adresse ?
+check-not-a-code = Saisissez les six chiffres de l’e-mail.
+check-wrong-code = Ce code est incorrect. Essais restants : { $count }.
+check-expired-code = Ce code a expiré. Demandez un nouvel e-mail.
+check-resend = Envoyer un nouvel e-mail
+check-wait = Vous pourrez en demander un autre dans { $wait }.
+check-back = Mauvaise adresse ? Revenez en arrière pour la modifier.
+ended-expired-title = Cette vérification a expiré
+ended-expired-text = Revenez en arrière et recommencez pour recevoir un nouvel e-mail.
+ended-canceled-title = Cette vérification a été annulée
+ended-canceled-text = { ended-expired-text }
+ended-failed-title = Trop de codes incorrects
+ended-failed-text = { ended-expired-text }
+too-late-title = { disown-too-late-title }
+too-late-text = Si ce n’était pas vous, contactez l’assistance.

@@ -28,6 +28,7 @@ mail-verify-text = { $brand }でこのアドレスを使用するには、確認
 mail-code-subject = 【{ $brand }】確認コード
 mail-code-title = 確認コード
 mail-code-text = { $brand }で次のコードを入力して、メールアドレスを確認してください。
+mail-or-code = または、登録した画面で次のコードを入力してください。
 mail-code-lifetime = このコードの有効期間は{ $lifetime }です。誰にも教えないでください。
 mail-reset-subject = 【{ $brand }】パスワードの再設定
 mail-reset-text = { $brand }のパスワード再設定を受け付けました。新しいパスワードを設定するまで変更されません。
@@ -106,3 +107,27 @@ not-found-title = ページが見つかりません
 not-found-text = リンク全体をコピーしたかご確認ください。
 unavailable-title = 問題が発生しました
 unavailable-text = サービス側の問題です。リンクは引き続き有効ですので、しばらくしてからお試しください。
+
+## The verification API's pages
+
+check-title = メールをご確認ください
+check-both = このアドレスに送信したメールのボタンを押すか、コードをここに入力してください。
+check-link = このアドレスに送信したメールのボタンを押してください。
+check-code = このアドレスに送信したメールのコードを入力してください。
+check-locked = コードの入力に失敗した回数が多すぎます。このアドレスに送信したメールのボタンを押してください。
+check-undelivered = このアドレスにメールを届けられませんでした。
+check-suggestion = こちらのアドレスではありませんか？
+check-not-a-code = メールに記載された6桁の数字を入力してください。
+check-wrong-code = コードが正しくありません。あと{ $count }回入力できます。
+check-expired-code = コードの有効期限が切れています。新しいメールを送信してください。
+check-resend = 新しいメールを送信する
+check-wait = { $wait }後に再送信できます。
+check-back = アドレスが違う場合は、戻って変更してください。
+ended-expired-title = この確認は有効期限が切れています
+ended-expired-text = 新しいメールを受け取るには、戻って最初からやり直してください。
+ended-canceled-title = この確認は取り消されました
+ended-canceled-text = { ended-expired-text }
+ended-failed-title = 入力に失敗した回数が多すぎます
+ended-failed-text = { ended-expired-text }
+too-late-title = { disown-too-late-title }
+too-late-text = お心当たりがない場合は、サポートにご連絡ください。

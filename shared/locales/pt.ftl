@@ -44,6 +44,7 @@ mail-verify-text = Confirme que você quer usar este endereço em { $brand }.
 mail-code-subject = Seu código de verificação de { $brand }
 mail-code-title = Seu código de verificação
 mail-code-text = Digite este código para verificar seu e-mail em { $brand }:
+mail-or-code = Ou digite este código onde você fez o cadastro:
 mail-code-lifetime = Este código expira em { $lifetime }. Não o compartilhe com ninguém.
 mail-reset-subject = Redefina sua senha de { $brand }
 mail-reset-text = Recebemos um pedido para redefinir sua senha de { $brand }. Ela só muda quando você escolher uma nova.
@@ -122,3 +123,27 @@ not-found-title = Página não encontrada
 not-found-text = Confira se você copiou o link inteiro.
 unavailable-title = Algo deu errado
 unavailable-text = O problema é nosso, e seu link continua válido. Tente novamente em instantes.
+
+## The verification API's pages
+
+check-title = Confira seu e-mail
+check-both = Clique no botão do e-mail que enviamos para este endereço ou digite o código aqui.
+check-link = Clique no botão do e-mail que enviamos para este endereço.
+check-code = Digite o código do e-mail que enviamos para este endereço.
+check-locked = Muitos códigos incorretos. Clique no botão do e-mail que enviamos para este endereço.
+check-undelivered = Não conseguimos entregar o e-mail neste endereço.
+check-suggestion = Você quis dizer este endereço?
+check-not-a-code = Digite os seis dígitos do e-mail.
+check-wrong-code = O código está incorreto. Tentativas restantes: { $count }.
+check-expired-code = O código expirou. Peça um novo e-mail.
+check-resend = Enviar novo e-mail
+check-wait = Você poderá pedir outro em { $wait }.
+check-back = Endereço errado? Volte e altere.
+ended-expired-title = Esta verificação expirou
+ended-expired-text = Volte e comece de novo para receber outro e-mail.
+ended-canceled-title = Esta verificação foi cancelada
+ended-canceled-text = { ended-expired-text }
+ended-failed-title = Muitos códigos incorretos
+ended-failed-text = { ended-expired-text }
+too-late-title = { disown-too-late-title }
+too-late-text = Se não foi você, fale com o suporte.

@@ -23,4 +23,7 @@ pub enum Kind {
     SigningKey,
     Username,
     Webhook,
+    ApiKey,
+    Pointer,
+    Verification,
 }

@@ -14,3 +14,4 @@ mod link;
 mod local_stack;
 mod manual;
 mod ownership;
+mod verifications;

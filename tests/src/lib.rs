@@ -8,6 +8,7 @@ mod http;
 mod mail;
 mod proxy;
 mod receiver;
+mod server;
 mod table;
 mod users;
 
@@ -22,6 +23,7 @@ pub use self::http::{Client, Reply, Send};
 pub use self::mail::{Mail, parameter};
 pub use self::proxy::{AwsCall, AwsReply, Proxy, Upstream, round_trips};
 pub use self::receiver::{Received, Receiver};
+pub use self::server::Server;
 pub use self::users::{PASSWORD, registration, resend_form};
 
 pub const MINUTE: u64 = 60;

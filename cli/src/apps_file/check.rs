@@ -47,6 +47,7 @@ impl Checker<'_> {
             invitation_url: self.optional("invitation_url", &entry.invitation_url, parse_web_url),
             continue_url: self.optional("continue_url", &entry.continue_url, parse_continue_url),
             login_client: entry.login_client.unwrap_or(defaults.login_client),
+            twilio_custom_codes: entry.twilio_custom_codes,
             default_flow_name,
             default_flow_version,
             flows,

@@ -31,6 +31,8 @@ pub struct App {
     pub invitation_url: Option<Value>,
     pub continue_url: Option<Value>,
     pub login_client: Option<bool>,
+    #[serde(default)]
+    pub twilio_custom_codes: bool,
     pub default_flow_name: Option<Value>,
     pub default_flow_version: Option<Value>,
     pub demo_code: Option<Value>,

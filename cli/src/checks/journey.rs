@@ -5,14 +5,15 @@ use std::time::{Duration, Instant};
 use mailproof_shared::Engine;
 use mailproof_shared::error::with_causes;
 use mailproof_shared::keys::Purpose;
-use mailproof_shared::operations::accounts::customers::{Customer, find_by_email};
-use mailproof_shared::operations::accounts::trial::Trial;
-use mailproof_shared::records::{Delivery, JobStatus};
-use mailproof_shared::values::{Token, random_hex};
+use mailproof_shared::operations::operator::api_keys::{add_key, remove_key};
+use mailproof_shared::records::{App, Delivery, JobStatus};
+use mailproof_shared::values::{KeySecret, Token, VerificationId, random_hex};
 use reqwest::RequestBuilder;
 use serde_json::{Value, json};
+use tokio::sync::OnceCell;
 
 use super::Finding;
+use super::person::{Person, Standing};
 
 /// The stream brings a job to the mailer well within this. The tick can too, by chance, but not for both mails.
 const STREAM_TIME: Duration = Duration::from_secs(20);
@@ -34,6 +35,12 @@ const FIX_EVENTBRIDGE: &str = "enable the stack's FeedbackRule on the default bu
 
 type Step<T = ()> = Result<T, Finding>;
 
+/// An API key, which is made only if it is needed.
+struct Key {
+    name: String,
+    secret: OnceCell<Option<KeySecret>>,
+}
+
 pub struct Journey<'a> {
     pub engine: &'a Engine,
     pub http: reqwest::Client,
@@ -47,27 +54,29 @@ pub struct Journey<'a> {
 impl Journey<'_> {
     /// Prints each step as it passes. Gives what failed.
     pub async fn take(&self) -> anyhow::Result<Vec<Finding>> {
-        let (mut reader, bouncer) = (Trial::new("success")?, Trial::new("bounce")?);
+        let (mut reader, mut bouncer) = (Person::new("success")?, Person::new("bounce")?);
+        let key = Key { name: format!("doctor-{}", random_hex::<6>()), secret: OnceCell::new() };
         let walked = tokio::select! {
-            walked = self.walk(&mut reader, &bouncer) => walked,
+            walked = self.walk(&mut reader, &mut bouncer, &key) => walked,
             _ = tokio::signal::ctrl_c() => Err(Finding::failed("journey", "interrupted", "run it again")),
         };
         let remove = async {
-            let (first, second) = tokio::join!(reader.remove(self.engine), bouncer.remove(self.engine));
-            first.and(second).map_err(|error| {
-                let left = format!("{} and {}: {error}", reader.email.as_str(), bouncer.email.as_str());
-                Finding::failed("clean-up", left, "erase those two through the admin API")
+            let engine = self.engine;
+            let removed = tokio::join!(reader.remove(engine), bouncer.remove(engine), remove_key(engine, &key.name));
+            removed.0.and(removed.1).and(removed.2.map(drop)).map_err(|error| {
+                let left = format!("{}, {} and any key {}: {error}", reader.email(), bouncer.email(), key.name);
+                Finding::failed("clean-up", left, "erase those two through the admin API, and remove the key")
             })
         };
         let removed = timed("clean-up", "what the journey made is removed", remove).await;
         Ok(walked.err().into_iter().chain(removed.err()).collect())
     }
 
-    async fn walk(&self, reader: &mut Trial, bouncer: &Trial) -> Step {
-        timed("sign-up", &format!("{} at {}", reader.email.as_str(), self.url), self.sign_up(reader)).await?;
+    async fn walk(&self, reader: &mut Person, bouncer: &mut Person, key: &Key) -> Step {
+        timed("sign-up", &format!("{} at {}", reader.email(), self.url), self.sign_up(reader, key)).await?;
         timed("mail", "the stream woke the mailer, and SES took the mail", self.mail(reader)).await?;
         timed("verify", "the hosted page's button verified the address", self.verify(reader)).await?;
-        timed("sign-up", bouncer.email.as_str(), self.sign_up(bouncer)).await?;
+        timed("sign-up", &format!("{} at {}", bouncer.email(), self.url), self.sign_up(bouncer, key)).await?;
         timed("mail", "SES took the second mail", self.mail(bouncer)).await?;
         if !self.hears_bounces {
             println!("{}", Finding::skipped("bounce", "none come back from SES in another region"));
@@ -76,19 +85,29 @@ impl Journey<'_> {
         timed("bounce", "it came back through EventBridge as a suppression", self.bounce(bouncer)).await
     }
 
-    /// The admin token takes it past Turnstile and the limit for this IP address.
-    async fn sign_up(&self, person: &Trial) -> Step {
+    /// Through the link API, where an admin token takes it past Turnstile and the limit for this IP address.
+    /// If that API is closed, through the verification API.
+    async fn sign_up(&self, person: &mut Person, key: &Key) -> Step {
         let token = self.engine.keys.issue(Purpose::Admin, "doctor").await.map_err(unreadable)?;
         let password = format!("{}aA1!", Token::generate().expose());
         let body =
-            json!({"username": format!("doctor_{}", random_hex::<6>()), "email": person.email, "password": password});
-        self.send(self.http.post(format!("{}/api/v1/auth/register", self.url)).bearer_auth(token).json(&body)).await
+            json!({"username": format!("doctor_{}", random_hex::<6>()), "email": person.email(), "password": password});
+        let register = self.http.post(format!("{}/api/v1/auth/register", self.url)).bearer_auth(token).json(&body);
+        if self.send(register).await?.is_some() {
+            return Ok(());
+        }
+        let make_key = || async { add_key(self.engine, &key.name, self.engine.apps().await?.default_app()).await };
+        let secret = key.secret.get_or_try_init(make_key).await.map_err(unreadable)?;
+        let create = self.http.post(format!("{}/v1/verifications", self.url)).json(&json!({"email": person.email()}));
+        let created = self.send(create.bearer_auth(secret.as_ref().map(KeySecret::expose).unwrap_or_default())).await?;
+        person.verification = created.and_then(|it| VerificationId::parse(it["id"].as_str()?, App::DEFAULT_ID));
+        let closed = || Finding::failed("journey", "both of its APIs are closed", "add link or verifications to Apis");
+        person.verification.as_ref().map(drop).ok_or_else(closed)
     }
 
-    async fn mail(&self, person: &Trial) -> Step {
-        let was_taken = |customer: Customer| {
-            customer.last_mail.filter(|mail| mail.status != JobStatus::Queued || mail.reason.is_some())
-        };
+    async fn mail(&self, person: &Person) -> Step {
+        let was_taken =
+            |now: Standing| now.mail.filter(|mail| mail.status != JobStatus::Queued || mail.reason.is_some());
         let prompt = STREAM_TIME.min(self.patience / 2);
         if let Some(mail) = self.watch(person, prompt, was_taken).await? {
             return judge(mail);
@@ -104,22 +123,23 @@ impl Journey<'_> {
         }
     }
 
-    async fn verify(&self, person: &mut Trial) -> Step {
-        let token = person.issue_link(self.engine).await.map_err(unreadable)?.expose();
-        let (page, fields) = (format!("{}/verify-email", self.url), [("token", token)]);
-        self.send(self.http.get(&page).query(&fields)).await?;
-        self.send(self.http.post(&page).form(&fields)).await?;
-        let verified = self.watch(person, Duration::ZERO, |customer| customer.account.verified_at).await?;
-        verified.map(drop).ok_or_else(|| Finding::failed("function", "the button verified nothing", FIX_FUNCTION))
+    async fn verify(&self, person: &mut Person) -> Step {
+        let link = person.link(self.engine, self.url).await.map_err(unreadable)?;
+        let (page, fields) = link.split_once('?').unwrap_or_default();
+        self.send(self.http.get(&link)).await?;
+        self.send(self.http.post(page).body(fields.to_owned())).await?;
+        let verified = self.watch(person, Duration::ZERO, |now| now.is_verified.then_some(())).await?;
+        verified.ok_or_else(|| Finding::failed("function", "the button verified nothing", FIX_FUNCTION))
     }
 
-    async fn bounce(&self, person: &Trial) -> Step {
+    async fn bounce(&self, person: &Person) -> Step {
         let text = || format!("SES took the mail, and no EventBridge event brought its bounce in {:?}", self.patience);
-        let suppression = self.watch(person, self.patience, |customer| customer.suppression).await?;
-        suppression.map(drop).ok_or_else(|| Finding::failed("eventbridge", text(), FIX_EVENTBRIDGE))
+        let suppressed = self.watch(person, self.patience, |now| now.is_suppressed.then_some(())).await?;
+        suppressed.ok_or_else(|| Finding::failed("eventbridge", text(), FIX_EVENTBRIDGE))
     }
 
-    async fn send(&self, request: RequestBuilder) -> Step {
+    /// Gives the reply's body, or None if the function says that it has no such route.
+    async fn send(&self, request: RequestBuilder) -> Step<Option<Value>> {
         let unreached = |error: reqwest::Error| {
             Finding::failed("gateway", format!("{}: {}", self.url, with_causes(&error.without_url())), FIX_GATEWAY)
         };
@@ -127,9 +147,11 @@ impl Journey<'_> {
         // Every reply of a function has this header, and none of the gateway's own.
         let (status, is_ours) = (reply.status(), reply.headers().contains_key("x-content-type-options"));
         let body = reply.json::<Value>().await.unwrap_or_default();
-        let text = format!("{} answered {status} {}", self.url, body["message"].as_str().unwrap_or_default());
+        let message = body["message"].as_str().or(body["detail"].as_str());
+        let text = format!("{} answered {status} {}", self.url, message.unwrap_or_default());
         match status.as_u16() {
-            200..300 if is_ours => Ok(()),
+            200..400 if is_ours => Ok(Some(body)),
+            404 if is_ours => Ok(None),
             // The gateway's answers for a function that crashed, ran out of time or was throttled.
             500 | 503 => Err(Finding::failed("function", text, FIX_FUNCTION)),
             400 | 429 if is_ours => {
@@ -140,18 +162,18 @@ impl Journey<'_> {
         }
     }
 
-    /// Reads the person's account until `sought` finds something in it, or `patience` runs out.
+    /// Looks the person up until `sought` finds something, or `patience` runs out.
     async fn watch<T>(
         &self,
-        person: &Trial,
+        person: &Person,
         patience: Duration,
-        sought: impl Fn(Customer) -> Option<T>,
+        sought: impl Fn(Standing) -> Option<T>,
     ) -> Step<Option<T>> {
         let started = Instant::now();
         loop {
-            let customer = find_by_email(self.engine, &person.email).await.map_err(unreadable)?;
+            let standing = person.standing(self.engine).await.map_err(unreadable)?;
             let elsewhere = || Finding::failed("gateway", "the sign-up is not in this stack's table", FIX_GATEWAY);
-            let found = sought(customer.ok_or_else(elsewhere)?);
+            let found = sought(standing.ok_or_else(elsewhere)?);
             if found.is_some() || started.elapsed() >= patience {
                 return Ok(found);
             }

@@ -3,6 +3,7 @@
 pub mod journey;
 pub mod lambda;
 pub mod outbox;
+mod person;
 pub mod ses;
 pub mod storage;
 

@@ -1,10 +1,10 @@
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 use mailproof_shared::settings::Variables;
 
 use crate::apps_file;
-use crate::target::{Place, Target};
+use crate::target::Target;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -43,13 +43,7 @@ async fn apply(target: &Target, file: &Path, prune: bool) -> Result<()> {
     let removed = operator.environment.engine.store_apps(&apps, prune).await?;
     apps.iter().for_each(|(app, _)| println!("stored {}", app.id));
     removed.iter().for_each(|id| println!("removed {id}"));
-    if let Place::Running(url) = &operator.place {
-        let reloaded = reqwest::Client::builder().no_proxy().build()?.post(format!("{url}/_dev/reload")).send().await;
-        reloaded
-            .and_then(|reply| reply.error_for_status())
-            .context("the apps are stored, but the running stack did not reload them")?;
-    }
-    Ok(())
+    operator.reload().await
 }
 
 async fn list(target: &Target) -> Result<()> {

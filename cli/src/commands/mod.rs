@@ -7,5 +7,6 @@ pub mod doctor;
 pub mod export;
 pub mod generate;
 pub mod import;
+pub mod key;
 pub mod secret;
 pub mod serve;

@@ -23,6 +23,8 @@ pub fn document() -> Value {
             "signUpToken": bearer("The `emailVerificationToken` from POST /api/v1/users"),
             "registrationToken": bearer("The `token` from POST /v2/app-registrations"),
             "accessToken": bearer("From signing in"),
+            "apiKey": {"type": "http", "scheme": "bearer", "description": "From `mailproof key add`"},
+            "twilioCredentials": {"type": "http", "scheme": "basic", "description": "From `mailproof key add --json`"},
         }},
     });
     for route in api_functions().into_iter().flat_map(|(_, routes)| routes) {
@@ -44,6 +46,8 @@ fn operation(route: &Route, dialect: Dialect) -> Value {
         Access::RegistrationToken => &["registrationToken"],
         Access::AccessToken => &["accessToken"],
         Access::AccessTokenOrAdmin => &["accessToken", "adminToken"],
+        Access::ApiKey => &["apiKey"],
+        Access::TwilioCredentials => &["twilioCredentials"],
     };
     let mut operation = json!({
         "operationId": format!("{}_{}", route.method, words.collect::<Vec<_>>().join("_")).to_lowercase(),
@@ -75,6 +79,10 @@ fn parameters(route: &Route) -> Vec<Value> {
         schema["type"] = json!("string");
         parameters.push(json!({"name": name, "in": "query", "required": required, "schema": schema}));
     }
+    if route.idempotent {
+        parameters
+            .push(json!({"name": "Idempotency-Key", "in": "header", "required": false, "schema": {"type": "string"}}));
+    }
     parameters
 }
 
@@ -89,9 +97,11 @@ fn responses(route: &Route, dialect: Dialect) -> Value {
         Content::Html => json!({"description": "The page", "content": html}),
         Content::Nothing => json!({"description": "Done"}),
     };
+    let schema = json!({"schema": {"$ref": format!("#/components/schemas/{dialect:?}Error")}});
     let error = match dialect {
         Dialect::Page => html,
-        _ => json!({"application/json": {"schema": {"$ref": format!("#/components/schemas/{dialect:?}Error")}}}),
+        Dialect::Verification => json!({"application/problem+json": schema}),
+        _ => json!({"application/json": schema}),
     };
     let reads_input = route.body.is_some() || route.query.is_some();
     let shared = [reads_input.then_some(400), (route.access != Access::Public).then_some(401), Some(413), Some(500)];

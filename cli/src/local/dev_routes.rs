@@ -6,6 +6,7 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::time::Duration;
 
+use anyhow::Context;
 use axum::Router;
 use axum::body::Bytes;
 use axum::extract::{RawQuery, Request, State};
@@ -16,6 +17,7 @@ use mailproof_shared::clock::days;
 use mailproof_shared::http::Reply;
 use mailproof_shared::http::envelope::link;
 use mailproof_shared::operations::accounts::customers::find_by_email;
+use mailproof_shared::operations::operator::api_keys::{add_key, remove_key};
 use mailproof_shared::values::Address;
 use serde_json::{Value, json};
 
@@ -24,6 +26,7 @@ use super::{Service, guard};
 
 /// Keeps every time that the service writes within the four-digit years.
 const MAX_OFFSET: Duration = days(365_000);
+const DEMO_KEY: &str = "local-demo";
 
 pub fn router() -> Router<Arc<Service>> {
     Router::new()
@@ -34,6 +37,7 @@ pub fn router() -> Router<Arc<Service>> {
         .route("/_dev/verified", get(is_verified))
         .route("/_dev/clock", post(advance_clock))
         .route("/_dev/cleanup", post(run_cleanup))
+        .route("/_dev/key", post(give_key))
         .route("/_dev/reload", post(reload_apps))
         .method_not_allowed_fallback(refuse_method)
         .route_layer(middleware::from_fn(refuse_other_sites))
@@ -131,6 +135,17 @@ async fn run_cleanup(State(service): State<Arc<Service>>, body: Bytes) -> Respon
         }
         _ => bad_request("The body must be empty, or JSON such as {\"dry_run\": true}"),
     }
+}
+
+/// The demo plays an app's server. Only a key's hash is kept, so each run of the stack makes a new one.
+async fn give_key(State(service): State<Arc<Service>>) -> Response {
+    let make = || async {
+        let engine = &service.engines[0];
+        remove_key(engine, DEMO_KEY).await?;
+        let key = add_key(engine, DEMO_KEY, engine.apps().await?.default_app()).await?;
+        key.map(|key| key.expose()).context("the demo's key could not be replaced")
+    };
+    result(service.demo_key.get_or_try_init(make).await.map(|key| json!({"key": key})))
 }
 
 async fn reload_apps(State(service): State<Arc<Service>>) -> Response {

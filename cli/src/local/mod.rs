@@ -23,6 +23,7 @@ use mailproof_shared::lambda::Environment;
 use mailproof_shared::settings::Variables;
 use mailproof_shared::{Engine, Result as EngineResult};
 use tokio::net::TcpListener;
+use tokio::sync::OnceCell;
 use tokio::task::JoinSet;
 use url::Url;
 
@@ -66,6 +67,7 @@ struct Service {
     endpoints: Endpoints,
     /// Until then a jump of the clock has no webhook to deliver, and need not ask every shard of their queue.
     has_had_webhooks: AtomicBool,
+    demo_key: OnceCell<String>,
 }
 
 impl Endpoints {
@@ -148,8 +150,8 @@ impl Service {
         let (mailer, webhooks, cleanup) = (start("mailer").await?, start("webhook").await?, start("cleanup").await?);
         let workers = Workers::start(mailer, webhooks, cleanup, backend.inbox.clone()).await?;
         let (clock, data, inbox) = (backend.clock.clone(), backend.data.clone(), backend.inbox.clone());
-        let has_had_webhooks = AtomicBool::new(false);
-        let service = Self { apis, workers, engines, clock, data, inbox, vars, endpoints, has_had_webhooks };
+        let (has_had_webhooks, demo_key) = Default::default();
+        let service = Self { apis, workers, engines, clock, data, inbox, vars, endpoints, has_had_webhooks, demo_key };
         service.reload_apps().await?;
         Ok(service)
     }

@@ -12,18 +12,16 @@ use std::sync::Arc;
 
 use mailproof_shared::Engine;
 use mailproof_shared::http::{Api, Route};
+use mailproof_shared::settings::ApiName;
 
 pub fn routes() -> Vec<Route> {
-    let routes = [
-        login::routes(),
-        passwords::routes(),
-        pages::routes(),
-        sessions::routes(),
-        organizations::routes(),
-        discovery::routes(),
-        oauth::routes(),
-    ];
-    routes.into_iter().flatten().collect()
+    let signing_in = [login::routes(), passwords::routes(), pages::routes(), sessions::routes()].into_iter().flatten();
+    let signing_in = signing_in.map(|route| route.open_with(ApiName::WITH_PASSWORDS));
+    // The APIs that sign tokens or proofs.
+    let keys = discovery::routes()
+        .into_iter()
+        .map(|route| route.open_with(&[ApiName::Link, ApiName::Code, ApiName::Onboarding]));
+    signing_in.chain(keys).chain(organizations::routes()).chain(oauth::routes()).collect()
 }
 
 /// Reads the signing key, or makes it on a stack's very first start, so that no request has to.

@@ -1,7 +1,5 @@
 //! OAuth 2's client credentials grant (RFC 6749, section 4.4), which gives an admin token.
 
-use base64::Engine as _;
-use base64::engine::general_purpose::STANDARD;
 use mailproof_shared::http::envelope::admin;
 use mailproof_shared::http::{Answer, Call, Dialect, Method, Reply, Route, Text};
 use mailproof_shared::keys::Purpose;
@@ -48,7 +46,7 @@ async fn create_token(call: Call) -> Answer {
         _ => return Ok(admin::error(400, "unsupported_grant_type", "grant_type must be client_credentials")),
     }
     let field = |field: Option<Text>| field.map(|field| field.as_str().to_owned()).unwrap_or_default();
-    let (id, secret) = basic_credentials(&call).unwrap_or_else(|| (field(grant.client_id), field(grant.client_secret)));
+    let (id, secret) = call.request.basic().unwrap_or_else(|| (field(grant.client_id), field(grant.client_secret)));
     Ok(match grant_admin_token(&call.engine, &id, &secret).await? {
         Some(access_token) => Reply::json(
             200,
@@ -57,12 +55,4 @@ async fn create_token(call: Call) -> Answer {
         None => admin::error(401, "invalid_client", "Unknown client, or wrong secret")
             .with("www-authenticate", "Basic realm=\"mailproof\""),
     })
-}
-
-/// Ids and secrets have only characters that form encoding leaves alone, so none needs undoing.
-fn basic_credentials(call: &Call) -> Option<(String, String)> {
-    let (scheme, encoded) = call.request.header("authorization")?.trim().split_once(' ')?;
-    let decoded = String::from_utf8(STANDARD.decode(encoded.trim()).ok()?).ok()?;
-    let (id, secret) = decoded.split_once(':')?;
-    scheme.eq_ignore_ascii_case("basic").then(|| (id.to_owned(), secret.to_owned()))
 }

@@ -6,12 +6,24 @@ mod form_api;
 mod link_api;
 mod onboarding_api;
 mod pages;
+mod twilio_api;
+mod verification_api;
+mod verification_pages;
 
 use mailproof_shared::http::Route;
 
 pub fn routes() -> Vec<Route> {
-    [link_api::routes(), code_api::routes(), onboarding_api::routes(), form_api::routes(), pages::routes()]
-        .into_iter()
-        .flatten()
-        .collect()
+    [
+        link_api::routes(),
+        code_api::routes(),
+        onboarding_api::routes(),
+        form_api::routes(),
+        pages::routes(),
+        verification_api::routes(),
+        verification_pages::routes(),
+        twilio_api::routes(),
+    ]
+    .into_iter()
+    .flatten()
+    .collect()
 }

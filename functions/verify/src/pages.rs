@@ -5,6 +5,7 @@ use mailproof_shared::operations::accounts::disown::{self, disown, find_disownab
 use mailproof_shared::operations::accounts::redeem_link::{Outcome, redeem_link};
 use mailproof_shared::records::{Link, LinkPurpose};
 use mailproof_shared::render::{Page, PageProblem};
+use mailproof_shared::settings::ApiName;
 use mailproof_shared::transaction::{find_invitation, find_link};
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -27,6 +28,7 @@ pub fn routes() -> Vec<Route> {
         page(
             Dialect::Page
                 .route(Method::GET, "/invitation", "Show an invitation's key", show_invitation)
+                .open_with(&[ApiName::Code])
                 .query::<InvitationKey>(),
         ),
     ]

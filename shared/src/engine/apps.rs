@@ -1,38 +1,57 @@
-//! The apps, and each instance's short-lived copy of them.
+//! The apps and their API keys, and each instance's short-lived copy of them.
 
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
+use serde::Deserialize;
 use url::Url;
 
 use crate::clock::Timestamp;
-use crate::records::{App, AppRecord, AppSecrets};
+use crate::records::{ApiKey, App, AppRecord, AppSecrets};
 use crate::table::{Stored, Table};
-use crate::values::{Invalid, LinkBase, Origin, Sealed, is_loopback, parse_web_url};
+use crate::values::{Invalid, KeySecret, LinkBase, Origin, Sealed, is_loopback, parse_web_url};
 use crate::{Engine, Result};
 
 /// After this long a request reads the apps again beside its own work, which goes on with the old ones.
 const FRESH_FOR: Duration = Duration::from_secs(30);
 /// After this long it waits for them.
 const USABLE_FOR: Duration = Duration::from_secs(300);
+/// The same for a request that has an API key, so that a removed key stops working within a minute.
+const KEYS_USABLE_FOR: Duration = Duration::from_secs(55);
+
+/// An item of the apps' partition.
+#[derive(Deserialize)]
+#[serde(tag = "kind", rename_all = "snake_case")]
+pub(crate) enum Entry {
+    App(Box<AppRecord>),
+    ApiKey(ApiKey),
+}
 
 /// Every app, as of one moment. The app `default` is always among them.
 pub struct Apps {
     default: App,
     others: Vec<App>,
     secrets: Vec<(String, Sealed)>,
+    keys: Vec<ApiKey>,
     local: bool,
     read_at: Timestamp,
 }
 
 impl Apps {
-    fn new(engine: &Engine, records: Vec<AppRecord>, read_at: Timestamp) -> Self {
+    fn new(engine: &Engine, entries: Vec<Stored<Entry>>, read_at: Timestamp) -> Self {
+        let (mut records, mut keys) = (Vec::new(), Vec::new());
+        for entry in entries {
+            match entry.into_inner() {
+                Entry::App(record) => records.push(record),
+                Entry::ApiKey(key) => keys.push(key),
+            }
+        }
         let secrets = records.iter().map(|record| (record.app.id.clone(), record.sealed.clone())).collect();
         let (mut default, others): (Vec<_>, _) =
             records.into_iter().map(|r| r.app).partition(|app| app.id == App::DEFAULT_ID);
         let mut default = default.pop().unwrap_or_else(|| App::new(App::DEFAULT_ID));
         default.link_origins.extend_from_slice(&engine.settings.link_origins);
-        Self { default, others, secrets, local: engine.settings.local, read_at }
+        Self { default, others, secrets, keys, local: engine.settings.local, read_at }
     }
 
     pub fn all(&self) -> impl Iterator<Item = &App> {
@@ -94,7 +113,7 @@ impl AppCache {
     }
 }
 
-pub(crate) async fn stored_apps(table: &Table) -> Result<Vec<Stored<AppRecord>>> {
+pub(crate) async fn stored_apps(table: &Table) -> Result<Vec<Stored<Entry>>> {
     table.partition(AppRecord::PARTITION).await
 }
 
@@ -103,6 +122,23 @@ impl Engine {
         match self.apps_younger_than(USABLE_FOR) {
             Some(apps) => Ok(apps),
             None => self.read_apps().await,
+        }
+    }
+
+    /// The app that an API key belongs to.
+    pub(crate) async fn app_of_key(&self, key: &str) -> Result<Option<String>> {
+        let Some(hash) = KeySecret::parse(key).map(|secret| secret.hash()) else { return Ok(None) };
+        let owner = |apps: &Apps| {
+            let key = apps.keys.iter().find(|key| key.secret == hash)?;
+            apps.find(&key.app).map(|app| app.id.clone())
+        };
+        let Some(apps) = self.apps_younger_than(KEYS_USABLE_FOR) else { return Ok(owner(&*self.read_apps().await?)) };
+        match owner(&apps) {
+            // It may be newer than the copy. Anybody can send a made-up key, so only a stored one has all apps read again.
+            None if self.table.get::<ApiKey>(ApiKey::key(&hash)).await?.is_some() => {
+                Ok(owner(&*self.read_apps().await?))
+            }
+            known => Ok(known),
         }
     }
 
@@ -126,8 +162,8 @@ impl Engine {
         Ok(self.remember_apps(stored_apps(&self.table).await?, read_at))
     }
 
-    pub(crate) fn remember_apps(&self, records: Vec<Stored<AppRecord>>, read_at: Timestamp) -> Arc<Apps> {
-        let apps = Arc::new(Apps::new(self, records.into_iter().map(Stored::into_inner).collect(), read_at));
+    pub(crate) fn remember_apps(&self, entries: Vec<Stored<Entry>>, read_at: Timestamp) -> Arc<Apps> {
+        let apps = Arc::new(Apps::new(self, entries, read_at));
         let mut slot = self.app_cache.slot();
         if slot.as_ref().is_none_or(|cached| cached.read_at <= read_at) {
             *slot = Some(apps.clone());

@@ -12,12 +12,12 @@ use super::{Access, Answer, Call, Dialect, Incoming, Method, Problem, Reply, Rou
 use crate::keys::Purpose;
 use crate::metrics::Metric;
 use crate::transaction::{Caller, Right};
-use crate::values::{ClientIp, Language, LinkBase};
+use crate::values::{ClientIp, Language, LinkBase, twilio_sid};
 use crate::{Engine, Error, Result};
 
 const MAX_USER_AGENT: usize = 256;
 
-/// One function's routes.
+/// One function's routes, less those of the APIs that are closed.
 pub struct Api {
     engine: Arc<Engine>,
     paths: matchit::Router<Vec<Route>>,
@@ -27,7 +27,8 @@ impl Api {
     /// Panics if two paths overlap, which no input can cause and any test would show.
     pub fn new(engine: Arc<Engine>, routes: Vec<Route>) -> Self {
         let mut by_path = BTreeMap::<_, Vec<Route>>::new();
-        routes.into_iter().for_each(|route| by_path.entry(route.path).or_default().push(route));
+        let is_open = |route: &Route| route.apis.iter().any(|api| engine.settings.apis.contains(api));
+        routes.into_iter().filter(is_open).for_each(|route| by_path.entry(route.path).or_default().push(route));
         let mut paths = matchit::Router::new();
         for (path, routes) in by_path {
             paths.insert(path, routes).expect("no two paths overlap");
@@ -59,7 +60,7 @@ impl Api {
             self.report(&problem);
             envelope::word(dialect, &problem, &request, &apps)
         });
-        if dialect != Dialect::Page {
+        if dialect.has_cors() {
             reply = cors::allow(reply, &request, &apps);
         }
         // The pattern and not the path, which can hold an address.
@@ -103,11 +104,13 @@ impl Api {
         if route.access == Access::Admin && !caller.may(Right::ActAsAdmin) {
             return Err(Problem::Unauthorized);
         }
+        let key_app = self.key_app(route.access, request).await?;
         let held_back = route.depends_on_address && caller.is_kept_in_the_dark(engine);
         let decode = |(name, value): (&str, &str)| (name.into(), percent_decode_str(value).decode_utf8_lossy().into());
         let (apps, dialect, parameters) =
             (engine.apps().await?, route.dialect, found.params.iter().map(decode).collect());
-        let call = Call { engine: engine.clone(), apps, caller, request: request.clone(), dialect, parameters };
+        let call =
+            Call { engine: engine.clone(), apps, caller, request: request.clone(), dialect, parameters, key_app };
         let answer = (route.handler)(call).await;
         if held_back {
             if started.elapsed() > engine.settings.hide_floor {
@@ -139,6 +142,19 @@ impl Api {
                 .cloned()
                 .map(LinkBase::trusted),
         })
+    }
+
+    /// The app whose key the request has, if its route needs one.
+    async fn key_app(&self, access: Access, request: &Incoming) -> Result<String, Problem> {
+        let app = match (access, request.basic()) {
+            (Access::ApiKey, _) => self.engine.app_of_key(request.bearer().unwrap_or_default()).await?,
+            (Access::TwilioCredentials, None) => None,
+            (Access::TwilioCredentials, Some((account, token))) => {
+                self.engine.app_of_key(&token).await?.filter(|app| account.eq_ignore_ascii_case(&twilio_sid("AC", app)))
+            }
+            _ => Some(String::new()),
+        };
+        app.ok_or(Problem::Unauthorized)
     }
 
     fn report(&self, problem: &Problem) {

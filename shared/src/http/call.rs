@@ -22,6 +22,7 @@ pub struct Call {
     pub(super) dialect: Dialect,
     /// Each `{…}` of the path by name, decoded.
     pub(super) parameters: Vec<(String, String)>,
+    pub(super) key_app: String,
 }
 
 impl Call {
@@ -33,6 +34,17 @@ impl Call {
     /// What stands for `{name}` in the path, or "" if nothing does.
     pub fn parameter_named(&self, name: &str) -> &str {
         self.parameters.iter().find(|(own, _)| own == name).map_or("", |(_, value)| value)
+    }
+
+    /// The app whose API key the request has, on a route that needs one.
+    pub fn key_app(&self) -> &App {
+        self.apps.or_default(&self.key_app)
+    }
+
+    /// The `Idempotency-Key` header, unless it is blank.
+    pub fn idempotency_key(&self) -> Option<String> {
+        let key = String::from_utf8_lossy(self.request.headers.get("idempotency-key")?.as_bytes());
+        Some(key.trim().to_owned()).filter(|key| !key.is_empty())
     }
 
     pub fn json<T: DeserializeOwned>(&self) -> Result<T, Problem> {

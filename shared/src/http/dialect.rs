@@ -1,5 +1,7 @@
 //! The wire formats. A route declares its own, and its errors come in that format's envelope.
 
+use crate::settings::ApiName;
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Dialect {
     Link,
@@ -8,12 +10,17 @@ pub enum Dialect {
     Form,
     Admin,
     Page,
+    Verification,
+    Twilio,
 }
 
 /// Where a mistyped path is likely to have been meant for. The function that gets such paths knows no routes but its own.
 const NEIGHBOURHOODS: &[(Dialect, &[&str])] = &[
     (Dialect::Link, &["/api/v1/auth", "/.well-known/"]),
     (Dialect::Code, &["/api/v1/"]),
+    (Dialect::Page, &["/v1/check-", "/v1/resend-email", "/v1/verify-email", "/v1/not-me"]),
+    (Dialect::Verification, &["/v1/verifications"]),
+    (Dialect::Twilio, &["/v2/Services"]),
     (Dialect::Onboarding, &["/v2/"]),
     (Dialect::Admin, &["/api/Customers", "/api/Suppressions", "/api/WebhookFailures", "/oauth/token"]),
     (Dialect::Form, &["/oauth/", "/access/"]),
@@ -22,6 +29,25 @@ const NEIGHBOURHOODS: &[(Dialect, &[&str])] = &[
 ];
 
 impl Dialect {
+    /// The APIs that its routes are open with, unless a route says otherwise.
+    pub(super) fn apis(self) -> &'static [ApiName] {
+        match self {
+            Self::Link => &[ApiName::Link],
+            Self::Code => &[ApiName::Code],
+            Self::Onboarding => &[ApiName::Onboarding],
+            Self::Form => &[ApiName::Form],
+            Self::Admin => &[ApiName::Admin],
+            Self::Page => ApiName::WITH_LINKS,
+            Self::Verification => &[ApiName::Verifications],
+            Self::Twilio => &[ApiName::Twilio],
+        }
+    }
+
+    /// Whether other origins' pages may read its replies. A key never belongs in a browser.
+    pub(super) fn has_cors(self) -> bool {
+        !matches!(self, Self::Page | Self::Verification | Self::Twilio)
+    }
+
     /// The best guess for a path that no route declares, so that even its 404 suits the caller.
     pub fn of(path: &str) -> Option<Self> {
         let is_near = |prefixes: &[&str]| prefixes.iter().any(|prefix| path.starts_with(prefix));

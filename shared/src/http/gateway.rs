@@ -91,8 +91,11 @@ fn locate(
 ) -> (String, Option<Url>) {
     let path = path.unwrap_or_default();
     let stage = format!("/{}", stage.unwrap_or_default());
-    // A stage may be called `api` or `v2`, so it is taken off only if one of our paths remains.
-    let own = path.strip_prefix(&stage).filter(|rest| api.dialect_for(rest).is_some()).unwrap_or(&path);
+    // A stage may be called `api` or `v2`, so it is taken off only if one of our paths remains, in place of one that is not.
+    let own = path
+        .strip_prefix(&stage)
+        .filter(|rest| api.dialect_for(rest).is_some() && api.pattern_for(&path).is_none())
+        .unwrap_or(&path);
     let prefix = [full_path.as_deref().unwrap_or_default(), &path].into_iter().find_map(|full| full.strip_suffix(own));
     let url = domain.and_then(|domain| Url::parse(&format!("https://{domain}{}", prefix.unwrap_or_default())).ok());
     (own.to_owned(), url)

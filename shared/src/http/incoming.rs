@@ -1,5 +1,7 @@
 //! One request, before it is routed.
 
+use base64::Engine as _;
+use base64::engine::general_purpose::STANDARD;
 use serde_json::{Map, Value};
 
 use super::body::form_fields;
@@ -32,6 +34,15 @@ impl Incoming {
             Some((scheme, token)) => scheme.eq_ignore_ascii_case("bearer").then(|| token.trim()),
             None => Some(value),
         }
+    }
+
+    /// The name and password of HTTP Basic authentication.
+    /// Ids and secrets have only characters that form encoding leaves alone, so none needs undoing.
+    pub fn basic(&self) -> Option<(String, String)> {
+        let (scheme, encoded) = self.header("authorization")?.trim().split_once(' ')?;
+        let decoded = String::from_utf8(STANDARD.decode(encoded.trim()).ok()?).ok()?;
+        let (id, secret) = decoded.split_once(':')?;
+        scheme.eq_ignore_ascii_case("basic").then(|| (id.to_owned(), secret.to_owned()))
     }
 
     /// Mail software adds to links and cuts them short. A page needs only its token, so it reads past such damage.

@@ -13,6 +13,8 @@ mod incoming;
 mod problem;
 mod reply;
 mod route;
+pub mod twilio;
+pub mod verifications;
 
 pub use lambda_http::http::{HeaderMap, Method};
 

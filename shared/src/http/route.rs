@@ -5,6 +5,7 @@ use futures_util::future::BoxFuture;
 use schemars::JsonSchema;
 
 use super::{Answer, Call, Content, Dialect, Method, SchemaFn};
+use crate::settings::ApiName;
 
 /// What the `Authorization` header must hold.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -16,6 +17,9 @@ pub enum Access {
     RegistrationToken,
     AccessToken,
     AccessTokenOrAdmin,
+    /// These two are checked before the handler runs too.
+    ApiKey,
+    TwilioCredentials,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -35,6 +39,9 @@ pub struct Route {
     pub success: (u16, Content),
     /// The statuses of its own refusals, besides those that every route can give.
     pub refusals: &'static [u16],
+    /// Whether it heeds an `Idempotency-Key` header.
+    pub idempotent: bool,
+    pub(super) apis: &'static [ApiName],
     pub(super) depends_on_address: bool,
     pub(super) handler: Box<dyn Fn(Call) -> BoxFuture<'static, Answer> + Send + Sync>,
 }
@@ -51,11 +58,17 @@ impl Dialect {
             method,
             path,
             summary,
-            access: Access::Public,
+            access: match self {
+                Self::Verification => Access::ApiKey,
+                Self::Twilio => Access::TwilioCredentials,
+                _ => Access::Public,
+            },
             query: None,
             body: None,
             success: (204, Content::Nothing),
             refusals: &[],
+            idempotent: false,
+            apis: self.apis(),
             depends_on_address: false,
             handler: Box::new(move |call| handler(call).boxed()),
         }
@@ -89,6 +102,15 @@ impl Route {
 
     pub fn refuses(self, refusals: &'static [u16]) -> Self {
         Self { refusals, ..self }
+    }
+
+    /// It is open while any of `apis` is, in place of its wire format's own.
+    pub fn open_with(self, apis: &'static [ApiName]) -> Self {
+        Self { apis, ..self }
+    }
+
+    pub fn takes_idempotency_key(self) -> Self {
+        Self { idempotent: true, ..self }
     }
 
     /// Its work depends on whether an address has an account, so when accounts are hidden its reply

@@ -85,24 +85,26 @@ impl AddressRecord {
         windows: [(usize, Duration); 3],
         now: Timestamp,
     ) -> Result<(), Duration> {
+        let room_at = self.room_at(budget, windows);
+        if room_at > now {
+            return Err(room_at.since(now));
+        }
         let sent = match budget {
             Budget::Verification => &mut self.verification_mails,
             Budget::Reset => &mut self.reset_mails,
         };
         sent.retain(|at| *at + DAY > now);
+        sent.push(now);
         sent.sort();
-        let room_at = windows
-            .into_iter()
-            .filter(|(_, window)| !window.is_zero())
-            .filter_map(|(allowed, window)| Some(*sent.iter().nth_back(allowed - 1)? + window))
-            .max();
-        match room_at {
-            Some(at) if at > now => Err(at.since(now)),
-            _ => {
-                sent.push(now);
-                Ok(())
-            }
-        }
+        Ok(())
+    }
+
+    /// From when there is room for another mail.
+    pub(crate) fn room_at(&self, budget: Budget, windows: [(usize, Duration); 3]) -> Timestamp {
+        let sent = if budget == Budget::Reset { &self.reset_mails } else { &self.verification_mails };
+        let windows = windows.into_iter().filter(|(_, window)| !window.is_zero());
+        let ends = windows.filter_map(|(allowed, window)| Some(*sent.iter().nth_back(allowed - 1)? + window));
+        ends.max().unwrap_or_default()
     }
 
     /// For when the mailbox's owner takes the address back: what a stranger spent must not hold them up.

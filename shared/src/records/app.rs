@@ -25,6 +25,9 @@ pub struct App {
     pub demo_addresses: Vec<Address>,
     /// Their secrets are sealed.
     pub webhooks: Vec<Url>,
+    /// Whether the Twilio format takes a caller's own codes and approvals, which prove no mailbox.
+    #[serde(default)]
+    pub twilio_custom_codes: bool,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -55,6 +58,7 @@ impl App {
             flows: vec![Flow::standard()],
             demo_addresses: Vec::new(),
             webhooks: Vec::new(),
+            twilio_custom_codes: false,
         }
     }
 }
@@ -95,9 +99,10 @@ pub struct AppRecord {
 
 impl AppRecord {
     pub const PARTITION: &str = "APPS";
+    pub const PREFIX: &str = "APP#";
 
     pub fn key(id: &str) -> Key {
-        Key::new(Self::PARTITION, format!("APP#{id}"))
+        Key::new(Self::PARTITION, format!("{}{id}", Self::PREFIX))
     }
 }
 

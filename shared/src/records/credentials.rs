@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Key, Kind, Record};
+use super::{AppRecord, Key, Kind, Record};
 use crate::clock::Timestamp;
 use crate::values::{Sealed, TokenHash};
 
@@ -27,6 +27,31 @@ impl Record for AdminClient {
 
     fn item_key(&self) -> Key {
         Self::key(&self.name)
+    }
+}
+
+/// Opens the verification API for one app. It is in the apps' partition, so that one read gives a function both.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct ApiKey {
+    pub name: String,
+    pub app: String,
+    pub secret: TokenHash,
+    pub created_at: Timestamp,
+}
+
+impl ApiKey {
+    pub const PREFIX: &str = "KEY#";
+
+    pub fn key(secret: &TokenHash) -> Key {
+        Key::new(AppRecord::PARTITION, format!("{}{}", Self::PREFIX, secret.as_str()))
+    }
+}
+
+impl Record for ApiKey {
+    const KIND: Kind = Kind::ApiKey;
+
+    fn item_key(&self) -> Key {
+        Self::key(&self.secret)
     }
 }
 

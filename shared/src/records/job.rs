@@ -5,7 +5,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 use url::Url;
 
-use super::{Key, Kind, Queue, Record};
+use super::{Key, Kind, Queue, Record, Verification};
 use crate::clock::{Timestamp, days};
 use crate::values::{Address, Language, Letter, Sealed, TokenHash};
 
@@ -83,7 +83,7 @@ pub trait Job: Record {
     const PREFIX: &'static str;
 }
 
-/// Lives in the partition of the account, registration or organization that it is for.
+/// Lives in the partition of the account, registration, verification or organization that it is for.
 #[derive(Serialize, Deserialize)]
 pub struct MailJob {
     #[serde(flatten)]
@@ -119,7 +119,9 @@ impl Record for MailJob {
     }
 
     fn reclaim_at(&self) -> Option<Timestamp> {
-        self.delivery.reclaim_at()
+        // A verification shows its mail for as long as it can be fetched, and may end a week after it.
+        let longer = self.key.verification().map_or(Duration::ZERO, |_| Verification::LONGEST_LIFE);
+        self.delivery.reclaim_at().map(|at| at + longer)
     }
 
     fn due(&self) -> Option<(Queue, Timestamp)> {

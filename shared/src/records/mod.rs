@@ -12,6 +12,7 @@ mod link;
 mod organization;
 mod quota;
 mod sign_in;
+mod verification;
 
 use std::fmt;
 
@@ -22,16 +23,17 @@ pub use self::account::{Account, Erasure, Membership, PendingAddress, Role, Sour
 pub use self::address::{AddressRecord, Budget, Holder, Suppression, SuppressionCause};
 pub use self::app::{App, AppRecord, AppSecrets, Flow};
 pub use self::challenge::{IssuedCode, Joining, Registration, SignUp, Validation};
-pub use self::credentials::{AdminClient, SigningKey};
+pub use self::credentials::{AdminClient, ApiKey, SigningKey};
 pub use self::event::{Action, Event};
 pub use self::job::{Delivery, Job, JobStatus, MailJob, MailPayload, WebhookJob};
 pub use self::link::{Link, LinkPurpose};
 pub use self::organization::Organization;
 pub use self::quota::{Booking, Quota};
 pub use self::sign_in::SignIn;
+pub use self::verification::{Ending, Mailing, Pointer, ProofMethod, Status, Verification, VerifiedBy};
 use crate::clock::Timestamp;
 pub use crate::kind::Kind;
-use crate::values::AccountId;
+use crate::values::{AccountId, VerificationId};
 
 /// The `v` attribute of every item.
 pub const FORMAT_VERSION: u32 = 1;
@@ -55,6 +57,11 @@ impl Key {
     /// The id of the app registration whose partition this key is in.
     pub(crate) fn registration(&self) -> Option<&str> {
         self.pk.strip_prefix("REGISTRATION#")
+    }
+
+    /// The verification whose partition this key is in.
+    pub(crate) fn verification(&self) -> Option<VerificationId> {
+        Some(VerificationId::split_off(self.pk.strip_prefix("VERIFICATION#")?)?.0)
     }
 
     /// The key of a record that has a partition to itself, or heads one.

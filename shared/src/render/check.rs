@@ -87,7 +87,7 @@ fn templates() -> impl Iterator<Item = (Letter, Part)> {
 }
 
 /// One letter of each kind.
-pub(super) fn samples(named: bool, disownable: bool) -> [Letter; 6] {
+pub(super) fn samples(named: bool, disownable: bool) -> [Letter; 7] {
     let name = || named.then(|| "Jo Smith".to_owned());
     let link =
         |page| format!("https://example.com/{page}?token=Zk3vQ8mWp1LxT7bNc5RyH2dJf9GsA4Ue&email=jo%40example.com");
@@ -99,6 +99,12 @@ pub(super) fn samples(named: bool, disownable: bool) -> [Letter; 6] {
             lifetime_seconds: 86_400,
         },
         Letter::VerifyCode { name: name(), code: "482915".to_owned(), lifetime_seconds: 600 },
+        Letter::Verification {
+            name: name(),
+            link: (named || disownable).then(|| (link("v1/verify-email"), 86_400)),
+            code: (named == disownable).then(|| ("482915".to_owned(), 600)),
+            not_me: link("v1/not-me"),
+        },
         Letter::ResetPassword { name: name(), link: link("reset-password"), lifetime_seconds: 3_600 },
         Letter::AddressChanged {
             name: name(),

@@ -55,14 +55,18 @@ impl Letter {
 
     pub(super) fn render_replacement(&self, part: Part, source: &str, variables: &Variables) -> Result<String, Flaw> {
         let output = engine::render_source(&self.template_name(part), source, variables).map_err(Flaw::Failed)?;
-        let (variable, value) = self.essential();
-        match part {
-            Part::Subject if output.trim().is_empty() => Err(Flaw::EmptySubject),
-            Part::Subject if output.contains(value) => Err(Flaw::SecretInSubject(variable)),
-            Part::Text if !output.contains(value) => Err(Flaw::LeavesOut(variable)),
-            Part::Html if !output.contains(&engine::escape_html(value)) => Err(Flaw::LeavesOut(variable)),
-            _ => Ok(output),
+        if part == Part::Subject && output.trim().is_empty() {
+            return Err(Flaw::EmptySubject);
         }
+        for (variable, value) in self.essentials() {
+            match part {
+                Part::Subject if output.contains(value) => return Err(Flaw::SecretInSubject(variable)),
+                Part::Text if !output.contains(value) => return Err(Flaw::LeavesOut(variable)),
+                Part::Html if !output.contains(&engine::escape_html(value)) => return Err(Flaw::LeavesOut(variable)),
+                _ => {}
+            }
+        }
+        Ok(output)
     }
 
     pub(super) fn template_name(&self, part: Part) -> String {
@@ -74,22 +78,25 @@ impl Letter {
         format!("{}/{file}", self.kind())
     }
 
-    /// The variable that the mail exists to deliver, and its value.
-    fn essential(&self) -> (&'static str, &str) {
+    /// The variables that the mail exists to deliver, and their values.
+    fn essentials(&self) -> Vec<(&'static str, &str)> {
         match self {
             Self::VerifyLink { link, .. } | Self::ResetPassword { link, .. } | Self::Invitation { link, .. } => {
-                ("link", link)
+                vec![("link", link)]
             }
-            Self::VerifyCode { code, .. } => ("code", code),
-            Self::AddressChanged { undo_link, .. } => ("undo_link", undo_link),
-            Self::AccountExists { forgot_password_link } => ("forgot_password_link", forgot_password_link),
+            Self::VerifyCode { code, .. } => vec![("code", code)],
+            Self::Verification { link, code, .. } => {
+                let secrets = [("link", link), ("code", code)].into_iter();
+                secrets.filter_map(|(variable, secret)| Some((variable, secret.as_ref()?.0.as_str()))).collect()
+            }
+            Self::AddressChanged { undo_link, .. } => vec![("undo_link", undo_link)],
+            Self::AccountExists { forgot_password_link } => vec![("forgot_password_link", forgot_password_link)],
         }
     }
 
     pub(super) fn variables(&self, brand: &Brand, language: Language) -> Variables {
         let mut variables = look::variables(brand, language);
-        let (variable, value) = self.essential();
-        variables.insert(variable, value.into());
+        variables.extend(self.essentials().into_iter().map(|(variable, value)| (variable, value.into())));
 
         let (name, lifetime_seconds) = match self {
             Self::VerifyLink { name, disown_link, lifetime_seconds, .. } => {
@@ -98,6 +105,15 @@ impl Letter {
             }
             Self::VerifyCode { name, lifetime_seconds, .. } => {
                 (name.as_deref().filter(|name| !could_pass_for_code(name)), Some(lifetime_seconds))
+            }
+            Self::Verification { name, link, code, not_me } => {
+                for (variable, lifetime, secret) in [("link", "lifetime", link), ("code", "code_lifetime", code)] {
+                    variables.entry(variable).or_insert(().into());
+                    let words = secret.as_ref().map(|(_, seconds)| duration::lifetime(*seconds, language));
+                    variables.insert(lifetime, words.into());
+                }
+                variables.insert("disown_link", not_me.into());
+                (name.as_deref().filter(|name| !could_pass_for_code(name)), None)
             }
             Self::ResetPassword { name, lifetime_seconds, .. } => (name.as_deref(), Some(lifetime_seconds)),
             Self::AddressChanged { name, new_address, lifetime_seconds, .. } => {

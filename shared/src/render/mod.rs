@@ -14,6 +14,7 @@ mod message;
 mod page;
 mod palette;
 mod translations;
+mod verification_page;
 mod web;
 
 pub use check::{TemplateError, check_template};
@@ -23,6 +24,7 @@ pub use mail::RenderedMail;
 pub use message::Message;
 pub use page::{Page, PageProblem, PasswordRule, RenderedPage};
 pub use palette::is_color;
+pub use verification_page::{Note, VerificationPage};
 pub use web::can_be_linked_to;
 
 pub use crate::released::render::*;

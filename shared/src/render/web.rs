@@ -9,13 +9,13 @@ use super::{Page, PageProblem, RenderError, RenderedPage, duration, engine, look
 use crate::values::{Brand, Language};
 
 /// How a page is drawn.
-struct View {
-    template: &'static str,
+pub(super) struct View {
+    pub template: &'static str,
     /// The prefix of the page's strings, such as `confirm` for `confirm-title`.
-    id: &'static str,
-    icon: &'static str,
+    pub id: &'static str,
+    pub icon: &'static str,
     /// The template's `page` variable.
-    details: Value,
+    pub details: Value,
 }
 
 impl Brand {
@@ -25,20 +25,25 @@ impl Brand {
     }
 }
 
-impl Page {
-    pub fn render(&self, brand: &Brand, language: Language) -> Result<RenderedPage, RenderError> {
+impl View {
+    pub fn render(self, brand: &Brand, language: Language) -> Result<RenderedPage, RenderError> {
         let mut variables = look::variables(brand, language);
         let colors = Colors::of(brand);
         let style = colors.style()?;
         let content_security_policy = policy(&style.hash, look::logo(brand));
-        let view = self.view(language);
         variables.extend([
             ("style", style.css.clone()),
-            ("id", view.id.into()),
-            ("icon", view.icon.into()),
-            ("page", view.details),
+            ("id", self.id.into()),
+            ("icon", self.icon.into()),
+            ("page", self.details),
         ]);
-        Ok(RenderedPage { html: engine::render_built_in(view.template, &variables)?, content_security_policy })
+        Ok(RenderedPage { html: engine::render_built_in(self.template, &variables)?, content_security_policy })
+    }
+}
+
+impl Page {
+    pub fn render(&self, brand: &Brand, language: Language) -> Result<RenderedPage, RenderError> {
+        self.view(language).render(brand, language)
     }
 
     fn view(&self, language: Language) -> View {
@@ -110,7 +115,7 @@ impl PageProblem {
     }
 }
 
-fn notice(id: &'static str, icon: &'static str, details: Value) -> View {
+pub(super) fn notice(id: &'static str, icon: &'static str, details: Value) -> View {
     View { template: "page/notice.html", id, icon, details }
 }
 
@@ -118,12 +123,18 @@ fn onward(id: &'static str, continue_url: &Option<String>) -> View {
     notice(id, "check", context! { continue_url => followable(continue_url) })
 }
 
-fn button(id: &'static str, icon: &'static str, action: &str, fields: &[(&str, &str)], email: Option<&str>) -> View {
+pub(super) fn button(
+    id: &'static str,
+    icon: &'static str,
+    action: &str,
+    fields: &[(&str, &str)],
+    email: Option<&str>,
+) -> View {
     let fields = Value::from_pairs(fields.iter().copied());
     View { template: "page/button.html", id, icon, details: context! { action, fields, email } }
 }
 
-fn followable(url: &Option<String>) -> Option<&str> {
+pub(super) fn followable(url: &Option<String>) -> Option<&str> {
     url.as_deref().filter(|url| Url::parse(url).is_ok_and(|url| can_be_linked_to(&url)))
 }
 

@@ -1,9 +1,11 @@
 //! The settings that every function shares. docs/settings.md describes each.
 
+mod apis;
 mod variables;
 
 use std::time::Duration;
 
+pub use apis::ApiName;
 use url::Url;
 pub use variables::{SettingError, Variables};
 
@@ -24,6 +26,8 @@ pub struct Settings {
     pub table_timeout: Duration,
     /// Part of a local stack: links and webhooks may point at loopback.
     pub local: bool,
+    /// The open ones.
+    pub apis: Vec<ApiName>,
     pub public_url: Option<Url>,
     pub link_origins: Vec<Origin>,
     pub login_policy: LoginPolicy,
@@ -79,6 +83,7 @@ impl Settings {
             table: vars.required("MAILPROOF_TABLE")?.to_owned(),
             table_timeout: Duration::from_millis(vars.number("MAILPROOF_TABLE_TIMEOUT_MS", 1500, 100..=60_000)?),
             local: vars.get("MAILPROOF_LOCAL_ENDPOINT").is_some(),
+            apis: ApiName::open(vars)?,
             public_url: vars.parsed("MAILPROOF_PUBLIC_URL", parse_public_url)?,
             link_origins: vars.list("MAILPROOF_LINK_ORIGINS", Origin::parse)?,
             login_policy,

@@ -12,7 +12,7 @@ use crate::records::{Key, Record};
 use crate::{Error, Result};
 
 /// The items that were found.
-pub(crate) struct Batch(HashMap<Key, Item>);
+pub(crate) struct Batch(pub(super) HashMap<Key, Item>);
 
 impl Batch {
     /// `key` is one of those that were asked for.

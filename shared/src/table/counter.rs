@@ -11,7 +11,7 @@ use aws_sdk_dynamodb::types::AttributeValue;
 use super::change::{Effect, Write};
 use super::item::{Item, attribute, number, number_of, text, text_of};
 use super::update::Updated;
-use super::{Change, Table, until_settled};
+use super::{Batch, Change, Table, until_settled};
 use crate::clock::Timestamp;
 use crate::records::{FORMAT_VERSION, Key, Kind};
 use crate::values::random_hex;
@@ -40,6 +40,8 @@ pub(crate) struct Hit {
 pub struct Counted {
     key: Key,
     receipt: Receipt,
+    /// How many more its window had room for.
+    pub(crate) left: u32,
 }
 
 /// How a refund finds its event.
@@ -58,6 +60,21 @@ impl Counter {
 }
 
 impl Hit {
+    pub fn key(&self) -> &Key {
+        &self.counter.key
+    }
+
+    /// How much longer the window in `batch` has no room for this event. Nothing is counted.
+    pub fn wait_in(&self, batch: &Batch, now: Timestamp) -> Option<Duration> {
+        let item = batch.0.get(self.key()).filter(|item| self.room_in(item) == 0)?;
+        Some(window_end(item).since(now)).filter(|wait| !wait.is_zero())
+    }
+
+    fn room_in(&self, item: &Item) -> u32 {
+        let hits = number_of(item, "hits").unwrap_or_default();
+        self.counter.allowed.saturating_sub(hits.try_into().unwrap_or(u32::MAX))
+    }
+
     fn lists_ids(&self) -> bool {
         self.counter.allowed <= MOST_IDS_LISTED
     }
@@ -85,7 +102,7 @@ impl Hit {
             true => Receipt::Listed(self.id.clone()),
             false => Receipt::Window { ends_at: window_end(item).millis() },
         };
-        (is_listed || is_named).then(|| Counted { key: self.counter.key.clone(), receipt })
+        (is_listed || is_named).then(|| Counted { key: self.counter.key.clone(), receipt, left: self.room_in(item) })
     }
 
     /// What the update that adds to an open window came to. None if it met an ended one.

@@ -27,6 +27,11 @@ impl<T> Stored<T> {
         Self { record, revision: None }
     }
 
+    /// `record`, to be written over `earlier` if there is one.
+    pub(crate) fn replacing(earlier: Option<Self>, record: T) -> Self {
+        Self { record, revision: earlier.and_then(|earlier| earlier.revision) }
+    }
+
     pub fn into_inner(self) -> T {
         self.record
     }

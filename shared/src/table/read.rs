@@ -69,9 +69,14 @@ impl Table {
 
     /// Every item of one partition, read as `T`.
     pub async fn partition<T: DeserializeOwned>(&self, partition: &str) -> Result<Vec<Stored<T>>> {
+        self.prefixed(partition, "").await
+    }
+
+    /// Those of them whose sort keys begin with `prefix`.
+    pub(crate) async fn prefixed<T: DeserializeOwned>(&self, partition: &str, prefix: &str) -> Result<Vec<Stored<T>>> {
         let (mut records, mut after) = (Vec::new(), None);
         loop {
-            let page = self.page(partition, "", Order::OldestFirst, 1000, after.as_ref()).await?;
+            let page = self.page(partition, prefix, Order::OldestFirst, 1000, after.as_ref()).await?;
             records.extend(page.records);
             after = page.next;
             if after.is_none() {

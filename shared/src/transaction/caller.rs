@@ -34,6 +34,15 @@ impl Caller {
         self.admin.is_some() || self.rights.contains(&right)
     }
 
+    /// An app's server, asking for the person at `ip` if it says where they are. Its own address is never limited.
+    pub fn on_behalf_of(&self, ip: Option<ClientIp>) -> Self {
+        let rights: &[Right] = match ip {
+            Some(_) => &[Right::SkipTurnstile, Right::SeeHiddenAccounts],
+            None => &[Right::SkipTurnstile, Right::SeeHiddenAccounts, Right::SkipIpLimits],
+        };
+        Self { ip, rights, service: self.service.clone(), ..Self::default() }
+    }
+
     pub fn service(&self) -> Result<&LinkBase> {
         let unknown = || Error::Internal("the event has no domainName, and MAILPROOF_PUBLIC_URL is not set".to_owned());
         self.service.as_ref().ok_or_else(unknown)

@@ -2,11 +2,13 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use tokio::sync::Mutex;
+
 use super::Caller;
 use super::draft::Draft;
 use super::limits::{Limited, Tally};
 use crate::error::{Limit, Refusal};
-use crate::table::until_settled;
+use crate::table::{Counted, until_settled};
 use crate::{Engine, Error, Result};
 
 /// Counts its request once, however often the operation starts over.
@@ -17,18 +19,23 @@ pub(crate) struct IpLimit<'a> {
     engine: &'a Engine,
     tally: Option<Tally>,
     counted: AtomicBool,
+    receipt: Mutex<Option<Counted>>,
 }
 
 impl<'a> IpLimit<'a> {
     pub fn new(engine: &'a Engine, caller: &Caller, limited: Limited) -> Self {
-        Self { engine, tally: limited.event(engine, caller), counted: AtomicBool::new(false) }
+        Self {
+            engine,
+            tally: limited.event(engine, caller),
+            counted: AtomicBool::new(false),
+            receipt: Mutex::default(),
+        }
     }
 
     /// Counts the request now.
     pub async fn pass(&self) -> Result<()> {
         if let Some(tally) = self.owed() {
-            tally.count(self.engine).await?;
-            self.counted.store(true, Ordering::Relaxed);
+            self.note(Some(tally.count(self.engine).await?)).await;
         }
         Ok(())
     }
@@ -46,7 +53,7 @@ impl<'a> IpLimit<'a> {
     /// Counts the request now, unless the address's last window has ended. Then the count stays owed.
     pub async fn admit(&self) -> Result<()> {
         if let Some(tally) = self.owed() {
-            self.counted.store(tally.count_unless_ended(self.engine).await?.is_some(), Ordering::Relaxed);
+            self.note(tally.count_unless_ended(self.engine).await?).await;
         }
         Ok(())
     }
@@ -59,6 +66,19 @@ impl<'a> IpLimit<'a> {
         draft.commit().await?;
         self.counted.store(true, Ordering::Relaxed);
         Ok(())
+    }
+
+    /// For a request that turns out to be none of those that the limit is for, such as a repeat. It costs nothing.
+    pub async fn waive(&self) {
+        self.counted.store(true, Ordering::Relaxed);
+        if let Some(counted) = self.receipt.lock().await.take() {
+            self.engine.table.refund(&counted).await;
+        }
+    }
+
+    async fn note(&self, counted: Option<Counted>) {
+        self.counted.store(counted.is_some(), Ordering::Relaxed);
+        *self.receipt.lock().await = counted;
     }
 
     fn owed(&self) -> Option<&Tally> {

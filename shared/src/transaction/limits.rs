@@ -7,7 +7,7 @@ use futures_util::future::join_all;
 use super::{Caller, Right};
 use crate::clock::{DAY, HOUR, MINUTE};
 use crate::error::Limit;
-use crate::records::{Account, AddressRecord, Key, Organization};
+use crate::records::{Account, AddressRecord, Key, Organization, Verification};
 use crate::settings::Limits;
 use crate::table::{Counted, Counter, Hit};
 use crate::values::{AccountId, Address};
@@ -18,6 +18,12 @@ pub const MAX_UNDOS: usize = 10;
 
 /// How long a sign-up or registration is kept, however often it is resent. Its count of guesses lasts as long.
 pub const PENDING_FOR: Duration = DAY;
+
+/// The mails of one verification in the Twilio format, as Twilio has it.
+pub const TWILIO_SENDS: usize = 5;
+
+/// How long after a verification's mail its hosted page asks for no other, so that a double click sends one.
+pub const PAGE_RESEND_PAUSE: Duration = Duration::from_secs(30);
 
 /// The mails of one budget that an address may be sent: so many in any so long. Nobody is exempt.
 /// They are counted in the address's own record, by the write that queues the mail.
@@ -37,7 +43,11 @@ pub enum Limited<'a> {
     Invitations(&'a str),
     /// For the partition of the record that the code is for.
     WrongCodes(&'a str),
+    /// The same for a verification, which can live longer.
+    WrongCodesForVerification(&'a str),
     WrongCodesAt(&'a Address),
+    /// For an app's verifications, so that neither the public APIs nor another app can use them up.
+    WrongCodesAtForApp(&'a Address, &'a str),
     WrongPasswordsFromIp,
     /// With the password's epoch, so that a reset lifts a lock-out that a stranger caused.
     WrongPasswords(AccountId, &'a str),
@@ -76,6 +86,20 @@ impl Limited<'_> {
             Self::WrongCodesAt(email) => {
                 (AddressRecord::key(email).pk, "codes".into(), limits.wrong_codes_per_address_day, DAY, WrongCodes)
             }
+            Self::WrongCodesForVerification(partition) => (
+                partition.into(),
+                "codes".into(),
+                limits.wrong_codes_per_sign_up,
+                Verification::LONGEST_LIFE,
+                WrongCodes,
+            ),
+            Self::WrongCodesAtForApp(email, app) => (
+                AddressRecord::key(email).pk,
+                format!("codes#{app}"),
+                limits.wrong_codes_per_address_day,
+                DAY,
+                WrongCodes,
+            ),
             Self::WrongPasswordsFromIp => {
                 (ip(), "passwords".into(), limits.wrong_passwords_per_ip_day, DAY, WrongPasswords)
             }

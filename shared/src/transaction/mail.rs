@@ -7,7 +7,7 @@ use super::limits::mails_per_address;
 use crate::clock::DAY;
 use crate::error::{Limit, Refusal};
 use crate::records::{Account, AddressRecord, Budget, Delivery, Holder, Job, Key, MailJob, MailPayload, Quota};
-use crate::table::{Batch, Stored};
+use crate::table::{Batch, Order, Stored};
 use crate::values::{AccountId, Address, Language, Letter, Token, sortable_id};
 use crate::{Engine, Error, Result};
 
@@ -51,6 +51,12 @@ impl Mailbox {
             .spend(budget, mails_per_address(limits), draft.now)
             .map_err(|wait| Error::limit(Limit::MailsPerAddress, wait))
     }
+}
+
+/// How far the newest mail of an account or a verification has got.
+pub(crate) async fn newest_mail(engine: &Engine, partition: &str) -> Result<Option<Delivery>> {
+    let mails = engine.table.page::<MailJob>(partition, MailJob::PREFIX, Order::NewestFirst, 1, None).await?;
+    Ok(mails.records.first().map(|job| job.delivery.clone()))
 }
 
 /// Whom a mail goes to, and in whose name.

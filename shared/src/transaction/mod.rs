@@ -12,9 +12,11 @@ pub(crate) mod links;
 pub(crate) mod mail;
 pub(crate) mod notice;
 pub(crate) mod sign_in;
+pub(crate) mod verification;
 
 pub use self::caller::{Caller, Right};
 pub use self::credentials::{Credentials, Identifier};
 pub use self::erasure::finish_erasure;
 pub use self::links::{LinkTarget, find_invitation, find_link};
 pub use self::sign_in::{FULL_SCOPE, LIMITED_SCOPE, Tokens};
+pub use self::verification::{Progress, VerificationView, find_verification};

@@ -68,16 +68,21 @@ impl Notice<'_> {
 impl Draft<'_> {
     /// Queues the event for each of the app's endpoints.
     pub async fn notify(&mut self, subject: Subject<'_>, notice: Notice<'_>) -> Result<()> {
-        let apps = self.engine.apps().await?;
-        let Some(app) = apps.find(subject.app).filter(|app| !app.webhooks.is_empty()) else { return Ok(()) };
         let (event_type, mut data) = notice.describe();
-        data["app"] = json!(app.id);
         data["account_id"] = json!(subject.account);
         data["email"] = json!(subject.email);
         if let Some((id, demo)) = subject.registration {
             data["registration_id"] = json!(id);
             data["demo"] = json!(demo);
         }
+        self.announce(subject.app, event_type, data).await
+    }
+
+    /// The same for any event.
+    pub async fn announce(&mut self, app: &str, event_type: &str, mut data: Value) -> Result<()> {
+        let apps = self.engine.apps().await?;
+        let Some(app) = apps.find(app).filter(|app| !app.webhooks.is_empty()) else { return Ok(()) };
+        data["app"] = json!(app.id);
         let body = json!({"type": event_type, "timestamp": self.now.rfc3339(), "data": data}).to_string();
         let event_id = format!("msg_{}", random_hex::<16>());
         for url in &app.webhooks {

@@ -5,6 +5,8 @@ use std::net::{IpAddr, SocketAddr};
 
 use ipnet::Ipv6Net;
 
+use super::Invalid;
+
 /// Unknown for a `sourceIp` that is no address, such as the console's `test-invoke-source-ip`.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct ClientIp(Option<IpAddr>);
@@ -15,6 +17,11 @@ impl ClientIp {
         let bare = text.trim_start_matches('[').split([']', '%']).next().unwrap_or_default();
         let ip = text.parse::<SocketAddr>().map(|socket| socket.ip()).or_else(|_| bare.parse::<IpAddr>());
         Self(ip.ok().map(|ip| ip.to_canonical()))
+    }
+
+    /// One that an app's server gives for a person, which has to be an address.
+    pub fn parse_given(text: &str) -> Result<Self, Invalid> {
+        Some(Self::parse(text)).filter(|ip| ip.0.is_some()).ok_or_else(|| Invalid::new("ip", "Must be one IP address"))
     }
 
     pub fn address(self) -> Option<IpAddr> {

@@ -30,6 +30,15 @@ impl Code {
         }
     }
 
+    /// For the Twilio format, where a caller's own code can be any 4 to 10 characters.
+    pub fn parse_any(text: &str) -> Result<Self, Invalid> {
+        let text = text.trim();
+        Self::parse(text).or_else(|_| match text.chars().count() {
+            4..=10 if !text.chars().any(is_hidden) => Ok(Self(text.into())),
+            _ => Err(Invalid::new("len", "The code must have 4 to 10 characters")),
+        })
+    }
+
     pub fn expose(&self) -> &str {
         self.0.expose_secret()
     }

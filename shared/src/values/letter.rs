@@ -19,6 +19,14 @@ pub enum Letter {
         code: String,
         lifetime_seconds: u64,
     },
+    /// The verification API's, with a link, a code or both. The short names help to keep its job within one write unit.
+    Verification {
+        name: Option<String>,
+        /// Each with its life in seconds.
+        link: Option<(String, u64)>,
+        code: Option<(String, u64)>,
+        not_me: String,
+    },
     ResetPassword {
         name: Option<String>,
         link: String,
@@ -49,6 +57,7 @@ impl Letter {
         match self {
             Self::VerifyLink { .. } => "verify_link",
             Self::VerifyCode { .. } => "verify_code",
+            Self::Verification { .. } => "verification",
             Self::ResetPassword { .. } => "reset_password",
             Self::AddressChanged { .. } => "address_changed",
             Self::Invitation { .. } => "invitation",

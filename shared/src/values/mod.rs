@@ -16,6 +16,8 @@ mod sealed;
 mod tests;
 mod throwaway;
 mod token;
+mod typo;
+mod verification;
 mod webhook_url;
 
 pub(crate) use address::is_hidden;
@@ -33,4 +35,5 @@ pub use password::{Password, PasswordHash, PasswordPolicy};
 pub use sealed::Sealed;
 pub use throwaway::DomainLists;
 pub use token::{Token, TokenHash};
+pub use verification::{KeySecret, VerificationId, twilio_sid};
 pub use webhook_url::{check_webhook_url, may_call};

@@ -29,7 +29,7 @@ impl Token {
     }
 
     pub fn hash(&self) -> TokenHash {
-        TokenHash(hex::encode(Sha256::digest(self.expose())))
+        TokenHash::of(self.expose())
     }
 
     pub fn expose(&self) -> &str {
@@ -43,6 +43,10 @@ impl Token {
 pub struct TokenHash(String);
 
 impl TokenHash {
+    pub(crate) fn of(text: &str) -> Self {
+        Self(hex::encode(Sha256::digest(text)))
+    }
+
     pub(crate) fn from_hex(text: &str) -> Option<Self> {
         (text.len() == 64 && text.bytes().all(|b| b.is_ascii_hexdigit())).then(|| Self(text.to_ascii_lowercase()))
     }

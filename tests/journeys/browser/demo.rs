@@ -7,7 +7,7 @@ use super::chromium::Chromium;
 
 #[tokio::test]
 #[ignore = "needs chromedriver and axe-core"]
-async fn a_new_user_goes_through_both_flows_in_the_demo() {
+async fn a_new_user_goes_through_all_three_flows_in_the_demo() {
     let app = TestApp::setup().set("MAILPROOF_SIGNUPS_PER_IP", 2).start().await;
     let browser = Chromium::start().await;
 
@@ -21,6 +21,8 @@ async fn a_new_user_goes_through_both_flows_in_the_demo() {
     browser.sees("#no-mail", "No mail yet").await;
     browser.audit("demo-start").await;
 
+    own_users_flow(&browser, &app).await;
+    browser.click("#restart").await;
     let by_link = browser.value("#email").await;
     faulty_fields_are_named(&browser, &app).await;
     link_flow(&browser, &app, &by_link).await;
@@ -32,7 +34,22 @@ async fn a_new_user_goes_through_both_flows_in_the_demo() {
     browser.finish(&[&app.url, &other_site.url]).await;
 }
 
+/// The first choice.
+async fn own_users_flow(browser: &Chromium, app: &TestApp) {
+    let email = browser.value("#email").await;
+    browser.click("#sign-up button").await;
+    browser.sees(".request summary", "POST /v1/verifications").await;
+    browser.sees(".mail summary", &email).await;
+    browser.audit("demo-own-users").await;
+    browser.goto(browser.sees("#page", "").await.attr("href").await.unwrap().unwrap()).await.unwrap();
+    browser.fill("#code", &app.last_mail(&email).await.code()).await;
+    browser.click("main button").await;
+    browser.sees("#verified", &format!("{email} is verified")).await;
+    browser.sees(".request .received", "user-17").await;
+}
+
 async fn faulty_fields_are_named(browser: &Chromium, app: &TestApp) {
+    browser.click("[value=link]").await;
     let (email, password) = (browser.value("#email").await, browser.value("#password").await);
     for (flow, path) in [("code", "/api/v1/users"), ("link", "/api/v1/auth/register")] {
         browser.click(&format!("[value={flow}]")).await;
@@ -46,7 +63,7 @@ async fn faulty_fields_are_named(browser: &Chromium, app: &TestApp) {
         browser.sees(".request .sent", "<b>ann</b>").await;
     }
     browser.audit("demo-field-errors").await;
-    assert!(app.all_mails().await.is_empty());
+    assert_eq!(app.all_mails().await.len(), 1);
     browser.fill("#email", &email).await;
     browser.fill("#password", &password).await;
 }
@@ -96,7 +113,7 @@ async fn code_flow(browser: &Chromium, app: &TestApp) {
     browser.audit("demo-wrong-code").await;
     browser.click("#resend").await;
     browser.sees("#notice", "Sent again").await;
-    browser.sees(".mail[data-number='3']", email).await;
+    browser.sees(".mail[data-number='4']", email).await;
 
     browser.fill("#otpCode", &code).await;
     browser.click("#code-step button").await;

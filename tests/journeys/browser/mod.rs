@@ -1,6 +1,7 @@
 //! What people see: the mails, the hosted pages, and the local stack's demo and inbox.
 
 mod branding;
+mod check_email;
 mod chromium;
 mod demo;
 mod every_page;

@@ -99,3 +99,14 @@ async fn a_silent_stream_mailer_or_eventbridge_is_named_after_the_wait() {
         journey_fails_at(&no_events, "eventbridge", "FeedbackRule"),
     );
 }
+
+#[tokio::test]
+async fn with_the_link_api_closed_it_goes_through_the_verification_api_and_leaves_no_key() {
+    let app = TestApp::setup().set("MAILPROOF_APIS", "verifications").start().await;
+    assert_says(&app.command(&["doctor", "--journey"]).await.success(), "ok    bounce");
+    expect_nothing_left(&app).await;
+
+    let app = TestApp::setup().set("MAILPROOF_APIS", "code").start().await;
+    assert_says(&app.command(&["doctor", "--journey"]).await.stdout, "add link or verifications to Apis");
+    expect_nothing_left(&app).await;
+}

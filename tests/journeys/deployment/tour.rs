@@ -28,6 +28,7 @@ pub async fn drive_everything(setup: Setup) -> Vec<AwsCall> {
     Box::pin(tour.recovery()).await;
     Box::pin(tour.codes()).await;
     Box::pin(tour.onboarding()).await;
+    Box::pin(tour.verifications()).await;
     Box::pin(tour.admin()).await;
     Box::pin(tour.workers()).await;
     tour.expect_every_route();
@@ -155,6 +156,40 @@ impl Tour {
         let attempt = json!({"email": email, "otp": self.app.last_mail(email).await.code()});
         self.send(&format!("PUT /v2/email-validations/{id}"), &token, attempt, 200).await;
         self.get(&format!("/v2/app-registrations/{}", started.string("/data/appRegistration/_id")), &token).await;
+    }
+
+    async fn verifications(&self) {
+        let (app, email) = (&self.app, "vi@example.com");
+        let server = app.server("default").await;
+        let start = async || {
+            let body = json!({"email": email, "client_ip": "203.0.113.9"});
+            let created = self.send("POST /v1/verifications", server.key(), body, 201).await;
+            (
+                format!("/v1/verifications/{}", created.string("/id")),
+                created.string("/page_url"),
+                app.last_mail(email).await,
+            )
+        };
+        let (path, page, mail) = start().await;
+        self.send(&format!("POST {path}/resend"), server.key(), Value::Null, 200).await;
+        app.advance(MINUTE).await;
+        self.form("/v1/resend-email", &[("token", &parameter(&page, "token"))]).await;
+        self.get(&page.replace("check-email", "check-status"), "").await;
+        self.page(&page, &[("code", &mail.code())]).await;
+        self.send(&format!("POST {path}/check"), server.key(), json!({"code": mail.code()}), 200).await;
+        self.get(&path, server.key()).await;
+        self.send(&format!("DELETE {path}"), server.key(), Value::Null, 204).await;
+        self.page(start().await.2.link(), &[]).await;
+        let (path, _, mail) = start().await;
+        self.page(mail.link_to("not-me"), &[]).await;
+        self.send(&format!("POST {path}/cancel"), server.key(), Value::Null, 200).await;
+
+        let fields = [("To", "tw@example.com"), ("Channel", "email"), ("Code", "012345"), ("Status", "canceled")];
+        let one = "Verifications/tw@example.com";
+        for (method, rest) in [("POST", "Verifications"), ("GET", one), ("POST", "VerificationCheck"), ("POST", one)] {
+            self.note(method, &format!("/v2/Services/VA/{rest}"));
+            assert!(server.twilio(method, rest, &fields).reply().await.status < 300, "{method} {rest}");
+        }
     }
 
     async fn admin(&self) {

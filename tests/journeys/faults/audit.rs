@@ -15,7 +15,7 @@ pub struct Story {
     pub finished: bool,
     pub mails: usize,
     /// Of `mails`, those that no webhook announces.
-    pub reset_mails: usize,
+    pub quiet_mails: usize,
     pub events: Vec<&'static str>,
     pub codes_compared: usize,
     pub wrong_codes: usize,
@@ -140,7 +140,7 @@ fn whole_accounts(table: &Table) -> HashMap<&str, &Value> {
 /// `events` are the story's webhooks, without their duplicates.
 fn check_story(story: &Story, table: &Table, account: Option<&Value>, events: &[Value]) {
     let delivered = |name: &str| events.iter().filter(|event| event["type"] == name).count();
-    for name in ["account.registered", "email.verified", "account.deleted"] {
+    for name in ["account.registered", "email.verified", "account.deleted", super::verifications::VERIFIED] {
         story.expect(name, story.told_of(name), delivered(name));
     }
     let exists = delivered("account.registered") - delivered("account.deleted");
@@ -152,10 +152,11 @@ fn check_story(story: &Story, table: &Table, account: Option<&Value>, events: &[
     }
     // A deletion can come between a mail and its recording.
     if !story.asked_for_deletion {
-        story.expect("mails announced", story.mails - story.reset_mails, delivered("email.verification_sent"));
+        story.expect("mails announced", story.mails - story.quiet_mails, delivered("email.verification_sent"));
     }
 
-    let Some(subject) = events.first().map(|event| &event["data"]) else { return };
+    // A verification's guesses have been checked in its replies.
+    let Some(subject) = events.first().map(|event| &event["data"]).filter(|data| data["id"].is_null()) else { return };
     let partition = match subject["registration_id"].as_str() {
         Some(id) => format!("REGISTRATION#{id}"),
         None => format!("ACCOUNT#{}", text(&subject["account_id"])),

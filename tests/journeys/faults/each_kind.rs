@@ -13,9 +13,9 @@ fn first_attempts(fault: Fault) -> Injector {
 
 /// Beyond the round's own audit: nobody sees a 5xx, and no webhook goes twice.
 async fn goes_unnoticed(injector: Injector) -> Report {
-    let report = Box::pin(round::run(TestApp::setup().proxied(), injector, &Journey::all_five())).await;
+    let report = Box::pin(round::run(TestApp::setup().proxied(), injector, &Journey::one_of_each())).await;
     assert!(report.faults() > 0, "{report}");
-    assert_eq!((report.finished, report.server_errors, report.duplicate_webhooks), (5, 0, 0), "{report}");
+    assert_eq!((report.finished, report.server_errors, report.duplicate_webhooks), (7, 0, 0), "{report}");
     report
 }
 

@@ -1,4 +1,4 @@
-//! A way through each of the five APIs. Every acknowledgement goes into the person's story, for the audit.
+//! A way through each of the APIs. Every acknowledgement goes into the person's story, for the audit.
 
 use mailproof_tests::*;
 use rand::RngExt;
@@ -8,7 +8,7 @@ use rand::seq::IndexedRandom;
 use super::round::Person;
 use super::{WRONG_CODE, WRONG_PASSWORD};
 
-const GUESSES_ALLOWED: usize = 5;
+pub const GUESSES_ALLOWED: usize = 5;
 const SESSIONS: &str = "/api/v1/me/sessions";
 const REGISTERED: &str = "account.registered";
 const VERIFIED: &str = "email.verified";
@@ -20,19 +20,21 @@ enum Api {
     Onboarding,
     Form,
     Admin,
+    Verifications,
+    Twilio,
 }
 
-const APIS: [Api; 5] = [Api::Link, Api::Code, Api::Onboarding, Api::Form, Api::Admin];
+const APIS: [Api; 7] = [Api::Link, Api::Code, Api::Onboarding, Api::Form, Api::Admin, Api::Verifications, Api::Twilio];
 
 /// Each API takes the turns that it has.
 pub struct Journey {
     api: Api,
-    has_rival: bool,
-    resends: bool,
-    wrong_codes: usize,
-    signs_in: bool,
+    pub has_rival: bool,
+    pub resends: bool,
+    pub wrong_codes: usize,
+    pub signs_in: bool,
     resets: bool,
-    is_deleted: bool,
+    pub is_deleted: bool,
 }
 
 impl Journey {
@@ -49,7 +51,7 @@ impl Journey {
     }
 
     /// One journey through each API, which between them take every turn.
-    pub fn all_five() -> [Self; 5] {
+    pub fn one_of_each() -> [Self; 7] {
         APIS.map(|api| Self {
             api,
             has_rival: true,
@@ -68,6 +70,8 @@ impl Journey {
             Api::Onboarding => self.onboarding(person).await,
             Api::Form => self.form(person).await,
             Api::Admin => self.admin(person).await,
+            Api::Verifications => self.verification(person).await,
+            Api::Twilio => self.twilio(person).await,
         }
     }
 
@@ -213,7 +217,7 @@ async fn reset_password(person: &mut Person<'_>) -> Option<&'static str> {
     let password = "Another-password-2";
     person.expect(200, person.post("/api/v1/auth/forgot-password", json!({"email": person.email()}))).await?;
     person.story.mails += 1;
-    person.story.reset_mails += 1;
+    person.story.quiet_mails += 1;
     let token = person.mail().await.token();
     let reset = person.post("/api/v1/auth/reset-password", json!({"token": token, "password": password}));
     person.expect(200, reset).await.map(|_| password)

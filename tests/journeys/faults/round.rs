@@ -22,6 +22,7 @@ const MOST_MINUTES: u32 = 45;
 pub struct Round {
     pub app: TestApp,
     admin_token: String,
+    server: Server,
     /// A person holds one while acting, and the clock takes them all. They are given in the order asked,
     /// so whoever hands theirs in and asks again goes on after the next minute has passed.
     turns: Semaphore,
@@ -36,9 +37,11 @@ pub async fn run(setup: Setup, injector: Injector, journeys: &[Journey]) -> Repo
     let receiver = Receiver::accepting().await;
     let setup = setup.set("MAILPROOF_CODE_LIFETIME_SECONDS", HOUR).set("MAILPROOF_WRONG_PASSWORDS_PER_IP_DAY", 100_000);
     let app = setup.webhooks_to(&receiver).start().await;
+    let server = app.server("default").await;
     let injector = injector.install(app.proxy());
     let round = Round {
         admin_token: app.admin_token().await,
+        server,
         app,
         turns: Semaphore::new(PEOPLE_AT_ONCE as usize),
         inbox: RefCell::default(),
@@ -119,7 +122,11 @@ pub struct Person<'a> {
     pub story: Story,
 }
 
-impl Person<'_> {
+impl<'a> Person<'a> {
+    pub fn server(&self) -> &'a Server {
+        &self.round.server
+    }
+
     pub fn email(&self) -> String {
         self.story.email.clone()
     }

@@ -24,13 +24,18 @@ struct Insider {
     admin: String,
     sign_up: String,
     registration: String,
+    server: Server,
+    verification: String,
 }
 
 impl Insider {
     async fn new() -> Self {
         let app = TestApp::start().await;
         let started = app.post("/v2/app-registrations", json!({"project": "default", "email": "cy@example.com"})).await;
+        let server = app.server("default").await;
         Self {
+            verification: server.start("vi@example.com", json!({})).await.string("/id"),
+            server,
             customer: app.unverified("ann", ANN).await,
             admin: app.admin_token().await,
             sign_up: app.sign_up("bob@example.com").await,
@@ -40,11 +45,16 @@ impl Insider {
     }
 
     async fn send(&self, method: &str, route: &Route, body: Vec<u8>) -> Reply {
-        let path = route.path.replace("{id}", &self.customer).replace("{email}", ANN);
+        let twilio = |name: &str| self.server.credentials["twilio"][name].as_str().unwrap();
+        let id = if route.dialect == Dialect::Verification { &self.verification } else { &self.customer };
+        let path =
+            route.path.replace("{id}", id).replace("{email}", ANN).replace("{ServiceSid}", twilio("service_sid"));
         let request = self.app.request(method, &path).body(body);
         let request = match route.access {
             Access::Public | Access::AccessToken => request,
             Access::Admin | Access::AccessTokenOrAdmin => request.bearer_auth(&self.admin),
+            Access::ApiKey => request.bearer_auth(self.server.key()),
+            Access::TwilioCredentials => request.basic_auth(twilio("account_sid"), Some(twilio("auth_token"))),
             Access::SignUpToken => request.bearer_auth(&self.sign_up),
             Access::RegistrationToken => request.bearer_auth(&self.registration),
         };
@@ -74,6 +84,8 @@ fn expect_refusal(path: &str, reply: &Reply, status: u16, cause: &str) {
         Dialect::Onboarding => reply["code"].is_string() && reply["message"].is_string() && reply["status"].is_null(),
         Dialect::Form => reply["stat"] == "error" && reply["code"].is_u64() && reply["request_id"].is_string(),
         Dialect::Admin => reply["error"]["statusCode"] == status && reply["error"]["message"].is_string(),
+        Dialect::Verification => reply["status"] == status && reply["code"].is_string() && reply["title"].is_string(),
+        Dialect::Twilio => reply["status"] == status && reply["code"].is_u64() && reply["message"].is_string(),
         Dialect::Page => reply.header("content-type") == Some("text/html; charset=utf-8"),
     };
     let names_cause = Dialect::of(path) == Some(Dialect::Page) || reply.text.contains(cause);
@@ -131,7 +143,8 @@ async fn fields_of_the_wrong_type_are_all_named_and_an_empty_body_is_refused() {
             for wrong in [json!(1.5), json!({"password": PASSWORD}), json!([[PASSWORD]])] {
                 let body: Value = fields().map(|name| (name.clone(), wrong.clone())).collect();
                 let reply = insider.send(route.method.as_str(), &route, body.to_string().into_bytes()).await;
-                fields().for_each(|name| expect_refusal(route.path, &reply, status, name));
+                let is_wrong = |name: &&String| *name != "reference" || !wrong.is_number();
+                fields().filter(is_wrong).for_each(|name| expect_refusal(route.path, &reply, status, name));
             }
             let reply = insider.send(route.method.as_str(), &route, Vec::new()).await;
             expect_refusal(route.path, &reply, status, when_empty);
@@ -154,7 +167,8 @@ async fn a_wrong_method_and_an_unknown_path_are_refused_in_the_envelope_of_their
             }
             assert!(Dialect::of(route.path).is_some(), "{} belongs to no API", route.path);
             let unknown = format!("{}/no/such/%FF", route.path.replace(['{', '}'], ""));
-            expect_refusal(route.path, &insider.app.post(&unknown, json!({})).await, 404, "No such route");
+            let cause = if route.dialect == Dialect::Twilio { "was not found" } else { "No such route" };
+            expect_refusal(route.path, &insider.app.post(&unknown, json!({})).await, 404, cause);
         }
         expect_refusal("/nothing", &insider.app.get("/nothing").await, 404, "No such route");
     };

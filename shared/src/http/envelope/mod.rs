@@ -6,6 +6,8 @@ pub mod form;
 pub mod link;
 pub mod onboarding;
 pub(super) mod page;
+pub mod twilio;
+pub mod verification;
 
 use schemars::JsonSchema;
 
@@ -22,6 +24,8 @@ impl Dialect {
             Self::Onboarding => Content::Json(onboarding::OnboardingError::json_schema),
             Self::Form => Content::Json(form::FormError::json_schema),
             Self::Admin => Content::Json(admin::AdminError::json_schema),
+            Self::Verification => Content::Json(verification::ProblemDetails::json_schema),
+            Self::Twilio => Content::Json(twilio::TwilioError::json_schema),
             Self::Page => Content::Html,
         }
     }
@@ -34,6 +38,8 @@ pub(super) fn word(dialect: Dialect, problem: &Problem, request: &Incoming, apps
         Dialect::Onboarding => onboarding::word(problem),
         Dialect::Form => form::word(problem, request),
         Dialect::Admin => admin::word(problem),
+        Dialect::Verification => verification::word(problem),
+        Dialect::Twilio => twilio::word(problem, request),
         Dialect::Page => page::word(problem, request, apps),
     };
     match (problem, problem.retry_after()) {

@@ -3,11 +3,15 @@
 use crate::engine::apps::Apps;
 use crate::error::Refusal;
 use crate::http::{Dialect, Incoming, Problem, Reply};
-use crate::render::{Page, PageProblem};
+use crate::render::{Page, PageProblem, RenderError, RenderedPage};
 use crate::values::{Brand, Language};
 
 pub fn render(status: u16, page: &Page, brand: &Brand, language: Language) -> Reply {
-    match page.render(brand, language) {
+    reply(status, page.render(brand, language))
+}
+
+pub fn reply(status: u16, page: Result<RenderedPage, RenderError>) -> Reply {
+    match page {
         Ok(rendered) => Reply::page(status, rendered),
         Err(error) => {
             tracing::error!(%error, "a page could not be rendered");

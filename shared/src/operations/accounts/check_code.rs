@@ -10,6 +10,7 @@ use crate::transaction::Caller;
 use crate::transaction::challenge::{Check, Miss, check};
 use crate::transaction::claims::read_address;
 use crate::transaction::draft::Draft;
+use crate::transaction::limits::Limited;
 use crate::transaction::links::read_link;
 use crate::transaction::notice::{Notice, Subject};
 use crate::transaction::sign_in::offer_sign_in;
@@ -57,8 +58,8 @@ impl Check for Authorized {
         Ok(read_sign_up(engine, self.0).await?.map_err(Outcome::BadToken))
     }
 
-    fn codes<'a>(&self, sign_up: &'a Self::Record) -> (Subject<'a>, &'a [IssuedCode]) {
-        (Subject::new(&sign_up.app, Some(self.0), &sign_up.email), &sign_up.codes)
+    fn codes<'a>(&self, sign_up: &'a Self::Record) -> (Limited<'a>, &'a [IssuedCode]) {
+        (Limited::WrongCodesAt(&sign_up.email), &sign_up.codes)
     }
 
     async fn read_more(&self, engine: &Engine, sign_up: &Self::Record) -> Result<Self::More> {
@@ -66,8 +67,9 @@ impl Check for Authorized {
         Ok((record?, invited?))
     }
 
-    fn missed(&self, miss: Miss) -> Outcome {
-        if miss == Miss::Expired { Outcome::ExpiredCode } else { Outcome::WrongCode }
+    async fn missed(&self, draft: Draft<'_>, sign_up: Self::Record, miss: Miss, _: u32) -> Result<Outcome> {
+        draft.record_miss(self.partition(), Subject::new(&sign_up.app, Some(self.0), &sign_up.email), miss).await?;
+        Ok(if miss == Miss::Expired { Outcome::ExpiredCode } else { Outcome::WrongCode })
     }
 
     async fn complete(

@@ -1,10 +1,11 @@
 //! What an admin can see of an account and do to it.
 
-use crate::records::{Account, Action, Delivery, Event, Job, Key, MailJob, Source, Suppression};
+use crate::records::{Account, Action, Delivery, Event, Key, Source, Suppression};
 use crate::table::{Order, Stored, until_settled};
 use crate::transaction::Caller;
 use crate::transaction::claims::{find_holder, read_account, read_address, read_claim};
 use crate::transaction::draft::Draft;
+use crate::transaction::mail::newest_mail;
 use crate::transaction::notice::Notice;
 use crate::values::{AccountId, Address, Epoch, Name};
 use crate::{Engine, Result};
@@ -26,13 +27,12 @@ pub async fn find_by_email(engine: &Engine, email: &Address) -> Result<Option<Cu
 }
 
 async fn describe(engine: &Engine, account: Account) -> Result<Customer> {
-    let partition = Account::partition(account.id);
-    let mails = engine.table.page::<MailJob>(&partition, MailJob::PREFIX, Order::NewestFirst, 1, None).await?;
+    let last_mail = newest_mail(engine, &Account::partition(account.id)).await?;
     let suppression = match &account.email {
         Some(email) => read_address(engine, email).await?.into_inner().suppression,
         None => None,
     };
-    Ok(Customer { account, last_mail: mails.records.first().map(|job| job.delivery.clone()), suppression })
+    Ok(Customer { account, last_mail, suppression })
 }
 
 pub struct Events {

@@ -42,7 +42,7 @@ pub async fn start_sign_up(engine: &Engine, caller: &Caller, request: &Request<'
     let id = AccountId::generate();
     let (ip_limit, password) = (IpLimit::new(engine, caller, Limited::SignUpsFromIp), OnceCell::new());
     let attempt = || async {
-        let ((), mailbox, joining) =
+        let ((), mut mailbox, joining) =
             tokio::try_join!(ip_limit.admit(), Mailbox::read(engine, &request.email), joining(engine, request))?;
         if request.organization.is_some() && joining.is_none() {
             return Ok(Outcome::BadInvitation);
@@ -54,8 +54,8 @@ pub async fn start_sign_up(engine: &Engine, caller: &Caller, request: &Request<'
         }
         let (mut codes, language) = (Vec::new(), caller.mail_language(request.language, None));
         let envelope = Envelope::for_account(id, &request.email, request.app, language);
-        let posting = posting(&mailbox, request.name.as_ref());
-        draft.send_code(&mut codes, &envelope, mailbox, posting).await?;
+        let posting = posting(engine, &mailbox, request.name.as_ref());
+        draft.send_code(&mut codes, &envelope, &mut mailbox, posting).await?;
         draft.change.create(SignUp {
             id,
             email: request.email.clone(),
@@ -89,14 +89,14 @@ pub async fn resend_code(engine: &Engine, caller: &Caller, token: &str) -> Resul
             Ok(sign_up) => sign_up,
             Err(rejected) => return Ok(Outcome::BadToken(rejected)),
         };
-        let mailbox = Mailbox::read(engine, &sign_up.email).await?;
+        let mut mailbox = Mailbox::read(engine, &sign_up.email).await?;
         if mailbox.record.holder.is_some() && !caller.is_kept_in_the_dark(engine) {
             return Ok(Outcome::AddressTaken);
         }
         let mut draft = Draft::new(engine, caller);
         let SignUp { email, name, app, language, codes, .. } = &mut *sign_up;
-        let posting = posting(&mailbox, name.as_ref());
-        draft.send_code(codes, &Envelope::for_account(id, email, app, *language), mailbox, posting).await?;
+        let posting = posting(engine, &mailbox, name.as_ref());
+        draft.send_code(codes, &Envelope::for_account(id, email, app, *language), &mut mailbox, posting).await?;
         draft.change.put(&sign_up);
         draft.audit(id, Action::Resend);
         let token = engine.keys.issue(Purpose::SignUp, &id.to_string()).await?;
@@ -106,8 +106,8 @@ pub async fn resend_code(engine: &Engine, caller: &Caller, token: &str) -> Resul
 }
 
 /// An address that is taken gets this far only while accounts are hidden.
-fn posting<'a>(mailbox: &Mailbox, name: Option<&'a Name>) -> Posting<'a> {
-    mailbox.record.holder.clone().map_or(Posting::Mail(name), Posting::Decoy)
+fn posting(engine: &Engine, mailbox: &Mailbox, name: Option<&Name>) -> Posting {
+    mailbox.record.holder.clone().map_or_else(|| Posting::new_code(engine, name), Posting::Decoy)
 }
 
 /// None if no organization was asked for, or the invitation is not good for this address.

@@ -51,6 +51,9 @@ pub async fn record_feedback(
             job.delivery.finish(status, Some(detail.to_owned()), draft.now);
             job.sealed = None;
             draft.change.put(job);
+            if feedback == Feedback::HardBounce {
+                draft.notify_undeliverable(job).await?;
+            }
         }
         if let Some(account) = record.account() {
             draft.audit_failure(

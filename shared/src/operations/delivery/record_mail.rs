@@ -31,6 +31,9 @@ pub async fn finish_mail(
     }
     job.delivery.finish(status, failure, draft.now);
     job.sealed = None;
+    if status == JobStatus::Failed {
+        draft.notify_undeliverable(&job).await?;
+    }
     draft.change.put(&job);
     engine.metrics.count(metric);
     draft.commit().await

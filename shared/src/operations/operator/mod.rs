@@ -1,5 +1,6 @@
-//! What only the operator's commands change: apps, admin clients, and what is sealed.
+//! What only the operator's commands change: apps, API keys, admin clients, and what is sealed.
 
 pub mod admin_clients;
+pub mod api_keys;
 pub mod reseal;
 mod store_apps;

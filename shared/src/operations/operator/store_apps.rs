@@ -1,6 +1,5 @@
 //! Replaces the stored apps with those of an apps file.
 
-use crate::engine::apps::stored_apps;
 use crate::records::{App, AppRecord, AppSecrets};
 use crate::table::{Change, until_settled};
 use crate::{Engine, Error, Result};
@@ -13,7 +12,7 @@ impl Engine {
     /// Gives the ids of those that it removed.
     pub async fn store_apps(&self, apps: &[(App, AppSecrets)], remove_others: bool) -> Result<Vec<String>> {
         until_settled(|| async {
-            let mut stored = stored_apps(&self.table).await?;
+            let mut stored = self.table.prefixed::<AppRecord>(AppRecord::PARTITION, AppRecord::PREFIX).await?;
             let mut change = Change::new();
             for (app, secrets) in apps {
                 let record =

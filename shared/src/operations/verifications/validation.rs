@@ -1,4 +1,4 @@
-//! Proves an address for an app that keeps its own users. No account is made or looked at.
+//! The onboarding API's proof: a registration, whose code earns a signed statement.
 
 use serde_json::json;
 
@@ -62,7 +62,7 @@ pub enum Sending {
 pub async fn send_code(engine: &Engine, caller: &Caller, authorized: &Authorized, email: &Address) -> Result<Sending> {
     let ip_limit = IpLimit::new(engine, caller, Limited::ResendsFromIp);
     until_settled(|| async {
-        let (registration, mailbox) =
+        let (registration, mut mailbox) =
             tokio::try_join!(find_registration(engine, authorized), Mailbox::read(engine, email))?;
         let mut registration = match registration {
             None => return Ok(Sending::Unauthorized),
@@ -84,8 +84,8 @@ pub async fn send_code(engine: &Engine, caller: &Caller, authorized: &Authorized
         }
         validation.demo = demo_code.is_some();
         let envelope = Envelope { to: email, partition, app: &registration.app, language: registration.language };
-        let posting = demo_code.map_or(Posting::Mail(None), Posting::Demo);
-        draft.send_code(&mut validation.codes, &envelope, mailbox, posting).await?;
+        let posting = demo_code.map_or_else(|| Posting::new_code(engine, None), Posting::Demo);
+        draft.send_code(&mut validation.codes, &envelope, &mut mailbox, posting).await?;
         registration.validation = Some(validation.clone());
         draft.change.put(&registration);
         draft.commit().await?;
@@ -131,6 +131,11 @@ struct Validating<'a> {
     email: &'a Address,
 }
 
+fn subject((registration, validation): &(Stored<Registration>, Validation)) -> Subject<'_> {
+    let subject = Subject::new(&registration.app, None, &registration.email);
+    Subject { registration: Some((&registration.id, validation.demo)), ..subject }
+}
+
 impl Check for Validating<'_> {
     type Record = (Stored<Registration>, Validation);
     type More = ();
@@ -151,21 +156,21 @@ impl Check for Validating<'_> {
         Ok(awaiting.ok_or(Outcome::NotFound))
     }
 
-    fn codes<'a>(&'a self, (registration, validation): &'a Self::Record) -> (Subject<'a>, &'a [IssuedCode]) {
-        let subject = Subject::new(&registration.app, None, self.email);
-        (Subject { registration: Some((&registration.id, validation.demo)), ..subject }, &validation.codes)
+    fn codes<'a>(&'a self, (_, validation): &'a Self::Record) -> (Limited<'a>, &'a [IssuedCode]) {
+        (Limited::WrongCodesAt(self.email), &validation.codes)
     }
 
     async fn read_more(&self, _: &Engine, _: &Self::Record) -> Result<()> {
         Ok(())
     }
 
-    fn missed(&self, miss: Miss) -> Outcome {
-        if miss == Miss::Expired { Outcome::ExpiredCode } else { Outcome::WrongCode }
+    async fn missed(&self, draft: Draft<'_>, record: Self::Record, miss: Miss, _: u32) -> Result<Outcome> {
+        draft.record_miss(self.partition(), subject(&record), miss).await?;
+        Ok(if miss == Miss::Expired { Outcome::ExpiredCode } else { Outcome::WrongCode })
     }
 
     async fn complete(&self, draft: &mut Draft<'_>, record: Self::Record, (): ()) -> Result<Result<Outcome, Outcome>> {
-        draft.notify(self.codes(&record).0, Notice::Verified { method: "code" }).await?;
+        draft.notify(subject(&record), Notice::Verified { method: "code" }).await?;
         let (mut registration, mut validation) = record;
         let demo = validation.demo;
         let mut claims = json!({"sub": registration.id, "email": self.email, "email_verified": true});

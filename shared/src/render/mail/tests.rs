@@ -22,10 +22,11 @@ fn every_letter_delivers_its_link_or_code_whole_in_every_language() {
     for letter in samples(true, true).iter().chain(&samples(false, false)) {
         for language in Language::ALL {
             let mail = letter.render(&Brand::default(), language).unwrap();
-            let (_, value) = letter.essential();
-            assert!(mail.text.lines().any(|line| line == value), "{}", mail.text);
-            assert!(mail.html.contains(&value.replace('&', "&amp;")));
-            assert!(!mail.subject.is_empty() && !mail.subject.contains(value));
+            for (_, value) in letter.essentials() {
+                assert!(mail.text.lines().any(|line| line == value), "{}", mail.text);
+                assert!(mail.html.contains(&value.replace('&', "&amp;")));
+                assert!(!mail.subject.is_empty() && !mail.subject.contains(value));
+            }
             assert!(!mail.text.contains(['\u{2068}', '\u{2069}']) && !mail.text.contains("\n\n\n"));
             assert_eq!(mail.html.matches("<a ").count(), mail.html.matches("<a ses:no-track ").count());
         }

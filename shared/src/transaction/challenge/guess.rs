@@ -28,13 +28,24 @@ pub trait Check {
 
     async fn read(&self, engine: &Engine) -> Result<Result<Self::Record, Self::Outcome>>;
 
-    /// Whom the codes were sent to, and the codes.
-    fn codes<'a>(&'a self, record: &'a Self::Record) -> (Subject<'a>, &'a [IssuedCode]);
+    /// The budget of guesses at the record in `partition`.
+    fn own_limit(partition: &str) -> Limited<'_> {
+        Limited::WrongCodes(partition)
+    }
+
+    /// The outcome when that budget is used up, if it is not the usual refusal.
+    fn used_up(&self, _: &Self::Record) -> Option<Self::Outcome> {
+        None
+    }
+
+    /// The budget of the address that the codes were sent to, and the codes.
+    fn codes<'a>(&'a self, record: &'a Self::Record) -> (Limited<'a>, &'a [IssuedCode]);
 
     /// What the right code will need. It is read while the guess is counted against the address.
     async fn read_more(&self, engine: &Engine, record: &Self::Record) -> Result<Self::More>;
 
-    fn missed(&self, miss: Miss) -> Self::Outcome;
+    /// Records a guess that failed, after which the record has `left` more.
+    async fn missed(&self, draft: Draft<'_>, record: Self::Record, miss: Miss, left: u32) -> Result<Self::Outcome>;
 
     /// Puts what the right code achieves into the draft.
     async fn complete(
@@ -55,15 +66,17 @@ pub enum Miss {
 type Verdict = Result<Timestamp, Miss>;
 
 /// The budgets are for wrong codes, so a guess that was never compared, or was right and completed nothing, is given
-/// back: retries during an outage lock nobody out.
+/// back: retries during an outage lock nobody out. So is a right one that took the last place, which leaves room
+/// to send it again after a lost reply.
 pub async fn check<C: Check>(engine: &Engine, caller: &Caller, purpose: &C, code: &Code) -> Result<C::Outcome> {
     let partition = purpose.partition();
     let (own_count, judged, refunded, committed) = Default::default();
-    let tally = Limited::WrongCodes(&partition).event(engine, caller);
+    let tally = C::own_limit(&partition).event(engine, caller);
     let guess = Guess { engine, caller, partition, code, tally, own_count, judged, refunded, committed };
     let outcome = until_settled(|| guess.attempt(purpose)).await;
     let missed = matches!(guess.judged.get(), Some((Err(_), Some(_))));
-    if let Some(counted) = guess.own_count.get().filter(|_| !missed && !guess.committed.load(Ordering::Relaxed)) {
+    let is_spent = |counted: &Counted| missed || (guess.committed.load(Ordering::Relaxed) && counted.left > 0);
+    if let Some(counted) = guess.own_count.get().filter(|counted| !is_spent(counted)) {
         tokio::join!(engine.table.refund(counted), guess.refund_address());
     }
     outcome
@@ -93,14 +106,18 @@ impl Guess<'_> {
             Ok(record) => record,
             Err(outcome) => return Ok(outcome),
         };
-        counted?;
-        let (subject, codes) = purpose.codes(&record);
-        let judge = self.judged.get_or_try_init(|| self.count_and_compare(subject, codes));
+        let left = match counted {
+            Err(refusal @ Error::Refused(_)) => return purpose.used_up(&record).ok_or(refusal),
+            counted => counted?,
+        };
+        let (address_limit, codes) = purpose.codes(&record);
+        let judge = self.judged.get_or_try_init(|| self.count_and_compare(address_limit, codes));
         let (judged, more) = tokio::join!(judge, purpose.read_more(engine, &record));
         let mut draft = Draft::new(engine, self.caller);
-        let issued_at = match judged?.0 {
-            Ok(issued_at) => issued_at,
-            Err(miss) => return self.record_miss(draft, subject, miss).await.map(|()| purpose.missed(miss)),
+        let issued_at = match judged? {
+            (Ok(issued_at), _) => *issued_at,
+            (Err(miss), Some(_)) => return purpose.missed(draft, record, *miss, left).await,
+            (Err(miss), None) => return purpose.missed(draft, record, *miss, left + 1).await,
         };
         let outcome = match purpose.complete(&mut draft, record, more?).await? {
             Ok(outcome) => outcome,
@@ -115,8 +132,9 @@ impl Guess<'_> {
         Ok(outcome)
     }
 
-    async fn count(&self) -> Result<()> {
-        let Some(tally) = &self.tally else { return Ok(()) };
+    /// Gives the guesses that the record has left.
+    async fn count(&self) -> Result<u32> {
+        let Some(tally) = &self.tally else { return Ok(1) };
         let count = || async {
             match tally.count_unless_ended(self.engine).await? {
                 Some(counted) => Ok(counted),
@@ -124,20 +142,19 @@ impl Guess<'_> {
                 None => tally.count(self.engine).await,
             }
         };
-        self.own_count.get_or_try_init(count).await.map(drop)
+        self.own_count.get_or_try_init(count).await.map(|counted| counted.left)
     }
 
     async fn count_and_compare(
         &self,
-        subject: Subject<'_>,
+        address_limit: Limited<'_>,
         codes: &[IssuedCode],
     ) -> Result<(Verdict, Option<Counted>)> {
         let (engine, now) = (self.engine, self.engine.clock.now());
         if codes.iter().all(|issued| issued.expires_at <= now) {
             return Ok((Err(Miss::Expired), None));
         }
-        let email = subject.email.ok_or_else(|| Error::Internal("a code was sent to no address".to_owned()))?;
-        let counted = Limited::WrongCodesAt(email).count(engine, self.caller).await?;
+        let counted = address_limit.count(engine, self.caller).await?;
         let mut verdict = Err(Miss::Wrong);
         for issued in codes {
             let Some(key) = engine.keys.find(&issued.key).await? else { continue };
@@ -150,19 +167,22 @@ impl Guess<'_> {
         Ok((verdict, counted))
     }
 
-    async fn record_miss(&self, mut draft: Draft<'_>, subject: Subject<'_>, miss: Miss) -> Result<()> {
-        let reason = if miss == Miss::Expired { "expired_code" } else { "wrong_code" };
-        draft.notify(subject, Notice::VerificationFailed { reason }).await?;
-        if let Some(account) = subject.account {
-            draft.audit_failure(account, Action::Verify, reason);
-        }
-        draft.commit_refusal(self.partition.clone()).await;
-        Ok(())
-    }
-
     async fn refund_address(&self) {
         if let Some((Ok(_), Some(counted))) = self.judged.get() {
             self.refunded.get_or_init(|| self.engine.table.refund(counted)).await;
         }
+    }
+}
+
+impl Draft<'_> {
+    /// Audits a failed guess and tells the app, as far as `partition`'s share of refusals allows.
+    pub async fn record_miss(mut self, partition: String, subject: Subject<'_>, miss: Miss) -> Result<()> {
+        let reason = if miss == Miss::Expired { "expired_code" } else { "wrong_code" };
+        self.notify(subject, Notice::VerificationFailed { reason }).await?;
+        if let Some(account) = subject.account {
+            self.audit_failure(account, Action::Verify, reason);
+        }
+        self.commit_refusal(partition).await;
+        Ok(())
     }
 }

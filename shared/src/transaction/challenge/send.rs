@@ -1,21 +1,32 @@
 //! Adds a code to a record's codes, and mails it.
 
+use std::time::Duration;
+
 use super::mac_input;
-use crate::Result;
 use crate::clock::HOUR;
 use crate::records::{Budget, Holder, IssuedCode};
 use crate::transaction::draft::Draft;
 use crate::transaction::mail::{Envelope, Mailbox};
 use crate::values::{Code, Letter, Name};
+use crate::{Engine, Result};
 
 /// How a code reaches the person.
-pub enum Posting<'a> {
-    /// A new one, in a mail that greets them by this name.
-    Mail(Option<&'a Name>),
+pub enum Posting {
+    /// In this letter, which is worth sending for so long. The code lasts as long as it says; a letter may have none.
+    Letter(Letter, Duration, Option<(Code, Duration)>),
     /// They know the app's demo code already, and no mail goes out.
     Demo(Code),
     /// Accounts are hidden and the address has one. Its owner is told so, and no guess matches.
     Decoy(Holder),
+}
+
+impl Posting {
+    /// A new code, in a mail of its own.
+    pub fn new_code(engine: &Engine, name: Option<&Name>) -> Self {
+        let (code, lifetime, name) = (Code::generate(), engine.settings.code_lifetime, name.cloned().map(Into::into));
+        let letter = Letter::VerifyCode { name, code: code.expose().to_owned(), lifetime_seconds: lifetime.as_secs() };
+        Self::Letter(letter, lifetime, Some((code, lifetime)))
+    }
 }
 
 impl Draft<'_> {
@@ -24,24 +35,26 @@ impl Draft<'_> {
         &mut self,
         codes: &mut Vec<IssuedCode>,
         envelope: &Envelope<'_>,
-        mut mailbox: Mailbox,
-        posting: Posting<'_>,
+        mailbox: &mut Mailbox,
+        posting: Posting,
     ) -> Result<()> {
-        let lifetime = self.engine.settings.code_lifetime;
+        let usual = self.engine.settings.code_lifetime;
         if !matches!(posting, Posting::Demo(_)) {
+            let lifetime = if let Posting::Letter(_, lifetime, _) = posting { lifetime } else { usual };
             mailbox.spend(self, Budget::Verification, lifetime)?;
             self.change.put(&mailbox.record);
         }
-        let code = match posting {
-            Posting::Mail(name) => {
-                let (name, code) = (name.cloned().map(Into::into), Code::generate().expose().to_owned());
-                let letter = Letter::VerifyCode { name, code: code.clone(), lifetime_seconds: lifetime.as_secs() };
+        let (code, lifetime) = match posting {
+            Posting::Letter(letter, lifetime, code) => {
                 self.mail(envelope, letter, None, lifetime).await?;
-                code
+                let Some((code, lifetime)) = code else { return Ok(()) };
+                (code.expose().to_owned(), lifetime)
             }
-            Posting::Demo(code) => code.expose().to_owned(),
+            Posting::Demo(code) => (code.expose().to_owned(), usual),
             Posting::Decoy(owner) => {
-                self.mail_account_exists(&owner, envelope.to).await.map(|()| "decoy".to_owned())?
+                self.mail_account_exists(&owner, envelope.to).await?;
+                // Longer than any guess can be.
+                ("no guess matches this".to_owned(), usual)
             }
         };
         let key = self.engine.keys.current().await;

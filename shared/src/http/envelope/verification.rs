@@ -1,0 +1,73 @@
+//! The verification API's errors, which follow RFC 9457.
+
+use std::collections::BTreeMap;
+
+use lambda_http::http::StatusCode;
+use schemars::JsonSchema;
+use serde::Serialize;
+
+use crate::http::{Problem, Reply};
+use crate::records::Status;
+
+#[derive(Default, Serialize, JsonSchema)]
+pub struct ProblemDetails {
+    /// Always `about:blank`.
+    r#type: &'static str,
+    title: &'static str,
+    status: u16,
+    detail: String,
+    /// Stable across releases, unlike the detail.
+    code: &'static str,
+    /// By field.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    errors: Option<BTreeMap<String, String>>,
+    /// With `wrong_code`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    attempts_left: Option<u32>,
+    /// With `not_pending`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    verification_status: Option<Status>,
+}
+
+impl ProblemDetails {
+    fn new(status: u16, code: &'static str, detail: &str) -> Self {
+        let title = StatusCode::from_u16(status).ok().and_then(|status| status.canonical_reason()).unwrap_or_default();
+        Self { r#type: "about:blank", title, status, detail: detail.to_owned(), code, ..Self::default() }
+    }
+
+    fn reply(&self) -> Reply {
+        Reply::json(self.status, self).with("content-type", "application/problem+json")
+    }
+}
+
+pub fn error(status: u16, code: &'static str, detail: &str) -> Reply {
+    ProblemDetails::new(status, code, detail).reply()
+}
+
+pub fn not_found() -> Reply {
+    error(404, "not_found", "This app has no such verification")
+}
+
+pub fn not_pending(status: Status) -> Reply {
+    let problem = ProblemDetails::new(409, "not_pending", "The verification is not pending");
+    ProblemDetails { verification_status: Some(status), ..problem }.reply()
+}
+
+pub fn wrong_code(attempts_left: u32) -> Reply {
+    let problem = ProblemDetails::new(400, "wrong_code", "The code is not right");
+    ProblemDetails { attempts_left: Some(attempts_left), ..problem }.reply()
+}
+
+pub(super) fn word(problem: &Problem) -> Reply {
+    let (status, code, detail) = problem.describe();
+    let details = ProblemDetails::new(status, code, &detail);
+    match problem {
+        Problem::Fields(errors) => {
+            let by_field = errors.iter().map(|error| (error.field.clone(), error.invalid.reason.clone()));
+            ProblemDetails { errors: Some(by_field.collect()), ..details }.reply()
+        }
+        Problem::NoBody => error(status, "malformed_body", &detail),
+        Problem::Unauthorized => details.reply().with("www-authenticate", "Bearer"),
+        _ => details.reply(),
+    }
+}

@@ -1,0 +1,80 @@
+//! Wrong codes and limits, and what they do to an honest person.
+
+use futures_util::future::join_all;
+use mailproof_tests::*;
+
+use super::*;
+
+#[tokio::test]
+async fn five_wrong_codes_lock_the_code_but_not_the_link_and_a_resend_then_mails_the_link_alone() {
+    let (app, server) = start().await;
+    let verification = server.start(ANN, json!({})).await;
+    let first = app.last_mail(ANN).await;
+    problem(server.check(&verification, "12").await, 400, "validation_failed");
+    for left in (0..5).rev() {
+        assert_eq!(problem(server.check(&verification, WRONG).await, 400, "wrong_code")["attempts_left"], left);
+    }
+    problem(server.check(&verification, first.code()).await, 409, "code_locked");
+    assert_eq!(server.act(&verification, "resend").await.expect(200)["status"], "pending");
+    let second = app.last_mail(ANN).await;
+    assert!(second.link() != first.link() && !second.text.contains("code"), "{}", second.text);
+    app.press(first.link()).await.expect(200);
+    assert_eq!(server.fetch(&verification).await["verified_by"], "link");
+}
+
+#[tokio::test]
+async fn a_crowd_of_guesses_gets_five_comparisons_and_a_code_verification_then_fails() {
+    let (app, server) = start().await;
+    let verification = server.start(ANN, json!({"method": "code"})).await;
+    let replies = join_all((0..20).map(|_| server.check(&verification, WRONG))).await;
+    assert_eq!(replies.iter().filter(|reply| reply["code"] == "wrong_code").count(), 5);
+    assert_eq!(server.fetch(&verification).await["status"], "failed");
+    problem(server.check(&verification, app.last_mail(ANN).await.code()).await, 409, "code_locked");
+    problem(app.expect_no_change(server.act(&verification, "resend")).await, 409, "not_pending");
+}
+
+#[tokio::test]
+async fn an_addresss_guesses_are_counted_for_each_app_apart_from_the_public_apis_and_never_stop_a_link() {
+    let (app, server) = start_with(TestApp::setup().apps("[[app]]\nid = 'blog'")).await;
+    for _ in 0..4 {
+        let strangers = server.start(ANN, json!({})).await;
+        for _ in 0..5 {
+            server.check(&strangers, WRONG).await.expect(400);
+        }
+    }
+    app.advance(HOUR).await;
+    let refused = problem(
+        app.expect_no_change(server.create(json!({"email": ANN, "method": "code"}))).await,
+        429,
+        "rate_limited",
+    );
+    server.start(ANN, json!({})).await;
+    let mail = app.last_mail(ANN).await;
+    assert!(!mail.text.contains("code"), "{}", mail.text);
+    app.press(mail.link()).await.expect(200);
+
+    let blog = app.server("blog").await;
+    blog.check(&blog.start(ANN, json!({})).await, app.last_mail(ANN).await.code()).await.expect(200);
+    app.send_code(&app.sign_up(ANN).await, app.last_mail(ANN).await.code()).await.expect(201);
+
+    app.advance(retry_after(&refused)).await;
+    let own = server.start(ANN, json!({"method": "code"})).await;
+    server.check(&own, app.last_mail(ANN).await.code()).await.expect(200);
+}
+
+#[tokio::test]
+async fn the_servers_own_ip_is_never_limited_and_the_persons_is() {
+    let (app, server) = start().await;
+    for number in 0..7 {
+        server.start(&format!("own{number}@example.com"), json!({})).await;
+    }
+    let from =
+        |ip: &str, number: u32| server.create(json!({"email": format!("p{number}@example.com"), "client_ip": ip}));
+    for number in 0..5 {
+        from("203.0.113.9", number).await.expect(201);
+    }
+    let refused = problem(from("203.0.113.9", 5).await, 429, "rate_limited");
+    from("203.0.113.10", 6).await.expect(201);
+    app.advance(retry_after(&refused)).await;
+    from("203.0.113.9", 5).await.expect(201);
+}
