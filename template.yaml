@@ -221,6 +221,7 @@ Parameters:
     AllowedPattern: "^([; ]*(MAILPROOF_AUDIT_FAILURES_PER_DAY|MAILPROOF_HIDE_FLOOR_MS|MAILPROOF_INVITATIONS_PER_DAY|\
       MAILPROOF_IP_WINDOW_SECONDS|MAILPROOF_MAIL_COOLDOWN_SECONDS|MAILPROOF_MAILS_PER_ADDRESS_DAY|\
       MAILPROOF_MAILS_PER_ADDRESS_HOUR|MAILPROOF_MAX_BODY_BYTES|MAILPROOF_MAX_PASSWORD_LENGTH|MAILPROOF_PUBLIC_URL|\
+      MAILPROOF_REFRESH_GRACE_SECONDS|MAILPROOF_TAKEN_NAMES_PER_IP|MAILPROOF_WRONG_PASSWORDS_PER_IP_HOUR|\
       MAILPROOF_RESETS_PER_IP|MAILPROOF_SIGN_IN_DAYS|MAILPROOF_TABLE_TIMEOUT_MS|MAILPROOF_WRONG_CODES_PER_ADDRESS_DAY|\
       MAILPROOF_WRONG_CODES_PER_SIGNUP|MAILPROOF_WRONG_PASSWORDS_PER_ACCOUNT_DAY|MAILPROOF_WRONG_PASSWORDS_PER_ACCOUNT_IP|\
       MAILPROOF_WRONG_PASSWORDS_PER_IP_DAY|SENDGRID_API_URL)=[^; ]*)*[; ]*$"
@@ -645,6 +646,8 @@ Resources:
           {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/Customers/{id}/email"}}
         ApiCustomersIdEvents:
           {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/Customers/{id}/events"}}
+        ApiLimits:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/Limits"}}
         ApiSuppressions:
           {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/Suppressions"}}
         ApiSuppressionsEmail:
@@ -687,6 +690,8 @@ Resources:
       Events:
         WellKnownJwksJson:
           {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/.well-known/jwks.json"}}
+        WellKnownOauthAuthorizationServer:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/.well-known/oauth-authorization-server"}}
         WellKnownOpenidConfiguration:
           {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/.well-known/openid-configuration"}}
         ApiV1AuthChangeEmail:
@@ -699,6 +704,8 @@ Resources:
           {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/v1/auth/reset-password"}}
         ApiV1Me:
           {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/v1/me"}}
+        ApiV1MeInvitations:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/v1/me/invitations"}}
         ApiV1MeSessions:
           {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/v1/me/sessions"}}
         ApiV1OrganizationsId:
@@ -709,6 +716,8 @@ Resources:
           {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/forgot-password"}}
         OauthToken:
           {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/oauth/token"}}
+        Oauth2Token:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/oauth2/token"}}
         ResetPassword:
           {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/reset-password"}}
         UndoEmailChange:

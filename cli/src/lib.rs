@@ -3,6 +3,7 @@
 mod apps_file;
 mod checks;
 mod commands;
+mod dot_env;
 pub mod functions;
 mod generated;
 pub mod local;

@@ -11,6 +11,7 @@ use mailproof_shared::error::with_causes;
 use mailproof_shared::lambda::Environment;
 use mailproof_shared::settings::Variables;
 
+use crate::dot_env::local_variables;
 use crate::local::{Backend, Claim, DEFAULT_DATA_DIR, DataDir, Endpoints};
 
 #[derive(clap::Args)]
@@ -65,7 +66,7 @@ impl Target {
         if !DataDir::holds_a_stack(&path) {
             eprintln!("note: there was no local stack in {}, so a new one was made there", path.display());
         }
-        let (data, mut vars) = (DataDir::open(&path)?, Variables::from_env().with_bundled()?);
+        let (data, mut vars) = (DataDir::open(&path)?, local_variables()?);
         let (endpoints, place) = match data.claim().await? {
             Claim::Served(served) => (served.endpoints, Place::Running(served.url)),
             Claim::Ours(lock) => {

@@ -36,6 +36,10 @@ pub enum Refusal {
     },
     /// Mail to the address bounced or drew a complaint.
     Suppressed,
+    /// A limit that will outlast the request's own code or token. A new sign-up can succeed `after` so long.
+    StartAgain {
+        after: Duration,
+    },
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -47,11 +51,27 @@ pub enum Limit {
     WrongPasswords,
     AddressChanges,
     Invitations,
+    /// A limit on guesses is full of ones that are still being judged, and may be right.
+    UnderWay,
 }
 
 impl Error {
     pub(crate) fn limit(limit: Limit, retry_after: Duration) -> Self {
         Self::Refused(Refusal::Limit { limit, retry_after })
+    }
+
+    /// For a request that cannot succeed once `time_left` has passed. No longer wait is promised to it.
+    pub(crate) fn within(self, time_left: Duration) -> Self {
+        match self {
+            Self::Refused(Refusal::Limit { retry_after: after, .. }) if after >= time_left => {
+                Self::Refused(Refusal::StartAgain { after })
+            }
+            other => other,
+        }
+    }
+
+    pub(crate) fn is_under_way(&self) -> bool {
+        matches!(self, Self::Refused(Refusal::Limit { limit: Limit::UnderWay, .. }))
     }
 
     pub fn internal(doing: &str, cause: impl std::fmt::Display) -> Self {

@@ -26,4 +26,5 @@ pub enum Kind {
     ApiKey,
     Pointer,
     Verification,
+    Receipt,
 }

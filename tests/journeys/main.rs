@@ -7,6 +7,7 @@ mod admin;
 mod browser;
 mod codes;
 mod commands;
+mod dead_ends;
 mod delivery;
 mod deployment;
 mod faults;

@@ -69,9 +69,10 @@ impl Client {
         self.request("POST", path).form(fields).reply().await
     }
 
-    /// Opens a hosted page and presses its button.
+    /// Opens a hosted page and presses its button, if it has one.
     pub async fn press(&self, link: &str) -> Reply {
-        self.submit(link, &self.get(link).await, &[]).await
+        let page = self.get(link).await;
+        if page.text.contains("<form") { self.submit(link, &page, &[]).await } else { page }
     }
 
     /// Sends the form of `page`, which was loaded from `link`, with its hidden fields and `typed`.

@@ -10,6 +10,7 @@ use std::path::Path;
 use anyhow::{Context, Result, anyhow, ensure};
 use mailproof_shared::records::{App, AppSecrets};
 use mailproof_shared::settings::Variables;
+use mailproof_shared::values::Language;
 
 /// `local` lets webhooks point at loopback. `vars` holds the webhooks' secrets.
 pub fn read(path: &Path, vars: &Variables, local: bool) -> Result<Vec<(App, AppSecrets)>> {
@@ -22,6 +23,13 @@ pub fn read(path: &Path, vars: &Variables, local: bool) -> Result<Vec<(App, AppS
     })?;
     checker.refuse_repeats(file.app.iter().map(|app| (app.id.span(), app.id.get_ref().clone())), "app");
     let apps = file.app.iter().map(|app| checker.app(app)).collect();
+    for locale in file.app.iter().flat_map(|app| &app.flow).flat_map(|flow| flow.locales.iter().flatten()) {
+        if Language::from_tag(locale.get_ref()).is_none() {
+            let warning =
+                format!("{} has no translation, so its mail and messages will be in English", locale.get_ref());
+            eprintln!("warning: {}", checker.locate(locale.span(), warning));
+        }
+    }
     checker.mistakes.sort();
     let mistakes: Vec<String> = checker.mistakes.into_iter().map(|(_, mistake)| mistake).collect();
     ensure!(mistakes.is_empty(), "{}", mistakes.join("\n"));
@@ -48,7 +56,7 @@ fn in_plain_words(message: &str, line: &str) -> String {
 }
 
 /// UTF-8, or whatever a byte-order mark says, with Unix line ends.
-fn read_text(path: &Path) -> Result<String> {
+pub fn read_text(path: &Path) -> Result<String> {
     let bytes = std::fs::read(path).with_context(|| format!("{} could not be read", path.display()))?;
     let (text, _, damaged) = encoding_rs::UTF_8.decode(&bytes);
     let text = text.replace("\r\n", "\n").replace('\r', "\n");

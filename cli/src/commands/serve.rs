@@ -2,9 +2,9 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use mailproof_shared::logs;
-use mailproof_shared::settings::Variables;
 use url::Url;
 
+use crate::dot_env::local_variables;
 use crate::local::{ContainerHost, DEFAULT_DATA_DIR, Options, Stack};
 
 #[derive(clap::Args)]
@@ -31,7 +31,7 @@ pub struct Args {
 }
 
 pub async fn run(Args { port, data, apps, dynamodb_endpoint, containers, env_vars }: Args) -> Result<()> {
-    let vars = Variables::from_env().with_bundled()?;
+    let vars = local_variables()?;
     logs::start(&vars, std::io::stderr)?;
     let mut stack = Stack::start(&data, Options { port, apps, dynamodb_endpoint, vars }).await?;
     if let Some((host, file)) = containers.zip(env_vars) {

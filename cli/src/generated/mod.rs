@@ -2,3 +2,5 @@
 
 pub mod openapi;
 pub mod template;
+mod types;
+mod webhooks;

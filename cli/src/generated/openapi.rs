@@ -1,10 +1,11 @@
 //! Makes docs/openapi.json from the functions' own route tables.
 
 use axum::http::StatusCode;
-use mailproof_shared::http::{Access, Content, Dialect, Encoding, Route, SchemaFn};
-use schemars::generate::SchemaSettings;
+use mailproof_shared::http::{Access, Content, Dialect, Encoding, Route};
 use serde_json::{Value, json};
 
+use super::types::{Types, inlined};
+use super::webhooks;
 use crate::functions::api_functions;
 
 pub fn document() -> Value {
@@ -27,17 +28,23 @@ pub fn document() -> Value {
             "twilioCredentials": {"type": "http", "scheme": "basic", "description": "From `mailproof key add --json`"},
         }},
     });
+    let mut types = Types::default();
     for route in api_functions().into_iter().flat_map(|(_, routes)| routes) {
-        let dialect = route.dialect;
-        if let Content::Json(error) = dialect.error_content() {
-            document["components"]["schemas"][format!("{dialect:?}Error")] = reply_schema(error);
-        }
-        document["paths"][route.path][route.method.as_str().to_lowercase()] = operation(&route, dialect);
+        document["paths"][route.path][route.method.as_str().to_lowercase()] = operation(&route, &mut types);
     }
+    document["webhooks"] = webhooks::describe(&mut types);
+    document["components"]["schemas"] = types.into_value();
     document
 }
 
-fn operation(route: &Route, dialect: Dialect) -> Value {
+/// Such as `CodeTokenPairReply`, from the wire format, the Rust type and `ending`.
+fn type_name(dialect: Dialect, own: &str, ending: &str) -> String {
+    let dialect = format!("{dialect:?}");
+    format!("{dialect}{}{ending}", own.trim_start_matches(&dialect).trim_end_matches(ending))
+}
+
+fn operation(route: &Route, types: &mut Types) -> Value {
+    let dialect = route.dialect;
     let words = route.path.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
     let schemes: &[&str] = match route.access {
         Access::Public => &[],
@@ -55,13 +62,13 @@ fn operation(route: &Route, dialect: Dialect) -> Value {
         "tags": [if dialect == Dialect::Page { "Hosted pages".to_owned() } else { format!("{dialect:?} API") }],
         "security": schemes.iter().map(|scheme| json!({*scheme: []})).collect::<Vec<_>>(),
         "parameters": parameters(route),
-        "responses": responses(route, dialect),
+        "responses": responses(route, types),
     });
     if let Some((encoding, schema)) = route.body {
         let media = if encoding == Encoding::Json { "application/json" } else { "application/x-www-form-urlencoded" };
-        let schema = request_schema(schema);
-        operation["requestBody"] =
-            json!({"required": schema.get("required").is_some(), "content": {media: {"schema": schema}}});
+        let required = inlined(schema).get("required").is_some();
+        let schema = types.request(type_name(dialect, &route.type_names[0], "Request"), schema);
+        operation["requestBody"] = json!({"required": required, "content": {media: {"schema": schema}}});
     }
     operation
 }
@@ -71,7 +78,7 @@ fn parameters(route: &Route) -> Vec<Value> {
     let mut parameters: Vec<Value> = in_path
         .map(|name| json!({"name": name, "in": "path", "required": true, "schema": {"type": "string"}}))
         .collect();
-    let query = route.query.map(request_schema).unwrap_or_default();
+    let query = route.query.map(inlined).unwrap_or_default();
     for (name, schema) in query["properties"].as_object().into_iter().flatten() {
         let required = query["required"].as_array().is_some_and(|required| required.contains(&json!(name)));
         let mut schema = schema.clone();
@@ -86,22 +93,25 @@ fn parameters(route: &Route) -> Vec<Value> {
     parameters
 }
 
-fn responses(route: &Route, dialect: Dialect) -> Value {
+fn responses(route: &Route, types: &mut Types) -> Value {
+    let dialect = route.dialect;
     let html = json!({"text/html": {"schema": {"type": "string"}}});
     let (status, content) = route.success;
     let mut responses = json!({});
     responses[status.to_string()] = match content {
         Content::Json(schema) => {
-            json!({"description": "Done", "content": {"application/json": {"schema": reply_schema(schema)}}})
+            let schema = types.reply(type_name(dialect, &route.type_names[1], "Reply"), schema);
+            json!({"description": "Done", "content": {"application/json": {"schema": schema}}})
         }
         Content::Html => json!({"description": "The page", "content": html}),
         Content::Nothing => json!({"description": "Done"}),
     };
-    let schema = json!({"schema": {"$ref": format!("#/components/schemas/{dialect:?}Error")}});
-    let error = match dialect {
-        Dialect::Page => html,
-        Dialect::Verification => json!({"application/problem+json": schema}),
-        _ => json!({"application/json": schema}),
+    let error = match dialect.error_content() {
+        Content::Json(schema) => {
+            let media = if dialect == Dialect::Verification { "application/problem+json" } else { "application/json" };
+            json!({media: {"schema": types.reply(format!("{dialect:?}Error"), schema)}})
+        }
+        _ => html,
     };
     let reads_input = route.body.is_some() || route.query.is_some();
     let shared = [reads_input.then_some(400), (route.access != Access::Public).then_some(401), Some(413), Some(500)];
@@ -109,22 +119,10 @@ fn responses(route: &Route, dialect: Dialect) -> Value {
         let reason = StatusCode::from_u16(status).ok().and_then(|status| status.canonical_reason());
         let mut response = json!({"description": reason, "content": error});
         if status == 429 {
-            response["headers"] =
-                json!({"Retry-After": {"required": true, "description": "Seconds", "schema": {"type": "integer"}}});
+            let description = "Seconds. Absent if no wait would help.";
+            response["headers"] = json!({"Retry-After": {"description": description, "schema": {"type": "integer"}}});
         }
         responses[status.to_string()] = response;
     }
     responses
-}
-
-fn request_schema(schema: SchemaFn) -> Value {
-    inlined(SchemaSettings::draft2020_12().for_deserialize(), schema)
-}
-
-fn reply_schema(schema: SchemaFn) -> Value {
-    inlined(SchemaSettings::draft2020_12().for_serialize(), schema)
-}
-
-fn inlined(settings: SchemaSettings, schema: SchemaFn) -> Value {
-    schema(&mut settings.with(|settings| settings.inline_subschemas = true).into_generator()).to_value()
 }

@@ -4,7 +4,8 @@ use mailproof_shared::http::envelope::admin;
 use mailproof_shared::http::{Answer, Call, Checks, Dialect, Loose, Method, Reply, Route, Text};
 use mailproof_shared::operations::accounts::customers::{self, NewCustomer, Outcome};
 use mailproof_shared::operations::accounts::erase::delete_account;
-use mailproof_shared::records::{Account, JobStatus};
+use mailproof_shared::operations::organizations::organization_of;
+use mailproof_shared::records::{Account, JobStatus, Role};
 use mailproof_shared::values::{Address, Invalid, Name};
 use schemars::JsonSchema;
 use serde::de::IgnoredAny;
@@ -24,7 +25,7 @@ pub fn routes() -> Vec<Route> {
                 create_customer,
             )
             .json::<CustomerToCreate>()
-            .gives::<CustomerView>(201)
+            .gives::<CreatedCustomer>(201)
             .refuses(&[409]),
         Dialect::Admin
             .route(Method::GET, "/api/Customers", "Find a customer by address", find_customer)
@@ -83,6 +84,25 @@ struct CustomerDetail {
     /// The newest mail of the last 30 days.
     last_mail: Option<LastMail>,
     suppression: Option<SuppressionView>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    organization: Option<CustomersOrganization>,
+}
+
+#[derive(Serialize, JsonSchema)]
+struct CustomersOrganization {
+    id: String,
+    name: String,
+    role: Role,
+}
+
+#[derive(Serialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
+struct CreatedCustomer {
+    #[serde(flatten)]
+    customer: CustomerView,
+    /// Fields of the request that were not used, such as `password`.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    ignored_fields: Vec<String>,
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -94,9 +114,11 @@ struct LastMail {
     at: String,
 }
 
-fn detail(customer: Option<customers::Customer>) -> Answer {
+async fn detail(call: &Call, customer: Option<customers::Customer>) -> Answer {
     let customers::Customer { account, last_mail, suppression } = customer.ok_or(UNKNOWN_CUSTOMER)?;
+    let organization = organization_of(&call.engine, &account).await?;
     let detail = CustomerDetail {
+        organization: organization.map(|(it, role)| CustomersOrganization { id: it.id, name: it.name.into(), role }),
         customer: (&account).into(),
         username: account.username.map(|username| username.as_str().to_owned()),
         email_verified_at: account.verified_at.map(|at| at.rfc3339()),
@@ -110,9 +132,9 @@ fn detail(customer: Option<customers::Customer>) -> Answer {
     Ok(Reply::json(200, &detail))
 }
 
-fn reply(status: u16, outcome: Outcome) -> Answer {
+fn reply(outcome: Outcome) -> Answer {
     Ok(match outcome {
-        Outcome::Done(account) => Reply::json(status, &CustomerView::from(&*account)),
+        Outcome::Done(account) => Reply::json(200, &CustomerView::from(&*account)),
         Outcome::NotFound => return Err(UNKNOWN_CUSTOMER),
         Outcome::AddressTaken => admin::error(409, "email_taken", "Email already registered"),
         Outcome::NoAddress => {
@@ -135,6 +157,9 @@ struct CustomerToCreate {
     email_verified: Option<Loose<bool>>,
     auto_provisioned: Option<Loose<bool>>,
     app: Option<Text>,
+    #[serde(flatten)]
+    #[schemars(skip)]
+    others: BTreeMap<String, IgnoredAny>,
 }
 
 async fn create_customer(call: Call) -> Answer {
@@ -150,16 +175,22 @@ async fn create_customer(call: Call) -> Answer {
         (flag("emailVerified", body.email_verified), flag("autoProvisioned", body.auto_provisioned));
     let app = checks.app(&call.apps, &body.app).unwrap_or(call.apps.default_app());
     let customer = NewCustomer { email: checks.finish(email)?, name, external_id, verified, auto_provisioned };
-    reply(201, customers::create(&call.engine, &call.caller, &app.id, &customer).await?)
+    match customers::create(&call.engine, &call.caller, &app.id, &customer).await? {
+        Outcome::Done(account) => {
+            let ignored_fields = body.others.into_keys().collect();
+            Ok(Reply::json(201, &CreatedCustomer { customer: (&*account).into(), ignored_fields }))
+        }
+        refused => reply(refused),
+    }
 }
 
 async fn find_customer(call: Call) -> Answer {
     let email = call.query::<AddressField>()?.parse(Address::parse_from_query)?;
-    detail(customers::find_by_email(&call.engine, &email).await?)
+    detail(&call, customers::find_by_email(&call.engine, &email).await?).await
 }
 
 async fn get_customer(call: Call) -> Answer {
-    detail(customers::find_by_id(&call.engine, customer_id(&call)?).await?)
+    detail(&call, customers::find_by_id(&call.engine, customer_id(&call)?).await?).await
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -180,13 +211,12 @@ async fn patch_customer(call: Call) -> Answer {
         .keys()
         .for_each(|name| checks.refuse(name, Invalid::new("unknown", "Only emailVerified can be changed")));
     let verified = checks.typed("emailVerified", &body.email_verified, "true or false");
-    reply(200, customers::set_verified(&call.engine, &call.caller, id, checks.finish(verified)?).await?)
+    reply(customers::set_verified(&call.engine, &call.caller, id, checks.finish(verified)?).await?)
 }
 
 async fn put_address(call: Call) -> Answer {
     let id = customer_id(&call)?;
     reply(
-        200,
         customers::set_address(&call.engine, &call.caller, id, &call.json::<AddressField>()?.parse(Address::parse)?)
             .await?,
     )

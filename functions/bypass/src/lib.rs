@@ -2,6 +2,7 @@
 
 mod customers;
 mod events;
+mod limits;
 mod suppressions;
 mod webhook_failures;
 
@@ -11,7 +12,8 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 pub fn routes() -> Vec<Route> {
-    let routes = [customers::routes(), events::routes(), suppressions::routes(), webhook_failures::routes()];
+    let routes =
+        [customers::routes(), events::routes(), limits::routes(), suppressions::routes(), webhook_failures::routes()];
     routes.into_iter().flatten().map(|route| route.needs(Access::Admin)).collect()
 }
 

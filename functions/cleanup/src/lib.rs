@@ -2,6 +2,7 @@
 //!
 //! It keeps no place between runs: a purged account leaves the index, so the next run starts with what is left.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -98,7 +99,10 @@ impl Cleanup {
         let mut cursor = DueCursor::new(queue, until);
         while !cursor.is_finished() {
             let due = self.engine.table.next_due(&mut cursor, 50).await?;
-            let ids: Vec<AccountId> = due.iter().filter_map(|due| due.key.account()).collect();
+            // An account can have several erasure marks.
+            let mut seen = HashSet::new();
+            let ids: Vec<AccountId> =
+                due.iter().filter_map(|due| due.key.account()).filter(|id| seen.insert(*id)).collect();
             for batch in ids.chunks(BATCH_SIZE) {
                 if Instant::now() + BATCH_TIME > deadline {
                     report.complete = false;

@@ -141,10 +141,9 @@ impl Mailer {
 
     async fn send(&self, apps: &Apps, job: &MailJob, payload: &MailPayload) -> Result<(), SendError> {
         let app = apps.or_default(&job.app);
-        let content = payload
-            .letter
-            .render(&app.brand, payload.language)
-            .map_err(|error| SendError::Operator(error.to_string()))?;
+        let letter = payload.letter.clone().sent(self.engine().clock.now().since(job.delivery.created_at));
+        let content =
+            letter.render(&app.brand, payload.language).map_err(|error| SendError::Operator(error.to_string()))?;
         let mail = Outgoing {
             tag: feedback::tag(&job.key),
             from: app.sender.as_ref().unwrap_or(&self.sender),
@@ -165,6 +164,7 @@ impl Mailer {
 
     async fn try_later(&self, mut job: Stored<MailJob>, reason: String) {
         tracing::warn!(job = %job.key, reason = mask_addresses(&reason), "mail will be tried again");
+        let reason = job.keepable(&reason);
         let (delivery, now) = (&mut job.delivery, self.engine().clock.now());
         delivery.attempts += 1;
         if reason.starts_with(UNCONFIRMED) && delivery.reason.as_ref().is_some_and(|last| last.starts_with(UNCONFIRMED))

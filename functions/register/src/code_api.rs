@@ -58,7 +58,8 @@ async fn create_user(call: Call) -> Answer {
     let founded = organization
         .and_then(|new| checks.required("organization.name", &new.name, Name::parse))
         .map(Organization::New);
-    let app = &checks.app(&call.apps, &body.app).unwrap_or(call.apps.default_app()).id;
+    let named = checks.app(&call.apps, &body.app);
+    let app = &named.unwrap_or(call.apps.default_app()).id;
     let language = checks.language("locale", &body.locale);
     let (email, password) = checks.finish(email.zip(password))?;
     call.pass_turnstile(&body.turnstile_token).await?;
@@ -71,5 +72,5 @@ async fn create_user(call: Call) -> Answer {
         app,
         language,
     };
-    Ok(code::code_sent(start_sign_up(&call.engine, &call.caller, &request).await?))
+    Ok(code::code_sent(start_sign_up(&call.engine, &call.caller_in(named), &request).await?))
 }

@@ -59,9 +59,10 @@ async fn register_user(call: Call) -> Answer {
     call.pass_turnstile(&body.turnstile_token).await?;
 
     let name = name.unwrap_or_else(|| Name::from(&username));
+    let caller = call.caller_in(app);
     let app = &app.unwrap_or(call.apps.default_app()).id;
     let request = Request { username, email, password, name, app, language, target: LinkTarget::Page(base) };
-    Ok(match register(&call.engine, &call.caller, &request).await? {
+    Ok(match register(&call.engine, &caller, &request).await? {
         Outcome::Registered(id) => {
             let success = Success::new("User registered successfully. Please check your email to verify your account.");
             let user = User::new(id, Some(&request.username), Some(&request.name), Some(&request.email), false);

@@ -18,13 +18,18 @@ pub fn routes() -> Vec<Route> {
 struct CustomerAddress {
     #[schemars(example = &"john@example.com")]
     email: Text,
+    /// The account's own by default, as is the app.
+    locale: Option<Text>,
+    app: Option<Text>,
 }
 
 async fn resend_to_customer(call: Call) -> Answer {
     let body: CustomerAddress = call.json()?;
     let mut checks = Checks::default();
     let email = checks.required("email", &body.email, Address::parse);
-    match resend(&call.engine, &call.caller, &Request::hosted(checks.finish(email)?)).await? {
+    let (app, language) = (checks.app(&call.apps, &body.app), checks.language("locale", &body.locale));
+    let request = Request { app: app.map(|app| app.id.as_str()), language, ..Request::hosted(checks.finish(email)?) };
+    match resend(&call.engine, &call.caller, &request).await? {
         Outcome::Sent | Outcome::AlreadyVerified => Ok(Reply::empty(204)),
         Outcome::UnknownAddress => Err(Problem::Unauthorized),
     }

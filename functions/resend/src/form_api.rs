@@ -55,7 +55,7 @@ struct FlowForm {
 
 #[derive(Serialize, JsonSchema)]
 struct Accepted {
-    /// Always `ok`.
+    #[schemars(extend("const" = "ok"))]
     stat: &'static str,
 }
 

@@ -21,7 +21,7 @@ pub fn routes() -> Vec<Route> {
 struct Resend {
     #[schemars(example = &"john@example.com")]
     email: Text,
-    /// Where the link points, at one of `app`'s allowed origins; the hosted page by default.
+    /// Where the link points, at one of `app`'s allowed origins; where the first mail's did by default.
     verification_base_url: Option<Text>,
     locale: Option<Text>,
     app: Option<Text>,
@@ -44,7 +44,7 @@ async fn resend_link(call: Call) -> Answer {
     call.pass_turnstile(&body.turnstile_token).await?;
 
     let request = Request { email, app: app.map(|app| app.id.as_str()), language, target: LinkTarget::Page(base) };
-    Ok(match resend(&call.engine, &call.caller, &request).await? {
+    Ok(match resend(&call.engine, &call.caller_in(app), &request).await? {
         Outcome::Sent => Reply::json(200, &Success::new("Verification email sent successfully")),
         Outcome::AlreadyVerified => link::error(400, "already_verified", "Email already verified"),
         Outcome::UnknownAddress => link::user_not_found(),

@@ -33,7 +33,7 @@ async fn replace_link(call: Call) -> Answer {
     Ok(match resend(&call.engine, &call.caller, &request).await? {
         Outcome::Sent => call.page(200, &Page::Resent, Some(&link)),
         Outcome::AlreadyVerified => {
-            call.page(200, &Page::Verified { continue_url: call.continue_url(&link) }, Some(&link))
+            call.page(200, &Page::AlreadyVerified { continue_url: call.continue_url(&link) }, Some(&link))
         }
         Outcome::UnknownAddress => call.invalid_link(Some(&link)),
     })

@@ -19,6 +19,14 @@ pub fn routes() -> Vec<Route> {
                 get_configuration,
             )
             .gives::<Configuration>(200),
+        Dialect::Link
+            .route(
+                Method::GET,
+                "/.well-known/oauth-authorization-server",
+                "The same, where RFC 8414 looks",
+                get_configuration,
+            )
+            .gives::<Configuration>(200),
     ]
 }
 
@@ -27,11 +35,14 @@ struct KeySet {
     keys: Vec<PublicKey>,
 }
 
-/// Enough for API Gateway's JWT authorizer. Mailproof is not an OpenID provider.
+/// Enough for API Gateway's JWT authorizer and for OAuth clients. Mailproof is not an OpenID provider.
 #[derive(Serialize, JsonSchema)]
 struct Configuration {
     issuer: String,
     jwks_uri: String,
+    token_endpoint: String,
+    grant_types_supported: Vec<&'static str>,
+    token_endpoint_auth_methods_supported: Vec<&'static str>,
     scopes_supported: Vec<&'static str>,
     response_types_supported: Vec<&'static str>,
     subject_types_supported: Vec<&'static str>,
@@ -51,6 +62,9 @@ async fn get_configuration(call: Call) -> Answer {
     cacheable(&Configuration {
         issuer: issuer.to_owned(),
         jwks_uri: format!("{issuer}{JWKS}"),
+        token_endpoint: format!("{issuer}{}", crate::oauth::TOKEN_PATH),
+        grant_types_supported: vec!["client_credentials"],
+        token_endpoint_auth_methods_supported: vec!["client_secret_basic", "client_secret_post"],
         scopes_supported: vec![FULL_SCOPE, LIMITED_SCOPE],
         response_types_supported: vec!["token"],
         subject_types_supported: vec!["public"],

@@ -20,7 +20,7 @@ pub fn routes() -> Vec<Route> {
     // The APIs that sign tokens or proofs.
     let keys = discovery::routes()
         .into_iter()
-        .map(|route| route.open_with(&[ApiName::Link, ApiName::Code, ApiName::Onboarding]));
+        .map(|route| route.open_with(&[ApiName::Link, ApiName::Code, ApiName::Onboarding, ApiName::Admin]));
     signing_in.chain(keys).chain(organizations::routes()).chain(oauth::routes()).collect()
 }
 

@@ -120,10 +120,11 @@ async fn change_email(call: Call) -> Answer {
     let (credentials, new_email) = checks.finish(credentials.zip(new_email))?;
 
     let request = change_address::Request { credentials, new_email, target: LinkTarget::Page(base) };
-    Ok(match change_address(&call.engine, &call.caller, &request).await? {
+    Ok(match change_address(&call.engine, &call.caller_in(app), &request).await? {
         change_address::Outcome::LinkSent => {
             Reply::json(200, &Success::new("Verification email sent to the new address"))
         }
+        change_address::Outcome::Canceled => Reply::json(200, &Success::new("The change of address is canceled")),
         change_address::Outcome::BadCredentials => bad_credentials(&call),
         change_address::Outcome::AddressTaken => link::address_taken(),
         change_address::Outcome::Unchanged => {

@@ -1,20 +1,24 @@
 //! OAuth 2's client credentials grant (RFC 6749, section 4.4), which gives an admin token.
 
-use mailproof_shared::http::envelope::admin;
+use mailproof_shared::http::envelope::{admin, oauth};
 use mailproof_shared::http::{Answer, Call, Dialect, Method, Reply, Route, Text};
 use mailproof_shared::keys::Purpose;
 use mailproof_shared::operations::operator::admin_clients::grant_admin_token;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+pub const TOKEN_PATH: &str = "/oauth2/token";
+
 pub fn routes() -> Vec<Route> {
-    vec![
-        Dialect::Admin
-            .route(Method::POST, "/oauth/token", "Get an admin token for a client", create_token)
-            .form::<Grant>()
-            .gives::<AdminToken>(200)
-            .refuses(&[401]),
-    ]
+    let routes = [
+        Dialect::OAuth.route(Method::POST, TOKEN_PATH, "Get an admin token for a client", |call| {
+            create_token(call, oauth::error)
+        }),
+        Dialect::Admin.route(Method::POST, "/oauth/token", "The same, with the admin API's errors", |call| {
+            create_token(call, admin::error)
+        }),
+    ];
+    routes.map(|route| route.form::<Grant>().gives::<AdminToken>(200).refuses(&[401])).into()
 }
 
 /// The client's id and secret go either here or in HTTP Basic authentication.
@@ -34,16 +38,16 @@ struct AdminToken {
     expires_in: u64,
 }
 
-async fn create_token(call: Call) -> Answer {
+async fn create_token(call: Call, error: fn(u16, &'static str, &str) -> Reply) -> Answer {
     // The RFC forbids it, because URLs end up in logs.
     if call.query::<Grant>()?.client_secret.is_some() {
-        return Ok(admin::error(400, "invalid_request", "client_secret must not be in the URL"));
+        return Ok(error(400, "invalid_request", "client_secret must not be in the URL"));
     }
     let grant: Grant = call.form()?;
     match grant.grant_type.as_str() {
         "client_credentials" => {}
-        "" => return Ok(admin::error(400, "invalid_request", "The form field grant_type is required")),
-        _ => return Ok(admin::error(400, "unsupported_grant_type", "grant_type must be client_credentials")),
+        "" => return Ok(error(400, "invalid_request", "The form field grant_type is required")),
+        _ => return Ok(error(400, "unsupported_grant_type", "grant_type must be client_credentials")),
     }
     let field = |field: Option<Text>| field.map(|field| field.as_str().to_owned()).unwrap_or_default();
     let (id, secret) = call.request.basic().unwrap_or_else(|| (field(grant.client_id), field(grant.client_secret)));
@@ -51,8 +55,9 @@ async fn create_token(call: Call) -> Answer {
         Some(access_token) => Reply::json(
             200,
             &AdminToken { access_token, token_type: "Bearer", expires_in: Purpose::Admin.lifetime().as_secs() },
-        ),
-        None => admin::error(401, "invalid_client", "Unknown client, or wrong secret")
+        )
+        .with("pragma", "no-cache"),
+        None => error(401, "invalid_client", "Unknown client, or wrong secret")
             .with("www-authenticate", "Basic realm=\"mailproof\""),
     })
 }

@@ -1,13 +1,27 @@
 //! The code API's organizations.
 
+use std::collections::BTreeSet;
+use std::time::Duration;
+
+use mailproof_shared::Error;
+use mailproof_shared::error::Refusal;
 use mailproof_shared::http::envelope::code;
-use mailproof_shared::http::{Access, Answer, Call, Checks, Dialect, Loose, Method, Problem, Reply, Route, Text};
-use mailproof_shared::operations::organizations::{MAX_INVITEES, Manager, Outcome, delete_organization, invite};
+use mailproof_shared::http::{
+    Access, Answer, Call, Checks, Dialect, FieldError, Loose, Method, Problem, Reply, Route, Text,
+};
+use mailproof_shared::metrics::Metric;
+use mailproof_shared::operations::organizations::join::{self, join};
+use mailproof_shared::operations::organizations::{
+    MAX_INVITEES, Manager, Outcome, delete_organization, invite, refused_invitees,
+};
 use mailproof_shared::operations::sessions::sign_in::authenticate;
+use mailproof_shared::records::Role;
 use mailproof_shared::transaction::Right;
-use mailproof_shared::values::Invalid;
+use mailproof_shared::values::{Address, Invalid};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+
+use crate::sessions::{Me, describe};
 
 pub fn routes() -> Vec<Route> {
     vec![
@@ -26,6 +40,12 @@ pub fn routes() -> Vec<Route> {
             .route(Method::DELETE, "/api/v1/organizations/{id}", "Delete an organization", remove_organization)
             .needs(Access::AccessTokenOrAdmin)
             .refuses(&[403, 404]),
+        Dialect::Code
+            .route(Method::POST, "/api/v1/me/invitations", "Accept an invitation", accept_invitation)
+            .needs(Access::AccessToken)
+            .json::<Acceptance>()
+            .gives::<Me>(200)
+            .refuses(&[404, 409]),
     ]
 }
 
@@ -70,20 +90,71 @@ async fn create_invitations(call: Call) -> Answer {
     let body: Invitations = call.json()?;
     let mut checks = Checks::default();
     let invitees = checks.typed("invitees", &body.invitees, "an array");
-    if invitees.as_ref().is_some_and(|invitees| !(1..=MAX_INVITEES).contains(&invitees.len())) {
-        checks.refuse("invitees", Invalid::new("len", format!("Must list 1 to {MAX_INVITEES} people")));
+    if let Some(count) = invitees.as_ref().map(Vec::len).filter(|count| !(1..=MAX_INVITEES).contains(count)) {
+        checks.refuse(
+            "invitees",
+            Invalid::new("len", format!("Must list 1 to {MAX_INVITEES} people")).against(count.clamp(1, MAX_INVITEES)),
+        );
     }
     let addresses = invitees.iter().flatten().take(MAX_INVITEES).enumerate().filter_map(|(index, invitee)| {
         let invitee = checks.object(&format!("invitees[{index}]"), invitee)?;
         checks.required(&format!("invitees[{index}].email"), &invitee.email, |text| call.parse_new_address(text))
     });
-    let mut addresses: Vec<_> = addresses.collect();
-    addresses.sort();
-    addresses.dedup();
-    let addresses = checks.finish(Some(addresses))?;
+    let listed: Vec<_> = addresses.collect();
+    let listed = checks.finish(Some(listed))?;
+    let addresses: Vec<_> = listed.iter().cloned().collect::<BTreeSet<_>>().into_iter().collect();
 
-    let outcome = invite(&call.engine, &call.caller, &manager, call.parameter(), &addresses).await?;
-    Ok(reply(outcome, Reply::json(201, &Invited { invited: addresses.len() })))
+    match invite(&call.engine, &call.caller, &manager, call.parameter(), &addresses).await {
+        Err(Error::Refused(refusal)) => name_refused(&call, refusal, &listed).await,
+        outcome => Ok(reply(outcome?, Reply::json(201, &Invited { invited: addresses.len() }))),
+    }
+}
+
+/// The refusal that lasts longest, with each invitee who has one.
+async fn name_refused(call: &Call, first: Refusal, listed: &[Address]) -> Answer {
+    let refused = refused_invitees(&call.engine, &call.caller, listed).await?;
+    let wait =
+        |refusal: &Refusal| if let Refusal::Limit { retry_after, .. } = refusal { *retry_after } else { Duration::MAX };
+    let Some(longest) = refused.iter().map(|(_, refusal)| *refusal).max_by_key(wait) else {
+        return Err(Problem::Refused(first));
+    };
+    let field = |(index, address): (usize, &Address)| {
+        let invalid = match refused.iter().find(|(own, _)| own == address)?.1 {
+            Refusal::Suppressed => Invalid::new("suppressed", "Mail to this address bounced or was reported as spam"),
+            _ => Invalid::new("rate_limited", "This address cannot be sent more mail for now"),
+        };
+        Some(FieldError { field: format!("invitees[{index}].email"), invalid, original: Some(address.as_str().into()) })
+    };
+    call.engine.metrics.count(Metric::Refusals);
+    let fields: Vec<_> = listed.iter().enumerate().filter_map(field).collect();
+    Ok(code::refused_for(if wait(&first) > wait(&longest) { first } else { longest }, &fields))
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
+struct Acceptance {
+    invitation_key: Text,
+    /// Lets a member of another organization leave that one.
+    leave_current: Option<Loose<bool>>,
+}
+
+async fn accept_invitation(call: Call) -> Answer {
+    let signed_in = async || authenticate(&call.engine, call.bearer()).await?.ok_or(Problem::Unauthorized);
+    let account = signed_in().await?;
+    let (body, mut checks): (Acceptance, _) = (call.json()?, Checks::default());
+    let key = checks.opaque("invitationKey", &body.invitation_key);
+    let leaves =
+        body.leave_current.and_then(|field| checks.typed("leaveCurrent", &field, "true or false")) == Some(true);
+    let belongs = |way_on: &str| {
+        code::error(409, "organization", 3, &format!("The account belongs to another organization. {way_on}"))
+    };
+    Ok(match join(&call.engine, &call.caller, account.id, &checks.finish(key)?, leaves).await? {
+        join::Outcome::Joined => return describe(&call, &signed_in().await?).await,
+        join::Outcome::BadInvitation => code::bad_invitation(),
+        join::Outcome::OrganizationGone => code::no_organization(),
+        join::Outcome::Belongs(Role::Owner) => belongs("It owns that one, which must be deleted first."),
+        join::Outcome::Belongs(Role::Member) => belongs("Send leaveCurrent: true to leave it."),
+    })
 }
 
 async fn remove_organization(call: Call) -> Answer {

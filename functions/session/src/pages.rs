@@ -1,16 +1,14 @@
 //! The hosted pages for resetting a password and for undoing a change of address. GET changes nothing.
 
-use mailproof_shared::http::{Answer, Call, Dialect, Method, Reply, Route, Text};
-use mailproof_shared::operations::accounts::undo_change::{Outcome, undo_change, would_undo};
-use mailproof_shared::operations::sessions::reset_password::{find_reset_link, forgot_password, reset_password};
-use mailproof_shared::records::Link;
-use mailproof_shared::render::{Page, PageProblem, PasswordRule};
+use mailproof_shared::http::{Answer, Call, Dialect, Method, Problem, Reply, Route, Text};
+use mailproof_shared::operations::accounts::undo_change::{State, state_of, undo_change};
+use mailproof_shared::operations::sessions::reset_password::{Prospect, forgot_password, reset_keeping, would_reset};
+use mailproof_shared::records::{Link, LinkPurpose};
+use mailproof_shared::render::{Occasion, Page, PasswordRule};
 use mailproof_shared::transaction::find_link;
 use mailproof_shared::values::Address;
 use schemars::JsonSchema;
 use serde::Deserialize;
-
-use crate::passwords::NewPassword;
 
 pub fn routes() -> Vec<Route> {
     let routes = [
@@ -24,14 +22,14 @@ pub fn routes() -> Vec<Route> {
             .depends_on_address(),
         Dialect::Page
             .route(Method::GET, "/reset-password", "Show the form for a new password", show_reset)
-            .query::<LinkToken>(),
+            .query::<MailedToken>(),
         Dialect::Page.route(Method::POST, "/reset-password", "Set the new password", reset).form::<NewPassword>(),
         Dialect::Page
             .route(Method::GET, "/undo-email-change", "Show the button that undoes a change of address", show_undo)
-            .query::<LinkToken>(),
+            .query::<MailedToken>(),
         Dialect::Page
             .route(Method::POST, "/undo-email-change", "Restore the old address", undo)
-            .form::<LinkToken>()
+            .form::<MailedToken>()
             .refuses(&[409]),
     ];
     routes.into_iter().map(Route::gives_page).collect()
@@ -66,70 +64,93 @@ async fn show_forgot(call: Call) -> Answer {
 async fn ask_for_reset(call: Call) -> Answer {
     let fields: Forgotten = call.form()?;
     let Ok(email) = Address::parse(fields.email()) else { return Ok(fields.form(&call, true)) };
-    forgot_password(&call.engine, &call.caller, &email, None).await?;
+    forgot_password(&call.engine, &call.caller_in(call.apps.find(fields.app())), &email, None).await?;
     Ok(call.page_for_app(200, &Page::ResetSent, fields.app(), None))
 }
 
 #[derive(Deserialize, JsonSchema)]
-struct LinkToken {
+struct MailedToken {
     token: Text,
 }
 
+#[derive(Deserialize, JsonSchema)]
+struct NewPassword {
+    token: Text,
+    #[schemars(example = &"SecurePass123!")]
+    password: Text,
+    /// `true` keeps an account that was used without verifying.
+    keep_account: Option<Text>,
+}
+
 async fn show_reset(call: Call) -> Answer {
-    let token = call.query::<LinkToken>()?.token;
-    Ok(match find_reset_link(&call.engine, token.as_str()).await? {
-        Some(link) => password_form(&call, &token, &link, false),
-        None => dead_reset_link(&call, &token).await?,
-    })
+    let token = call.query::<MailedToken>()?.token;
+    reset_page(&call, &token, find_link(&call.engine, token.as_str()).await?.as_ref(), false).await
 }
 
 async fn reset(call: Call) -> Answer {
-    let NewPassword { token, password } = call.form()?;
-    let Some(link) = find_reset_link(&call.engine, token.as_str()).await? else {
-        return dead_reset_link(&call, &token).await;
-    };
-    let Ok(password) = call.parse_new_password(password.as_str()) else {
-        return Ok(password_form(&call, &token, &link, true));
-    };
-    Ok(match reset_password(&call.engine, &call.caller, &link, &password).await? {
-        Some(_) => call.page(200, &Page::PasswordChanged { continue_url: call.continue_url(&link) }, Some(&link)),
-        None => dead_reset_link(&call, &token).await?,
-    })
+    let NewPassword { token, password, keep_account } = call.form()?;
+    let (link, keeps) =
+        (find_link(&call.engine, token.as_str()).await?, keep_account.is_some_and(|it| it.as_str() == "true"));
+    if let (Some(link), Ok(password)) = (&link, call.parse_new_password(password.as_str()))
+        && reset_keeping(&call.engine, &call.caller, link, &password, keeps).await?.is_some()
+    {
+        return Ok(password_changed(&call, link));
+    }
+    reset_page(&call, &token, link.as_ref(), true).await
+}
+
+fn password_changed(call: &Call, link: &Link) -> Reply {
+    call.page(200, &Page::PasswordChanged { continue_url: call.continue_url(link) }, Some(link))
 }
 
 /// A used or expired link still says which look and language its page should have.
-async fn dead_reset_link(call: &Call, token: &Text) -> Answer {
-    let link = find_link(&call.engine, token.as_str()).await?;
-    let app = link.as_ref().map(|link| link.app.clone()).unwrap_or_default();
-    Ok(call.page(400, &Page::ResetLinkInvalid { app }, link.as_ref()))
+async fn reset_page(call: &Call, token: &Text, link: Option<&Link>, refused: bool) -> Answer {
+    let form = match link {
+        Some(link) => password_form(call, token, link, refused).await?,
+        None => None,
+    };
+    let app = link.map(|link| link.app.clone()).unwrap_or_default();
+    Ok(form.unwrap_or_else(|| call.page(400, &Page::ResetLinkInvalid { app }, link)))
 }
 
-fn password_form(call: &Call, token: &Text, link: &Link, refused: bool) -> Reply {
+/// None if the link sets no password.
+async fn password_form(call: &Call, token: &Text, link: &Link, refused: bool) -> Result<Option<Reply>, Problem> {
+    let occasion = match (would_reset(&call.engine, link).await?, &link.purpose) {
+        (None, _) => return Ok(None),
+        (_, LinkPurpose::UndoChange { .. }) => Occasion::Undone,
+        (Some(Prospect::NewAccount), _) => Occasion::NewAccount,
+        (Some(Prospect::SameAccount), _) => Occasion::Reset,
+    };
+    let (token, email) = (token.as_str().to_owned(), link.email.as_str().to_owned());
     let rule = PasswordRule::Of(call.engine.settings.password_policy);
-    let page =
-        Page::ResetPassword { token: token.as_str().to_owned(), email: link.email.as_str().to_owned(), rule, refused };
-    call.page(if refused { 400 } else { 200 }, &page, Some(link))
+    let page = Page::ChoosePassword { occasion, token, email, rule, refused };
+    Ok(Some(call.page(if refused { 400 } else { 200 }, &page, Some(link))))
 }
 
 async fn show_undo(call: Call) -> Answer {
-    let token = call.query::<LinkToken>()?.token.as_str().to_owned();
-    Ok(match find_link(&call.engine, &token).await? {
-        Some(link) if would_undo(&call.engine, &link).await? => {
-            call.page(200, &Page::Undo { token, email: link.email.as_str().to_owned() }, Some(&link))
-        }
-        link => call.invalid_link(link.as_ref()),
-    })
+    let token = call.query::<MailedToken>()?.token;
+    let Some(link) = find_link(&call.engine, token.as_str()).await? else { return Ok(call.invalid_link(None)) };
+    undo_page(&call, &token, &link).await
 }
 
 async fn undo(call: Call) -> Answer {
-    let Some(link) = find_link(&call.engine, call.form::<LinkToken>()?.token.as_str()).await? else {
-        return Ok(call.invalid_link(None));
+    let token = call.form::<MailedToken>()?.token;
+    let Some(link) = find_link(&call.engine, token.as_str()).await? else { return Ok(call.invalid_link(None)) };
+    undo_change(&call.engine, &call.caller, &link).await?;
+    undo_page(&call, &token, &link).await
+}
+
+async fn undo_page(call: &Call, field: &Text, link: &Link) -> Answer {
+    let (token, email) = (field.as_str().to_owned(), link.email.as_str().to_owned());
+    let page = match state_of(&call.engine, link).await? {
+        State::Undoable { evicts: false } => Page::Undo { token, email },
+        State::Undoable { evicts: true } => Page::UndoAndEvict { token, email },
+        State::Undone { has_password: true } => return Ok(password_changed(call, link)),
+        State::Undone { has_password: false } => match password_form(call, field, link, false).await? {
+            Some(form) => return Ok(form),
+            None => Page::Undone { email, app: link.app.clone() },
+        },
+        State::Invalid => return Ok(call.invalid_link(Some(link))),
     };
-    Ok(match undo_change(&call.engine, &call.caller, &link).await? {
-        Outcome::Restored => {
-            call.page(200, &Page::Undone { email: link.email.as_str().to_owned(), app: link.app.clone() }, Some(&link))
-        }
-        Outcome::Invalid => call.invalid_link(Some(&link)),
-        Outcome::AddressTaken => call.page(409, &Page::Problem(PageProblem::AddressTaken), Some(&link)),
-    })
+    Ok(call.page(200, &page, Some(link)))
 }

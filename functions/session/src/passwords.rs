@@ -1,8 +1,8 @@
 //! The link API's password reset.
 
 use mailproof_shared::http::envelope::link::{self, Success};
-use mailproof_shared::http::{Answer, Call, Checks, Dialect, Method, Reply, Route, Text};
-use mailproof_shared::operations::sessions::reset_password::{forgot_password, reset_password};
+use mailproof_shared::http::{Answer, Call, Checks, Dialect, Loose, Method, Reply, Route, Text};
+use mailproof_shared::operations::sessions::reset_password::{forgot_password, reset_keeping};
 use mailproof_shared::transaction::find_link;
 use mailproof_shared::values::Address;
 use schemars::JsonSchema;
@@ -39,6 +39,8 @@ struct Forgotten {
     #[schemars(example = &"john@example.com")]
     email: Text,
     locale: Option<Text>,
+    /// Whose look the mail and its pages have; the account's own app by default.
+    app: Option<Text>,
 }
 
 async fn ask_for_reset(call: Call) -> Answer {
@@ -46,15 +48,18 @@ async fn ask_for_reset(call: Call) -> Answer {
     let mut checks = Checks::default();
     let (email, language) =
         (checks.required("email", &body.email, Address::parse), checks.language("locale", &body.locale));
-    forgot_password(&call.engine, &call.caller, &checks.finish(email)?, language).await?;
+    let caller = call.caller_in(checks.app(&call.apps, &body.app));
+    forgot_password(&call.engine, &caller, &checks.finish(email)?, language).await?;
     Ok(Reply::json(200, &Success::new("If this address has an account, a reset link is on its way")))
 }
 
 #[derive(Deserialize, JsonSchema)]
-pub struct NewPassword {
-    pub token: Text,
+struct NewPassword {
+    token: Text,
     #[schemars(example = &"SecurePass123!")]
-    pub password: Text,
+    password: Text,
+    /// Keeps an account that was used without verifying, in place of making a new one.
+    keep_account: Option<Loose<bool>>,
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -70,9 +75,10 @@ async fn reset(call: Call) -> Answer {
     let mut checks = Checks::default();
     let token = checks.opaque("token", &body.token);
     let password = checks.required("password", &body.password, |text| call.parse_new_password(text));
+    let keeps = body.keep_account.and_then(|field| checks.typed("keep_account", &field, "true or false")) == Some(true);
     let (token, password) = checks.finish(token.zip(password))?;
     let account = match find_link(&call.engine, &token).await? {
-        Some(link) => reset_password(&call.engine, &call.caller, &link, &password).await?,
+        Some(link) => reset_keeping(&call.engine, &call.caller, &link, &password, keeps).await?,
         None => None,
     };
     Ok(match account {

@@ -4,7 +4,7 @@ use mailproof_shared::http::envelope::code;
 use mailproof_shared::http::{Access, Answer, Call, Checks, Dialect, Method, Problem, Reply, Route, Text};
 use mailproof_shared::operations::organizations::organization_of;
 use mailproof_shared::operations::sessions::sign_in::{authenticate, exchange_auth_token, logout, refresh};
-use mailproof_shared::records::Role;
+use mailproof_shared::records::{Account, Role};
 use mailproof_shared::transaction::Tokens;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -80,7 +80,7 @@ async fn delete_session(call: Call) -> Answer {
 
 #[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
-struct Me {
+pub struct Me {
     id: String,
     email: Option<String>,
     email_verified: bool,
@@ -96,7 +96,11 @@ struct MyOrganization {
 
 async fn get_me(call: Call) -> Answer {
     let account = authenticate(&call.engine, call.bearer()).await?.ok_or(Problem::Unauthorized)?;
-    let organization = organization_of(&call.engine, &account).await?;
+    describe(&call, &account).await
+}
+
+pub async fn describe(call: &Call, account: &Account) -> Answer {
+    let organization = organization_of(&call.engine, account).await?;
     let me = Me {
         id: account.id.to_string(),
         email: account.email.as_ref().map(|email| email.as_str().to_owned()),

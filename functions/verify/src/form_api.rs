@@ -1,6 +1,6 @@
 use mailproof_shared::http::envelope::form::{FormError, OrError};
 use mailproof_shared::http::{Answer, Call, Dialect, Method, Reply, Route, Text};
-use mailproof_shared::operations::accounts::redeem_link::{Outcome, redeem_link};
+use mailproof_shared::operations::accounts::redeem_link::{Outcome, Redeemed, redeem};
 use mailproof_shared::transaction::find_link;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -26,9 +26,12 @@ struct VerificationCode {
 
 #[derive(Serialize, JsonSchema)]
 struct Used {
-    /// Always `ok`.
+    #[schemars(extend("const" = "ok"))]
     stat: &'static str,
     uuid: String,
+    /// As in the link API.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    password_reset_required: bool,
 }
 
 async fn use_verification_code(call: Call) -> Answer {
@@ -36,12 +39,15 @@ async fn use_verification_code(call: Call) -> Answer {
     if form.verification_code.is_missing() {
         return Ok(FormError::missing(&call.request, &["verification_code"]).reply());
     }
-    let outcome = match find_link(&call.engine, form.verification_code.as_str()).await? {
-        Some(link) => redeem_link(&call.engine, &call.caller, &link).await?,
-        None => Outcome::Invalid,
+    let redeemed = match find_link(&call.engine, form.verification_code.as_str()).await? {
+        Some(link) => redeem(&call.engine, &call.caller, &link, None).await?,
+        None => None,
     };
+    let Redeemed { outcome, needs_reset: password_reset_required } = redeemed.unwrap_or(Outcome::Invalid.into());
     let (code, error, description) = match outcome {
-        Outcome::Verified(id) => return Ok(Reply::json(200, &Used { stat: "ok", uuid: id.to_string() })),
+        Outcome::Verified(id) => {
+            return Ok(Reply::json(200, &Used { stat: "ok", uuid: id.to_string(), password_reset_required }));
+        }
         Outcome::AlreadyVerified(_) | Outcome::Invalid => (200, "invalid_argument", "verification code not recognized"),
         Outcome::AddressTaken => (200, "invalid_argument", "another account has this email address now"),
         Outcome::Expired => (416, "verification_code_expired", "verification code expired"),

@@ -1,6 +1,6 @@
 use mailproof_shared::http::envelope::link::{self, Success};
 use mailproof_shared::http::{Answer, Call, Checks, Dialect, Method, Reply, Route, Text};
-use mailproof_shared::operations::accounts::redeem_link::{Outcome, redeem_for_address};
+use mailproof_shared::operations::accounts::redeem_link::{Outcome, redeem_for_any};
 use mailproof_shared::values::Address;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -33,6 +33,9 @@ struct Verified {
     #[serde(flatten)]
     success: Success,
     user_id: String,
+    /// Present, and true, if people had registered the address with different passwords. None of them works now.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    password_reset_required: bool,
 }
 
 async fn verify_email(call: Call) -> Answer {
@@ -41,14 +44,20 @@ async fn verify_email(call: Call) -> Answer {
         return Ok(link::error(400, "missing_fields", "Missing token or email"));
     }
     let mut checks = Checks::default();
-    let (token, email) = (checks.opaque("token", &body.token), checks.required("email", &body.email, Address::parse));
+    let (token, email) =
+        (checks.opaque("token", &body.token), checks.required("email", &body.email, Address::readings));
     let (token, email) = checks.finish(token.zip(email))?;
 
-    Ok(match redeem_for_address(&call.engine, &call.caller, &token, &email).await? {
-        Some(Outcome::Verified(id) | Outcome::AlreadyVerified(id)) => Reply::json(
-            200,
-            &Verified { success: Success::new("Email verified successfully"), user_id: id.to_string() },
-        ),
+    let redeemed = redeem_for_any(&call.engine, &call.caller, &token, &email).await?;
+    let password_reset_required = redeemed.as_ref().is_some_and(|redeemed| redeemed.needs_reset);
+    Ok(match redeemed.map(|redeemed| redeemed.outcome) {
+        Some(Outcome::Verified(id) | Outcome::AlreadyVerified(id)) => {
+            let success = Success::new(match password_reset_required {
+                true => "Email verified successfully. A password reset is needed before signing in.",
+                false => "Email verified successfully",
+            });
+            Reply::json(200, &Verified { success, user_id: id.to_string(), password_reset_required })
+        }
         Some(Outcome::Invalid | Outcome::Expired) => {
             link::error(401, "invalid_token", "Invalid or expired verification token")
         }

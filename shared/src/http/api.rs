@@ -90,7 +90,7 @@ impl Api {
         if request.method == Method::OPTIONS && (found.is_ok() || request.headers.contains_key("origin")) {
             return Ok(Reply::empty(204).with("allow", allowed()));
         }
-        let Ok(found) = &found else { return Err(Problem::NotFound) };
+        let Ok(found) = &found else { return envelope::page::without_final_slash(request).ok_or(Problem::NotFound) };
         let method = if request.method == Method::HEAD { &Method::GET } else { &request.method };
         let route = found
             .value
@@ -133,6 +133,7 @@ impl Api {
             language: request.header("accept-language").and_then(Language::from_accept_language),
             admin,
             rights: &[],
+            app: None,
             service: self
                 .engine
                 .settings

@@ -65,6 +65,11 @@ impl Call {
         self.request.bearer().unwrap_or_default()
     }
 
+    /// The caller, with the app that the request names.
+    pub fn caller_in(&self, app: Option<&App>) -> Caller {
+        Caller { app: app.map(|app| app.id.clone()), ..self.caller.clone() }
+    }
+
     /// An address that somebody wants to sign up with or change to.
     pub fn parse_new_address(&self, text: &str) -> Result<Address, Invalid> {
         self.engine.settings.domains.admit(Address::parse(text)?)

@@ -12,6 +12,7 @@ pub enum Dialect {
     Page,
     Verification,
     Twilio,
+    OAuth,
 }
 
 /// Where a mistyped path is likely to have been meant for. The function that gets such paths knows no routes but its own.
@@ -22,7 +23,8 @@ const NEIGHBOURHOODS: &[(Dialect, &[&str])] = &[
     (Dialect::Verification, &["/v1/verifications"]),
     (Dialect::Twilio, &["/v2/Services"]),
     (Dialect::Onboarding, &["/v2/"]),
-    (Dialect::Admin, &["/api/Customers", "/api/Suppressions", "/api/WebhookFailures", "/oauth/token"]),
+    (Dialect::Admin, &["/api/Customers", "/api/Limits", "/api/Suppressions", "/api/WebhookFailures", "/oauth/token"]),
+    (Dialect::OAuth, &["/oauth2/"]),
     (Dialect::Form, &["/oauth/", "/access/"]),
     (Dialect::Page, &["/verify-email", "/resend-verification", "/not-me", "/invitation"]),
     (Dialect::Page, &["/forgot-password", "/reset-password", "/undo-email-change"]),
@@ -36,7 +38,7 @@ impl Dialect {
             Self::Code => &[ApiName::Code],
             Self::Onboarding => &[ApiName::Onboarding],
             Self::Form => &[ApiName::Form],
-            Self::Admin => &[ApiName::Admin],
+            Self::Admin | Self::OAuth => &[ApiName::Admin],
             Self::Page => ApiName::WITH_LINKS,
             Self::Verification => &[ApiName::Verifications],
             Self::Twilio => &[ApiName::Twilio],

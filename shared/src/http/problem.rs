@@ -65,6 +65,18 @@ impl Problem {
                 "Mail to this address bounced or was reported as spam, so no more is sent to it".to_owned(),
             ),
             Self::Refused(Refusal::Limit { .. }) => (429, "rate_limited", "Rate limit exceeded".to_owned()),
+            Self::Refused(Refusal::StartAgain { after }) => {
+                let when = if after.is_zero() {
+                    String::new()
+                } else {
+                    format!(" in {} minutes", after.as_secs().div_ceil(60))
+                };
+                (
+                    429,
+                    "rate_limited",
+                    format!("Too many attempts, and waiting will not help this one. Start again{when}."),
+                )
+            }
             Self::Failed(_) => (500, "internal_error", "Internal server error.".to_owned()),
         }
     }

@@ -1,5 +1,7 @@
 //! A route, declared once. Its envelope, its OpenAPI entry and the template's event all follow from this.
 
+use std::borrow::Cow;
+
 use futures_util::FutureExt;
 use futures_util::future::BoxFuture;
 use schemars::JsonSchema;
@@ -37,6 +39,8 @@ pub struct Route {
     pub query: Option<SchemaFn>,
     pub body: Option<(Encoding, SchemaFn)>,
     pub success: (u16, Content),
+    /// The names of the body's type and of the reply's.
+    pub type_names: [Cow<'static, str>; 2],
     /// The statuses of its own refusals, besides those that every route can give.
     pub refusals: &'static [u16],
     /// Whether it heeds an `Idempotency-Key` header.
@@ -66,6 +70,7 @@ impl Dialect {
             query: None,
             body: None,
             success: (204, Content::Nothing),
+            type_names: Default::default(),
             refusals: &[],
             idempotent: false,
             apis: self.apis(),
@@ -84,15 +89,18 @@ impl Route {
         Self { query: Some(T::json_schema), ..self }
     }
 
-    pub fn json<T: JsonSchema>(self) -> Self {
+    pub fn json<T: JsonSchema>(mut self) -> Self {
+        self.type_names[0] = T::schema_name();
         Self { body: Some((Encoding::Json, T::json_schema)), ..self }
     }
 
-    pub fn form<T: JsonSchema>(self) -> Self {
+    pub fn form<T: JsonSchema>(mut self) -> Self {
+        self.type_names[0] = T::schema_name();
         Self { body: Some((Encoding::Form, T::json_schema)), ..self }
     }
 
-    pub fn gives<T: JsonSchema>(self, status: u16) -> Self {
+    pub fn gives<T: JsonSchema>(mut self, status: u16) -> Self {
+        self.type_names[1] = T::schema_name();
         Self { success: (status, Content::Json(T::json_schema)), ..self }
     }
 

@@ -116,6 +116,12 @@ impl Call {
         let Verification { app, language, .. } = &*progress.verification;
         Ok(match refusal {
             Refusal::Suppressed => self.page_for_app(400, &Page::Problem(PageProblem::Undeliverable), app, *language),
+            Refusal::StartAgain { after } => self.check_page(
+                429,
+                token,
+                &progress,
+                Some(Note::TooManyRequests { retry_after_seconds: whole_seconds(after) }),
+            ),
             Refusal::Limit { retry_after, .. } => {
                 let retry_after_seconds = whole_seconds(retry_after);
                 let page = self.check_page(429, token, &progress, Some(Note::TooManyRequests { retry_after_seconds }));

@@ -2,6 +2,8 @@
 
 use std::time::Duration;
 
+use base64::Engine as _;
+use base64::engine::general_purpose::URL_SAFE_NO_PAD;
 use jsonwebtoken::{Algorithm, DecodingKey, EncodingKey, Header, Validation};
 use serde::{Deserialize, Serialize};
 
@@ -47,6 +49,12 @@ pub struct Claims {
     exp: u64,
 }
 
+impl Claims {
+    pub(crate) fn expires_at(&self) -> Timestamp {
+        Timestamp::from_millis(self.exp * 1000)
+    }
+}
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Rejected {
     Invalid,
@@ -72,6 +80,10 @@ impl Keyring {
     pub async fn check(&self, purpose: Purpose, token: &str) -> Result<Result<Claims, Rejected>> {
         let header = jsonwebtoken::decode_header(token).ok().filter(|header| header.alg == Algorithm::HS256);
         let Some(key_id) = header.and_then(|header| header.kid) else { return Ok(Err(Rejected::Invalid)) };
+        // Looking for an unknown key reads the secret again, which another system's token must not cause.
+        if claimed_audience(token).as_deref() != Some(purpose.audience()) {
+            return Ok(Err(Rejected::Invalid));
+        }
         let Some(key) = self.find(&key_id).await? else { return Ok(Err(Rejected::Invalid)) };
         let decoded = DecodingKey::from_secret(&key.derive(purpose.audience())?).and_then(|key| {
             jsonwebtoken::decode::<Claims>(token, &key, &validation(Algorithm::HS256, purpose.audience()))
@@ -82,6 +94,13 @@ impl Keyring {
             Err(_) => Err(Rejected::Invalid),
         })
     }
+}
+
+/// Before the signature is checked.
+fn claimed_audience(token: &str) -> Option<String> {
+    serde_json::from_slice::<Claims>(&URL_SAFE_NO_PAD.decode(token.split('.').nth(1)?).ok()?)
+        .ok()
+        .map(|claims| claims.aud)
 }
 
 /// Leaves expiry to [`has_expired`], because the library would ask the system clock instead of ours.

@@ -80,13 +80,21 @@ impl Signer {
         })
     }
 
-    pub(crate) fn sign(&self, issuer: &str, audience: &str, now: Timestamp, claims: impl Serialize) -> Result<String> {
+    /// The same arguments give the same token.
+    pub(crate) fn sign(
+        &self,
+        issuer: &str,
+        audience: &str,
+        now: Timestamp,
+        id: &str,
+        claims: impl Serialize,
+    ) -> Result<String> {
         let envelope = Envelope {
             iss: issuer.to_owned(),
             aud: audience.to_owned(),
             iat: now.seconds(),
             exp: (now + SIGNED_LIFETIME).seconds(),
-            jti: random_hex::<12>(),
+            jti: id.to_owned(),
             claims,
         };
         let header = Header { kid: Some(self.public.kid.clone()), ..Header::new(Algorithm::RS256) };

@@ -1,10 +1,11 @@
 //! An account, its claim on a username, and the mark that it leaves while it is being erased.
 
 use serde::{Deserialize, Serialize};
+use url::Url;
 
 use super::{Holder, Key, Kind, Queue, Record};
-use crate::clock::Timestamp;
-use crate::values::{AccountId, Address, Epoch, Language, Name, PasswordHash, Username};
+use crate::clock::{HOUR, Timestamp};
+use crate::values::{AccountId, Address, Epoch, Language, Name, PasswordHash, TokenHash, Username};
 
 /// Heads the partition that also holds its events, mail, sign-ins and counters.
 #[derive(Clone, Serialize, Deserialize)]
@@ -34,6 +35,21 @@ pub struct Account {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub undos: Vec<Undo>,
     pub membership: Option<Membership>,
+    /// Support gave it its address, so it belongs to whoever proves that mailbox.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub placed_by_support: bool,
+    pub recovery: Option<Recovery>,
+    /// Where the links of its first mail pointed, if not at the hosted page.
+    pub link_base: Option<Url>,
+}
+
+/// The latest use of a reset or undo link, by which a repeat of it is known.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Recovery {
+    pub link: TokenHash,
+    pub at: Timestamp,
+    /// The one that it left the account with.
+    pub password_epoch: Epoch,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -44,7 +60,7 @@ pub enum Source {
     Import,
 }
 
-/// An address that the account has asked for. It is not claimed until its link is used,
+/// An address that the account has asked for; its own, if it has canceled a change. It is not claimed until its link is used,
 /// and then `epoch` becomes the account's link epoch.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct PendingAddress {
@@ -57,6 +73,8 @@ pub struct PendingAddress {
 pub struct Undo {
     pub id: Epoch,
     pub expires_at: Timestamp,
+    /// The digest of the address that it restores. The first release did not keep it.
+    pub address: Option<String>,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -95,6 +113,9 @@ impl Account {
             pending: None,
             undos: Vec::new(),
             membership: None,
+            placed_by_support: false,
+            recovery: None,
+            link_base: None,
         }
     }
 
@@ -131,6 +152,23 @@ impl Account {
         self.pending = None;
     }
 
+    /// Gives it to whoever has used `link`, with this password or none.
+    pub(crate) fn recover(&mut self, link: &TokenHash, password: Option<PasswordHash>, now: Timestamp) {
+        self.password = password;
+        self.end_access();
+        self.recovery = Some(Recovery { link: link.clone(), at: now, password_epoch: self.password_epoch.clone() });
+    }
+
+    /// Its latest recovery, unless its access has been ended again since.
+    pub(crate) fn standing_recovery(&self) -> Option<&Recovery> {
+        self.recovery.as_ref().filter(|recovery| recovery.password_epoch == self.password_epoch)
+    }
+
+    /// The same, for an hour.
+    pub(crate) fn fresh_recovery(&self, now: Timestamp) -> Option<&Recovery> {
+        self.standing_recovery().filter(|recovery| recovery.at + HOUR > now)
+    }
+
     pub(crate) fn as_holder(&self) -> Holder {
         Holder {
             account: self.id,
@@ -139,6 +177,7 @@ impl Account {
             name: self.name.clone(),
             app: self.app.clone(),
             language: self.language,
+            link_base: self.link_base.clone(),
         }
     }
 }
@@ -182,11 +221,15 @@ impl Record for UsernameClaim {
 pub struct Erasure {
     pub account: AccountId,
     pub began_at: Timestamp,
+    /// Tells apart the marks of requests that wrote to the partition after its sweep.
+    pub latecomer: Option<String>,
 }
 
 impl Erasure {
+    pub const PREFIX: &str = "ERASURE";
+
     pub fn key(account: AccountId) -> Key {
-        Key::new(Account::partition(account), "ERASURE")
+        Key::new(Account::partition(account), Self::PREFIX)
     }
 }
 
@@ -194,7 +237,8 @@ impl Record for Erasure {
     const KIND: Kind = Kind::Erasure;
 
     fn item_key(&self) -> Key {
-        Self::key(self.account)
+        let Key { pk, sk } = Self::key(self.account);
+        Key::new(pk, format!("{sk}{}", self.latecomer.as_deref().unwrap_or_default()))
     }
 
     fn due(&self) -> Option<(Queue, Timestamp)> {

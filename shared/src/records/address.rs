@@ -3,9 +3,10 @@
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
+use url::Url;
 
 use super::{Key, Kind, Record};
-use crate::clock::{DAY, Timestamp};
+use crate::clock::{DAY, HOUR, Timestamp};
 use crate::values::{AccountId, Address, Epoch, Language, Name};
 
 /// Its key is what makes an address unique. The budgets are here too, so that a mail is counted by
@@ -19,6 +20,24 @@ pub struct AddressRecord {
     verification_mails: Vec<Timestamp>,
     #[serde(default)]
     reset_mails: Vec<Timestamp>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    hidden_resends: Vec<Timestamp>,
+    /// The newest mail that an admin has cleared from the budgets. Its link may still work.
+    cleared_mail: Option<Timestamp>,
+    /// People have tried to register it with different passwords, so the mailbox's proof does not vouch for the holder's.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) contested: bool,
+    /// Sign-ups by code that have not become accounts, oldest first.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) sign_ups: Vec<ListedSignUp>,
+}
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub(crate) struct ListedSignUp {
+    pub id: AccountId,
+    pub expires_at: Timestamp,
+    /// When the last of its events and mail records is reclaimed.
+    pub traces_until: Timestamp,
 }
 
 /// A copy of what a resend needs from the account, which saves it a round trip.
@@ -31,6 +50,8 @@ pub struct Holder {
     pub name: Option<Name>,
     pub app: String,
     pub language: Option<Language>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub link_base: Option<Url>,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -53,6 +74,8 @@ pub enum SuppressionCause {
 pub enum Budget {
     Verification,
     Reset,
+    /// While accounts are hidden, a resend counts even if it mails nothing. Sign-ups are not held to that count.
+    HiddenResend,
 }
 
 impl AddressRecord {
@@ -63,6 +86,10 @@ impl AddressRecord {
             suppression: None,
             verification_mails: vec![],
             reset_mails: vec![],
+            hidden_resends: vec![],
+            cleared_mail: None,
+            contested: false,
+            sign_ups: vec![],
         }
     }
 
@@ -78,42 +105,62 @@ impl AddressRecord {
         self.holder.as_ref().map(|holder| holder.account)
     }
 
-    /// Counts one mail, or says how long until there is room for it. Each window allows so many in so long.
-    pub(crate) fn spend(
-        &mut self,
-        budget: Budget,
-        windows: [(usize, Duration); 3],
-        now: Timestamp,
-    ) -> Result<(), Duration> {
-        let room_at = self.room_at(budget, windows);
-        if room_at > now {
-            return Err(room_at.since(now));
-        }
+    pub(crate) fn spend(&mut self, budget: Budget, now: Timestamp) {
         let sent = match budget {
             Budget::Verification => &mut self.verification_mails,
             Budget::Reset => &mut self.reset_mails,
+            Budget::HiddenResend => &mut self.hidden_resends,
         };
         sent.retain(|at| *at + DAY > now);
         sent.push(now);
-        sent.sort();
-        Ok(())
     }
 
-    /// From when there is room for another mail.
+    /// From when there is room for another mail. Each window allows so many in so long.
     pub(crate) fn room_at(&self, budget: Budget, windows: [(usize, Duration); 3]) -> Timestamp {
-        let sent = if budget == Budget::Reset { &self.reset_mails } else { &self.verification_mails };
+        let mut sent = match budget {
+            Budget::Verification => self.verification_mails.clone(),
+            Budget::Reset => self.reset_mails.clone(),
+            Budget::HiddenResend => [&self.verification_mails[..], &self.hidden_resends].concat(),
+        };
+        sent.sort();
         let windows = windows.into_iter().filter(|(_, window)| !window.is_zero());
         let ends = windows.filter_map(|(allowed, window)| Some(*sent.iter().nth_back(allowed - 1)? + window));
-        ends.max().unwrap_or_default()
+        let room_at = ends.max().unwrap_or_default();
+        // A reset link lasts an hour, so the owner always has one that works or can ask for one.
+        sent.last().filter(|_| budget == Budget::Reset).map_or(room_at, |last| room_at.min(*last + HOUR))
     }
 
     /// For when the mailbox's owner takes the address back: what a stranger spent must not hold them up.
     pub(crate) fn restore_verification_budget(&mut self) {
         self.verification_mails.clear();
+        self.hidden_resends.clear();
     }
 
-    fn last_mail(&self) -> Option<Timestamp> {
-        self.verification_mails.iter().chain(&self.reset_mails).max().copied()
+    pub(crate) fn restore_budgets(&mut self) {
+        self.cleared_mail = self.last_mail().filter(|_| self.holder.is_some());
+        self.restore_verification_budget();
+        self.reset_mails.clear();
+    }
+
+    /// Its account is gone, or is a stranger's that has been turned out.
+    pub(crate) fn vacate(&mut self) {
+        (self.holder, self.contested) = (None, false);
+    }
+
+    /// It lists as many as can be pending at once, which `most` is.
+    pub(crate) fn list_sign_up(&mut self, sign_up: ListedSignUp, most: usize, now: Timestamp) {
+        self.sign_ups.retain(|listed| listed.traces_until > now);
+        self.sign_ups.push(sign_up);
+        self.sign_ups.drain(..self.sign_ups.len().saturating_sub(most));
+    }
+
+    pub(crate) fn last_mail(&self) -> Option<Timestamp> {
+        let counted = self.verification_mails.iter().chain(&self.reset_mails).chain(&self.hidden_resends);
+        counted.chain(&self.cleared_mail).max().copied()
+    }
+
+    fn needed_until(&self) -> Option<Timestamp> {
+        self.sign_ups.iter().map(|listed| listed.traces_until).chain(self.last_mail().map(|at| at + DAY)).max()
     }
 
     fn is_only_budget(&self) -> bool {
@@ -129,10 +176,10 @@ impl Record for AddressRecord {
     }
 
     fn reclaim_at(&self) -> Option<Timestamp> {
-        self.last_mail().filter(|_| self.is_only_budget()).map(|at| at + DAY)
+        self.needed_until().filter(|_| self.is_only_budget())
     }
 
     fn is_empty(&self) -> bool {
-        self.is_only_budget() && self.last_mail().is_none()
+        self.is_only_budget() && self.needed_until().is_none()
     }
 }

@@ -29,6 +29,9 @@ pub struct SignUp {
     pub language: Option<Language>,
     pub codes: Vec<IssuedCode>,
     pub expires_at: Timestamp,
+    /// Accounts are hidden, and the address had one when this began.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_decoy: bool,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]

@@ -42,6 +42,9 @@ pub enum Action {
     Invite,
     DeleteOrganization,
     LiftSuppression,
+    CancelEmailChange,
+    ClearLimits,
+    JoinOrganization,
 }
 
 impl Event {

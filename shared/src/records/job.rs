@@ -7,10 +7,11 @@ use url::Url;
 
 use super::{Key, Kind, Queue, Record, Verification};
 use crate::clock::{Timestamp, days};
+use crate::logs::mask_addresses;
 use crate::values::{Address, Language, Letter, Sealed, TokenHash};
 
 /// Longer than any link is kept, because erasure finds an account's links through its mail jobs.
-const KEPT_FOR: Duration = days(30);
+pub(crate) const KEPT_FOR: Duration = days(30);
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(rename_all = "snake_case")]
@@ -97,6 +98,14 @@ pub struct MailJob {
     pub delivery: Delivery,
     /// A [`MailPayload`]; erased when the job finishes.
     pub sealed: Option<Sealed>,
+}
+
+impl MailJob {
+    /// `reason` as it may be stored. It can quote the address, which must not outlast an erasure in another partition.
+    pub fn keepable(&self, reason: &str) -> String {
+        let is_erased_with_it = self.key.account().is_some() || self.key.verification().is_some();
+        if is_erased_with_it { reason.to_owned() } else { mask_addresses(reason) }
+    }
 }
 
 #[derive(Serialize, Deserialize)]

@@ -23,6 +23,10 @@ pub struct Link {
     pub purpose: LinkPurpose,
     pub issued_at: Timestamp,
     pub expires_at: Timestamp,
+    /// For a change of address, the hash of the same mail's "this wasn't me" secret.
+    pub disown: Option<TokenHash>,
+    /// The account that sent an invitation, and its password epoch then. A thief's invitations end with its recovery.
+    pub inviter: Option<(AccountId, Epoch)>,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -65,6 +69,10 @@ impl Link {
             LinkPurpose::Verify { account_app, .. } => account_app,
             _ => &self.app,
         }
+    }
+
+    pub(crate) fn disown_secret(&self) -> Option<&TokenHash> {
+        if let LinkPurpose::Verify { disown, .. } = &self.purpose { Some(disown) } else { self.disown.as_ref() }
     }
 
     pub fn has_expired(&self, now: Timestamp) -> bool {

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Account, Key, Kind, Record};
 use crate::clock::Timestamp;
-use crate::values::{AccountId, Epoch, TokenHash};
+use crate::values::{AccountId, Epoch, Sealed, TokenHash};
 
 #[derive(Serialize, Deserialize)]
 pub struct SignIn {
@@ -15,6 +15,15 @@ pub struct SignIn {
     /// None until the code API's `authToken` is exchanged.
     pub refresh: Option<TokenHash>,
     pub expires_at: Timestamp,
+    pub previous: Option<PreviousToken>,
+}
+
+/// The refresh token before the newest. For a moment it gives the newest again.
+#[derive(Serialize, Deserialize)]
+pub struct PreviousToken {
+    pub hash: TokenHash,
+    pub until: Timestamp,
+    pub successor: Sealed,
 }
 
 impl SignIn {

@@ -87,7 +87,7 @@ fn templates() -> impl Iterator<Item = (Letter, Part)> {
 }
 
 /// One letter of each kind.
-pub(super) fn samples(named: bool, disownable: bool) -> [Letter; 7] {
+pub(super) fn samples(named: bool, disownable: bool) -> [Letter; 8] {
     let name = || named.then(|| "Jo Smith".to_owned());
     let link =
         |page| format!("https://example.com/{page}?token=Zk3vQ8mWp1LxT7bNc5RyH2dJf9GsA4Ue&email=jo%40example.com");
@@ -112,6 +112,7 @@ pub(super) fn samples(named: bool, disownable: bool) -> [Letter; 7] {
             undo_link: link("undo-email-change"),
             lifetime_seconds: 604_800,
         },
+        Letter::ChangeUndone { name: name() },
         Letter::Invitation {
             organization: if named { "Northwind" } else { "" }.to_owned(),
             link: link("invitation"),

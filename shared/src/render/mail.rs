@@ -90,6 +90,7 @@ impl Letter {
                 secrets.filter_map(|(variable, secret)| Some((variable, secret.as_ref()?.0.as_str()))).collect()
             }
             Self::AddressChanged { undo_link, .. } => vec![("undo_link", undo_link)],
+            Self::ChangeUndone { .. } => Vec::new(),
             Self::AccountExists { forgot_password_link } => vec![("forgot_password_link", forgot_password_link)],
         }
     }
@@ -124,6 +125,7 @@ impl Letter {
                 variables.insert("organization", showable(organization).into());
                 (None, Some(lifetime_seconds))
             }
+            Self::ChangeUndone { name } => (name.as_deref(), None),
             Self::AccountExists { .. } => (None, None),
         };
         variables.insert("name", name.and_then(showable).into());

@@ -22,7 +22,7 @@ pub use error::RenderError;
 pub use look::can_be_logo;
 pub use mail::RenderedMail;
 pub use message::Message;
-pub use page::{Page, PageProblem, PasswordRule, RenderedPage};
+pub use page::{Occasion, Page, PageProblem, PasswordRule, RenderedPage};
 pub use palette::is_color;
 pub use verification_page::{Note, VerificationPage};
 pub use web::can_be_linked_to;

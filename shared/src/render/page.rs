@@ -71,6 +71,38 @@ pub enum Page {
         continue_url: Option<String>,
     },
     Problem(PageProblem),
+    AlreadyVerified {
+        continue_url: Option<String>,
+    },
+    /// The address was contested, and verifying has cleared the password: a button that posts to `forgot-password`.
+    VerifiedWithoutPassword {
+        email: String,
+        app: String,
+    },
+    /// [`Page::Undo`], where another account would lose the address.
+    UndoAndEvict {
+        token: String,
+        email: String,
+    },
+    /// [`Page::ResetPassword`], with the reason for asking.
+    ChoosePassword {
+        occasion: Occasion,
+        token: String,
+        email: String,
+        rule: PasswordRule,
+        refused: bool,
+    },
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Occasion {
+    Reset,
+    /// The reset would give a new account, unless `keep_account` is posted too.
+    NewAccount,
+    /// An undo has just cleared the password.
+    Undone,
+    /// People have registered the address with different passwords. The form posts to `verify-email`.
+    Contested,
 }
 
 /// Which password rule a form states.

@@ -5,7 +5,7 @@ use url::Url;
 
 use super::colors::Colors;
 use super::display_name::showable;
-use super::{Page, PageProblem, RenderError, RenderedPage, duration, engine, look};
+use super::{Occasion, Page, PageProblem, PasswordRule, RenderError, RenderedPage, duration, engine, look};
 use crate::values::{Brand, Language};
 
 /// How a page is drawn.
@@ -67,15 +67,17 @@ impl Page {
             },
             Self::ResetSent => notice("reset-sent", "mail", context! {}),
             Self::ResetPassword { token, email, rule, refused } => {
-                let policy = rule.policy();
-                let rule = if policy.classes { "password-rule-classes" } else { "password-rule-length" };
-                let (min_length, max_length) = (policy.min_length(), policy.max_length);
-                View {
-                    template: "page/reset_password.html",
-                    id: "reset-password",
-                    icon: "lock",
-                    details: context! { token, email, rule, min_length, max_length, refused => *refused },
-                }
+                password_form(Occasion::Reset, token, email, *rule, *refused)
+            }
+            Self::ChoosePassword { occasion, token, email, rule, refused } => {
+                password_form(*occasion, token, email, *rule, *refused)
+            }
+            Self::AlreadyVerified { continue_url } => onward("already-verified", continue_url),
+            Self::VerifiedWithoutPassword { email, app } => {
+                button("verified-reset", "check", "forgot-password", &[("email", email), ("app", app)], Some(email))
+            }
+            Self::UndoAndEvict { token, email } => {
+                button("undo-evict", "alert", "undo-email-change", &[("token", token)], Some(email))
             }
             Self::PasswordChanged { continue_url } => onward("password-changed", continue_url),
             Self::ResetLinkInvalid { app } => {
@@ -117,6 +119,25 @@ impl PageProblem {
 
 pub(super) fn notice(id: &'static str, icon: &'static str, details: Value) -> View {
     View { template: "page/notice.html", id, icon, details }
+}
+
+fn password_form(occasion: Occasion, token: &str, email: &str, rule: PasswordRule, refused: bool) -> View {
+    let policy = rule.policy();
+    let rule = if policy.classes { "password-rule-classes" } else { "password-rule-length" };
+    let (id, icon, text) = match occasion {
+        Occasion::Reset => ("reset-password", "lock", None),
+        Occasion::NewAccount => ("reset-password", "lock", Some("new-account-text")),
+        Occasion::Undone => ("undone", "check", Some("undone-choose-text")),
+        Occasion::Contested => ("confirm", "lock", Some("contested-text")),
+    };
+    let details = context! {
+        token, email, rule, refused, text,
+        min_length => policy.min_length(),
+        max_length => policy.max_length,
+        verifies => occasion == Occasion::Contested,
+        offers_keeping => occasion == Occasion::NewAccount,
+    };
+    View { template: "page/reset_password.html", id, icon, details }
 }
 
 fn onward(id: &'static str, continue_url: &Option<String>) -> View {

@@ -39,6 +39,8 @@ pub struct Settings {
     pub link_lifetime: Duration,
     pub code_lifetime: Duration,
     pub sign_in_lifetime: Duration,
+    /// For so long a refresh token that has been used gives the same successor again.
+    pub refresh_grace: Duration,
     /// `None` keeps accounts that never verified.
     pub purge_after: Option<Duration>,
     pub audit_retention: Duration,
@@ -49,6 +51,7 @@ pub struct Settings {
 pub struct Limits {
     pub ip_window: Duration,
     pub sign_ups_per_ip: u32,
+    pub taken_names_per_ip: u32,
     pub resends_per_ip: u32,
     pub resets_per_ip: u32,
     pub mails_per_address_hour: usize,
@@ -58,6 +61,7 @@ pub struct Limits {
     pub wrong_codes_per_address_day: u32,
     pub wrong_passwords_per_account_ip: u32,
     pub wrong_passwords_per_account_day: u32,
+    /// In an hour, in spite of its name.
     pub wrong_passwords_per_ip_day: u32,
     pub invitations_per_day: u32,
     pub audit_failures_per_day: u32,
@@ -106,6 +110,7 @@ impl Settings {
             link_lifetime: Duration::from_secs(vars.number("MAILPROOF_LINK_LIFETIME_SECONDS", 86_400, 60..=604_800)?),
             code_lifetime: Duration::from_secs(vars.number("MAILPROOF_CODE_LIFETIME_SECONDS", 600, 60..=3600)?),
             sign_in_lifetime: days(vars.number("MAILPROOF_SIGN_IN_DAYS", 30, 1..=365)?),
+            refresh_grace: Duration::from_secs(vars.number("MAILPROOF_REFRESH_GRACE_SECONDS", 30, 0..=300)?),
             purge_after: (purge_after_days > 0).then(|| days(purge_after_days)),
             audit_retention: days(vars.number("MAILPROOF_AUDIT_DAYS", 90, 1..=3650)?),
             limits: Limits::read(vars)?,
@@ -124,6 +129,7 @@ impl Limits {
         Ok(Self {
             ip_window: Duration::from_secs(vars.number("MAILPROOF_IP_WINDOW_SECONDS", 900, 1..=86_400)?),
             sign_ups_per_ip: count("MAILPROOF_SIGNUPS_PER_IP", 5)?,
+            taken_names_per_ip: count("MAILPROOF_TAKEN_NAMES_PER_IP", count("MAILPROOF_SIGNUPS_PER_IP", 5)?.max(50))?,
             resends_per_ip: count("MAILPROOF_RESENDS_PER_IP", 5)?,
             resets_per_ip: count("MAILPROOF_RESETS_PER_IP", 20)?,
             // The address's record lists the time of each mail, which bounds these two.
@@ -134,7 +140,10 @@ impl Limits {
             wrong_codes_per_address_day: count("MAILPROOF_WRONG_CODES_PER_ADDRESS_DAY", 20)?,
             wrong_passwords_per_account_ip: count("MAILPROOF_WRONG_PASSWORDS_PER_ACCOUNT_IP", 10)?,
             wrong_passwords_per_account_day: count("MAILPROOF_WRONG_PASSWORDS_PER_ACCOUNT_DAY", 100)?,
-            wrong_passwords_per_ip_day: count("MAILPROOF_WRONG_PASSWORDS_PER_IP_DAY", 100)?,
+            wrong_passwords_per_ip_day: count(
+                "MAILPROOF_WRONG_PASSWORDS_PER_IP_HOUR",
+                count("MAILPROOF_WRONG_PASSWORDS_PER_IP_DAY", 100)?,
+            )?,
             invitations_per_day: count("MAILPROOF_INVITATIONS_PER_DAY", 200)?,
             audit_failures_per_day: count("MAILPROOF_AUDIT_FAILURES_PER_DAY", 20)?,
             body_bytes: vars.number("MAILPROOF_MAX_BODY_BYTES", 16_384, 1024..=1_048_576)?,

@@ -120,7 +120,8 @@ impl Change {
             key: AddressRecord::key(address),
             effect: Effect::Update("SET holder.verified = :yes, rev = :rev"),
             // Keeps the update from marking another account's claim, or from creating one.
-            condition: "holder.link_epoch = :epoch",
+            // A contested address takes more than this update does.
+            condition: "holder.link_epoch = :epoch AND attribute_not_exists(contested)",
             names: &[],
             values,
         });

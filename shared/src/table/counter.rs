@@ -21,7 +21,11 @@ use crate::{Error, Result};
 /// repeat. Beyond it the list would make each write dear: a repeat is then known only if no other event came between.
 const MOST_IDS_LISTED: u32 = 256;
 
-const OPEN_WINDOW: &str = "SET ends_at = :ends, #ttl = :ttl, opener = :me, latest = :me, hits = :one, hit_ids = :ids";
+const OPEN_WINDOW: &str = "SET ends_at = :ends, #ttl = :ttl, opener = :me, latest = :me, \
+                           latest_at = :now, hits = :one, hit_ids = :ids REMOVE misses";
+
+/// A guess that was counted longer ago than this has been judged, or its request has died.
+const JUDGED_WITHIN: Duration = Duration::from_secs(10);
 
 #[derive(Clone)]
 pub struct Counter {
@@ -34,12 +38,15 @@ pub struct Counter {
 pub(crate) struct Hit {
     counter: Counter,
     id: String,
+    /// Other requests have this id too, and the first of them counts for all.
+    is_shared: bool,
 }
 
 /// One event that was counted.
 pub struct Counted {
     key: Key,
     receipt: Receipt,
+    ends_at: u64,
     /// How many more its window had room for.
     pub(crate) left: u32,
 }
@@ -47,15 +54,28 @@ pub struct Counted {
 /// How a refund finds its event.
 enum Receipt {
     Listed(String),
-    Window { ends_at: u64 },
+    Window,
+    /// An earlier request had counted it.
+    None,
 }
 
-/// The event was counted, or the window is full for so much longer.
-pub(crate) type Count = Result<Counted, Duration>;
+/// The window has no room for so much longer.
+pub(crate) struct Full {
+    pub wait: Duration,
+    /// Some of its events have been neither refunded nor confirmed, and may yet be.
+    pub is_unsettled: bool,
+}
+
+pub(crate) type Count = Result<Counted, Full>;
 
 impl Counter {
     pub(crate) fn hit(self) -> Hit {
-        Hit { counter: self, id: random_hex::<8>() }
+        Hit { counter: self, id: random_hex::<8>(), is_shared: false }
+    }
+
+    /// All events with this id count as one.
+    pub(crate) fn shared_hit(self, id: String) -> Hit {
+        Hit { counter: self, id, is_shared: true }
     }
 }
 
@@ -95,20 +115,25 @@ impl Hit {
         ]
     }
 
-    fn counted_in(&self, item: &Item) -> Option<Counted> {
+    fn counted_in(&self, updated: &Updated) -> Option<Counted> {
+        let item = updated.item();
         let is_listed = matches!(item.get("hit_ids"), Some(AttributeValue::Ss(ids)) if ids.contains(&self.id));
         let is_named = ["opener", "latest"].iter().any(|name| text_of(item, name) == Some(&self.id));
         let receipt = match self.lists_ids() {
+            _ if self.is_shared && matches!(updated, Updated::No(_)) => Receipt::None,
             true => Receipt::Listed(self.id.clone()),
-            false => Receipt::Window { ends_at: window_end(item).millis() },
+            false => Receipt::Window,
         };
-        (is_listed || is_named).then(|| Counted { key: self.counter.key.clone(), receipt, left: self.room_in(item) })
+        let (key, ends_at) = (self.counter.key.clone(), window_end(item).millis());
+        (is_listed || is_named).then(|| Counted { key, receipt, ends_at, left: self.room_in(item) })
     }
 
     /// What the update that adds to an open window came to. None if it met an ended one.
     fn count_from(&self, added: &Updated, now: Timestamp) -> Option<Count> {
-        let ends_at = window_end(added.item());
-        self.counted_in(added.item()).map(Ok).or((ends_at > now).then(|| Err(ends_at.since(now))))
+        let (ends_at, number) = (window_end(added.item()), |name| number_of(added.item(), name).unwrap_or_default());
+        let is_recent = Timestamp::from_millis(number("latest_at")) + JUDGED_WITHIN > now;
+        let full = Full { wait: ends_at.since(now), is_unsettled: is_recent && number("misses") < number("hits") };
+        self.counted_in(added).map(Ok).or((ends_at > now).then_some(Err(full)))
     }
 }
 
@@ -128,7 +153,8 @@ impl Table {
         until_settled(|| async {
             // Not `try_join`: once either update has counted the event, the other's fault does not matter.
             let (added, replaced) = tokio::join!(self.send(Kind::Counter, &add), self.send(Kind::Counter, &replace));
-            if let Some(counted) = added.iter().chain(&replaced).find_map(|updated| hit.counted_in(updated.item())) {
+            let written = replaced.iter().filter(|updated| matches!(updated, Updated::Yes(_)));
+            if let Some(counted) = written.chain(&added).chain(&replaced).find_map(|updated| hit.counted_in(updated)) {
                 return Ok(Ok(counted));
             }
             // With no count, somebody else replaced the window between our two updates.
@@ -156,12 +182,13 @@ impl Table {
                     .expression_attribute_values(":ids", AttributeValue::Ss(vec![id.clone()]));
                 self.send(Kind::Counter, &request).await.is_ok()
             }
-            Receipt::Window { ends_at } => {
+            Receipt::None => true,
+            Receipt::Window => {
                 let request = request
                     .update_expression("SET hits = hits - :one")
                     // A later window owes this event nothing.
                     .condition_expression("ends_at = :ends AND hits >= :one")
-                    .expression_attribute_values(":ends", number(*ends_at));
+                    .expression_attribute_values(":ends", number(counted.ends_at));
                 // Tried once, because a repeat would take back somebody else's event.
                 matches!(tokio::time::timeout(self.timeout, Box::pin(request.send())).await, Ok(Ok(_)))
             }
@@ -169,6 +196,17 @@ impl Table {
         if !refunded {
             tracing::debug!("a counted event was not refunded");
         }
+    }
+
+    /// Says that a counted guess was wrong. If this fails, [`JUDGED_WITHIN`] says so a little later.
+    pub(crate) async fn confirm(&self, counted: &Counted) {
+        if matches!(counted.receipt, Receipt::None) {
+            return;
+        }
+        let request =
+            self.update(&counted.key).update_expression("ADD misses :one").condition_expression("ends_at = :ends");
+        let request = request.expression_attribute_values(":one", number(1_u32));
+        drop(self.send(Kind::Counter, &request.expression_attribute_values(":ends", number(counted.ends_at))).await);
     }
 
     /// Adds the event to the open window, or opens the first.
@@ -180,7 +218,8 @@ impl Table {
         Ok(request
             .update_expression(format!(
                 "SET ends_at = if_not_exists(ends_at, :ends), #ttl = if_not_exists(#ttl, :ttl), \
-                 opener = if_not_exists(opener, :me), latest = :me, v = :v, #kind = :kind ADD hits :one{list_id}",
+                 opener = if_not_exists(opener, :me), latest = :me, latest_at = :now, v = :v, \
+                 #kind = :kind ADD hits :one{list_id}",
             ))
             // The limit is tested by the write itself, so simultaneous requests cannot all slip under it.
             // The tests of `:me` keep another write for this event, or a repeat of this one, from counting twice.

@@ -27,8 +27,8 @@ use aws_sdk_dynamodb::Client;
 
 pub(crate) use self::batch::Batch;
 pub use self::change::Change;
-pub(crate) use self::counter::Hit;
 pub use self::counter::{Counted, Counter};
+pub(crate) use self::counter::{Full, Hit};
 pub use self::due::{Due, DueCursor};
 pub use self::item::Stored;
 pub use self::read::{Order, Page};

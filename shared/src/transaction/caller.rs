@@ -24,6 +24,8 @@ pub struct Caller {
     pub admin: Option<String>,
     /// What a caller who is no admin has been granted.
     pub rights: &'static [Right],
+    /// The app that the request names, in whose look its mail goes out.
+    pub app: Option<String>,
     /// The service's own URL.
     pub service: Option<LinkBase>,
 }
@@ -51,6 +53,11 @@ impl Caller {
     /// Whether replies to this caller must be alike for known and unknown addresses.
     pub fn is_kept_in_the_dark(&self, engine: &Engine) -> bool {
         engine.settings.hide_accounts && !self.may(Right::SeeHiddenAccounts)
+    }
+
+    /// The app for a mail about an account that was made in `own`.
+    pub(crate) fn mail_app<'a>(&'a self, own: &'a str) -> &'a str {
+        self.app.as_deref().unwrap_or(own)
     }
 
     /// The language for a mail. An admin's browser says nothing about the customer.

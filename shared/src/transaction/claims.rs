@@ -49,8 +49,18 @@ impl Draft<'_> {
     /// Writes the account, and with it the record of its address.
     pub fn save(&mut self, account: &Stored<Account>, record: &mut Stored<AddressRecord>) {
         record.holder = Some(account.as_holder());
+        record.contested &= !account.is_verified();
         self.change.put(account);
         self.change.put(record);
+    }
+
+    /// Verifies the account on a proof that says nothing of its password.
+    pub fn verify_without_password(&self, account: &mut Account, record: &AddressRecord) {
+        if record.contested {
+            account.password = None;
+            account.end_access();
+        }
+        account.mark_verified(self.now);
     }
 
     /// Frees the account's address, if it has one, and gives the address. Its links die.
@@ -62,6 +72,7 @@ impl Draft<'_> {
         }
         account.link_epoch = Epoch::generate();
         account.pending = None;
+        account.placed_by_support = false;
         Ok(account.email.take())
     }
 
@@ -73,22 +84,36 @@ impl Draft<'_> {
         self.notify((&*account).into(), Notice::Changed { previous: previous.as_ref(), verified: false }).await
     }
 
-    /// Gives an unverified account's address back to whoever has just proved the mailbox. An account that
+    /// Gives an account's address back to whoever has just proved the mailbox. An account that
     /// nobody has used is deleted; any other keeps its data. The caller writes `record`.
     pub async fn release(&mut self, mut account: Stored<Account>, record: &mut AddressRecord) -> Result<Release> {
-        record.holder = None;
+        record.vacate();
         record.restore_verification_budget();
         if account.is_unused() {
             self.delete_account(&account, "disowned").await?;
             return Ok(Release::Deleted(account.id));
         }
         let previous = account.email.take();
+        account.verified_at = None;
         account.link_epoch = Epoch::generate();
         account.end_access();
         self.change.put(&account);
         self.audit(account.id, Action::ReleaseEmail);
         self.notify((&*account).into(), Notice::Changed { previous: previous.as_ref(), verified: false }).await?;
         Ok(Release::Kept)
+    }
+
+    /// A proved mailbox beats an unverified claim. None if the address's holder has proved it too.
+    pub async fn turn_out_unverified(
+        &mut self,
+        address: &Address,
+        record: &mut AddressRecord,
+    ) -> Result<Option<Release>> {
+        match read_holder(self.engine, address, record).await? {
+            None => Ok(Some(Release::Kept)),
+            Some(holder) if holder.is_verified() => Ok(None),
+            Some(holder) => self.release(holder, record).await.map(Some),
+        }
     }
 }
 

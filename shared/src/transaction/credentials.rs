@@ -1,14 +1,12 @@
 //! Checks a password within the wrong-password limits.
 
-use futures_util::future::join_all;
-
 use super::Caller;
 use super::claims::{read_account, read_address};
-use super::draft::Draft;
-use super::limits::{Limited, refund_all};
-use crate::error::Refusal;
+use super::counting::{confirm_all, count_all, refund_all};
+use super::draft::{Draft, erase_again_if_gone};
+use super::limits::Limited;
 use crate::records::{Account, Action, Event, UsernameClaim};
-use crate::table::{Counted, Stored};
+use crate::table::Stored;
 use crate::values::{AccountId, Address, Password, Username};
 use crate::{Engine, Error, Result};
 
@@ -24,7 +22,11 @@ pub struct Credentials {
 
 /// The account as it is now, unless its password has been replaced since `checked` was read.
 pub(crate) async fn read_again(engine: &Engine, checked: &Account) -> Result<Option<Stored<Account>>> {
-    Ok(read_account(engine, checked.id).await?.filter(|account| account.password_epoch == checked.password_epoch))
+    let account = read_account(engine, checked.id).await?;
+    if account.is_none() {
+        erase_again_if_gone(engine, checked.id).await;
+    }
+    Ok(account.filter(|account| account.password_epoch == checked.password_epoch))
 }
 
 /// The account, if the password is its own. An unknown name gets a stand-in id, so that it meets the
@@ -55,22 +57,24 @@ pub(crate) async fn check_password(
 
     let (subject, epoch) = account.as_ref().map_or((stand_in, "none"), |it| (it.id, it.password_epoch.as_str()));
     let own = [Limited::WrongPasswordsForAccountFromIp(subject, epoch), Limited::WrongPasswords(subject, epoch)];
-    let (counted, within_limits) = if hidden {
-        // A 429 on the account's own limits would show that an address and a username belong together, and
-        // its Retry-After when the owner signed in. So only what the caller's own network has typed answers 429,
-        // and the account's own limits make every password wrong.
-        let typed = [Limited::WrongPasswordsForAccountFromIp(stand_in, "typed"), Limited::WrongPasswordsFromIp];
-        let mut counted = count_all(engine, caller, &typed).await?;
-        match count_all(engine, caller, &own).await {
-            Ok(more) => {
-                counted.extend(more);
-                (counted, true)
-            }
-            Err(Error::Refused(_)) => (counted, false),
-            Err(error) => return Err(error),
-        }
-    } else {
-        (count_all(engine, caller, &[own[0], own[1], Limited::WrongPasswordsFromIp]).await?, true)
+    // With accounts hidden, a 429 on the account's own limits would show that an address and a username belong together,
+    // and its Retry-After when the owner signed in. So only what the caller's own network has typed answers 429,
+    // and the account's own limits make every password wrong.
+    let typed = [Limited::WrongPasswordsForAccountFromIp(stand_in, "typed")];
+    let (told, silent): (&[_], &[_]) = if hidden { (&typed, &own) } else { (&own, &[]) };
+    let is_just_reset = account.as_ref().is_some_and(|account| account.fresh_recovery(engine.clock.now()).is_some());
+    let (mut counted, ip_lock) =
+        match count_all(engine, caller, &[told, &[Limited::WrongPasswordsFromIp(stand_in)]].concat()).await {
+            // The new password gets through a locked IP address. Any other meets the lock, as for every other name.
+            Err(lock @ Error::Refused(_)) if is_just_reset => match count_all(engine, caller, told).await {
+                Ok(counted) => (counted, Some(lock)),
+                Err(_) => return Err(lock),
+            },
+            counted => (counted?, None),
+        };
+    let within_limits = match count_all(engine, caller, silent).await.map(|more| counted.extend(more)) {
+        Err(Error::Refused(_)) => false,
+        other => other.map(|()| true)?,
     };
 
     let hash = account.as_ref().and_then(|account| account.password.as_ref()).filter(|_| within_limits);
@@ -83,22 +87,10 @@ pub(crate) async fn check_password(
     // Nobody can ask for a stand-in's events, so they need not stay.
     let expires_at = if account.is_some() { event.expires_at } else { draft.now };
     draft.change.create(Event { expires_at, ..event });
-    draft.commit_refusal(Account::partition(subject)).await;
-    Ok(None)
-}
-
-/// Counts a guess against all of `limits` or against none, so that somebody who is locked out
-/// cannot go on using up the wider ones.
-async fn count_all(engine: &Engine, caller: &Caller, limits: &[Limited<'_>]) -> Result<Vec<Counted>> {
-    let (mut counted, mut refusals) = (Vec::new(), Vec::new());
-    for result in join_all(limits.iter().map(|limited| limited.count(engine, caller))).await {
-        match result {
-            Ok(one) => counted.extend(one),
-            Err(Error::Refused(Refusal::Limit { limit, retry_after })) => refusals.push((limit, retry_after)),
-            Err(error) => return Err(error),
-        }
+    tokio::join!(draft.commit_refusal(Account::partition(subject)), confirm_all(engine, &counted));
+    match &account {
+        Some(account) => erase_again_if_gone(engine, account.id).await,
+        None => drop(read_account(engine, stand_in).await),
     }
-    let Some((limit, wait)) = refusals.into_iter().max_by_key(|(_, wait)| *wait) else { return Ok(counted) };
-    refund_all(engine, &counted).await;
-    Err(Error::limit(limit, wait))
+    ip_lock.map_or(Ok(None), Err)
 }

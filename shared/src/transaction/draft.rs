@@ -3,9 +3,9 @@
 use super::Caller;
 use super::limits::Limited;
 use crate::clock::Timestamp;
-use crate::records::{Account, Action, Event};
-use crate::table::Change;
-use crate::values::{AccountId, sortable_id};
+use crate::records::{Account, Action, Erasure, Event};
+use crate::table::{Change, Stored};
+use crate::values::{AccountId, random_hex, sortable_id};
 use crate::{Engine, Error, Result};
 
 pub(crate) struct Draft<'a> {
@@ -49,7 +49,9 @@ impl<'a> Draft<'a> {
     /// Records a refused request that concerned `account`.
     pub async fn refuse(mut self, account: AccountId, action: Action, reason: &str) {
         self.audit_failure(account, action, reason);
+        let engine = self.engine;
         self.commit_refusal(Account::partition(account)).await;
+        erase_again_if_gone(engine, account).await;
     }
 
     /// Commits the record of a refused request, unless `partition` has had its day's share of them.
@@ -63,5 +65,20 @@ impl<'a> Draft<'a> {
         if let Err(error) = recorded {
             tracing::error!(%error, "a refusal could not be audited");
         }
+    }
+}
+
+/// For after a write to an account's partition that did not depend on the account. If that was deleted meanwhile,
+/// the write may have come after the sweep, and the next cleanup must sweep again.
+pub(crate) async fn erase_again_if_gone(engine: &Engine, account: AccountId) {
+    let marked = async {
+        if engine.table.get::<Account>(Account::key(account)).await?.is_some() {
+            return Ok(());
+        }
+        let mark = Erasure { account, began_at: engine.clock.now(), latecomer: Some(random_hex::<8>()) };
+        engine.table.commit(Change::new().with(&Stored::new(mark))).await
+    };
+    if let Err(error) = marked.await {
+        tracing::warn!(%error, %account, "a request could not see whether its account had been erased");
     }
 }

@@ -27,22 +27,28 @@ impl Draft<'_> {
         if let Some(username) = &account.username {
             self.change.remove(Kind::Username, UsernameClaim::key(username));
         }
-        self.change.create(Erasure { account: account.id, began_at: self.now });
-        self.notify((&**account).into(), Notice::Deleted { reason }).await
+        self.mark_for_erasure(account.id);
+        let organization = account.membership.as_ref().map(|membership| membership.organization.as_str());
+        self.notify((&**account).into(), Notice::Deleted { reason, organization }).await
+    }
+
+    pub fn mark_for_erasure(&mut self, account: AccountId) {
+        self.change.create(Erasure { account, began_at: self.now, latecomer: None });
     }
 }
 
 /// Sweeps a deleted account's partition. False if no erasure of it is under way. Safe to repeat.
 pub async fn finish_erasure(engine: &Engine, id: AccountId) -> Result<bool> {
-    let mark = Erasure::key(id);
     let remnants = engine.table.partition::<Remnant>(&Account::partition(id)).await?;
-    if !remnants.iter().any(|remnant| remnant.key == mark) {
+    let keys = remnants.iter().map(|remnant| remnant.key.clone());
+    let (marks, items): (Vec<Key>, Vec<Key>) = keys.partition(|key| key.sk.starts_with(Erasure::PREFIX));
+    if marks.is_empty() {
         return Ok(false);
     }
     // In this order, so that whatever is left after a crash can still be found.
     let links: Vec<Key> = remnants.iter().filter_map(|remnant| remnant.link.as_ref().map(Link::key)).collect();
-    let items: Vec<Key> = remnants.iter().map(|remnant| remnant.key.clone()).filter(|key| *key != mark).collect();
-    for keys in [links, items, vec![mark]] {
+
+    for keys in [links, items, marks] {
         engine.table.delete_all(&keys).await?;
     }
     Ok(true)

@@ -7,14 +7,14 @@ use tokio::sync::Mutex;
 use super::Caller;
 use super::draft::Draft;
 use super::limits::{Limited, Tally};
-use crate::error::{Limit, Refusal};
+use crate::error::Refusal;
 use crate::table::{Counted, until_settled};
 use crate::{Engine, Error, Result};
 
 /// Counts its request once, however often the operation starts over.
 ///
-/// [`Self::pass`] is all that an operation needs. Those on the way of every sign-up save a write by running inside
-/// [`Self::settle`], beginning with [`Self::admit`] and ending with [`Self::commit`].
+/// The operation runs inside [`Self::settle`]. It calls [`Self::pass`], or saves a write by beginning with
+/// [`Self::admit`] and ending with [`Self::commit`].
 pub(crate) struct IpLimit<'a> {
     engine: &'a Engine,
     tally: Option<Tally>,
@@ -41,10 +41,14 @@ impl<'a> IpLimit<'a> {
     }
 
     /// Runs the operation. A request that it refuses while the count is still owed is counted before it hears why.
+    /// One that another limit refuses is not counted, or it could fill this one and make its own `Retry-After` untrue.
     pub async fn settle<T, F: Future<Output = Result<T>>>(&self, attempt: impl FnMut() -> F) -> Result<T> {
         let outcome = until_settled(attempt).await;
         match outcome {
-            Err(Error::Refused(Refusal::Limit { limit: Limit::RequestsPerIp, .. })) => outcome,
+            Err(Error::Refused(Refusal::Limit { .. } | Refusal::StartAgain { .. })) => {
+                self.waive().await;
+                outcome
+            }
             Ok(_) | Err(Error::Refused(_)) => self.pass().await.and(outcome),
             Err(_) => outcome,
         }

@@ -2,16 +2,17 @@
 
 use std::time::Duration;
 
-use futures_util::future::join_all;
-
 use super::{Caller, Right};
 use crate::clock::{DAY, HOUR, MINUTE};
 use crate::error::Limit;
 use crate::records::{Account, AddressRecord, Key, Organization, Verification};
 use crate::settings::Limits;
-use crate::table::{Counted, Counter, Hit};
+use crate::table::{Counted, Counter, Full, Hit};
 use crate::values::{AccountId, Address};
 use crate::{Engine, Error, Result};
+
+/// How the sort key of every counter begins.
+pub const COUNTERS: &str = "COUNT#";
 
 /// The changes of address that one account can have open to undoing. It lists them, and none may be pushed out.
 pub const MAX_UNDOS: usize = 10;
@@ -31,14 +32,21 @@ pub fn mails_per_address(limits: &Limits) -> [(usize, Duration); 3] {
     [(limits.mails_per_address_hour, HOUR), (limits.mails_per_address_day, DAY), (1, limits.mail_cooldown)]
 }
 
+pub fn ip_partition(network: &str) -> String {
+    format!("IP#{network}")
+}
+
 /// The events that have a counter, whose window opens with the first of them.
 #[derive(Clone, Copy)]
 pub enum Limited<'a> {
     SignUpsFromIp,
+    /// Sign-ups that met a taken username. They are not counted as sign-ups.
+    TakenNamesFromIp,
     ResendsFromIp,
     ResetsFromIp,
     /// Each can mail another address, so one sign-up must not buy an endless supply of them.
-    AddressChanges(AccountId),
+    /// With the password's epoch, so that what a thief has spent ends with a recovery.
+    AddressChanges(AccountId, &'a str),
     /// For an organization's id. Anybody can make one, and must not be able to mail the world from it.
     Invitations(&'a str),
     /// For the partition of the record that the code is for.
@@ -48,7 +56,8 @@ pub enum Limited<'a> {
     WrongCodesAt(&'a Address),
     /// For an app's verifications, so that neither the public APIs nor another app can use them up.
     WrongCodesAtForApp(&'a Address, &'a str),
-    WrongPasswordsFromIp,
+    /// For the stand-in of the name that was typed. One name can fill only a tenth of it.
+    WrongPasswordsFromIp(AccountId),
     /// With the password's epoch, so that a reset lifts a lock-out that a stranger caused.
     WrongPasswords(AccountId, &'a str),
     WrongPasswordsForAccountFromIp(AccountId, &'a str),
@@ -59,7 +68,11 @@ pub enum Limited<'a> {
 impl Limited<'_> {
     fn exemption(self) -> Option<Right> {
         match self {
-            Self::SignUpsFromIp | Self::ResendsFromIp | Self::ResetsFromIp => Some(Right::SkipIpLimits),
+            Self::SignUpsFromIp
+            | Self::TakenNamesFromIp
+            | Self::ResendsFromIp
+            | Self::ResetsFromIp
+            | Self::WrongPasswordsFromIp(_) => Some(Right::SkipIpLimits),
             Self::Invitations(_) => Some(Right::ActAsAdmin),
             _ => None,
         }
@@ -68,14 +81,17 @@ impl Limited<'_> {
     /// The counter's partition and name, how many events it allows in how long, and what a refusal is called.
     fn rule(self, limits: &Limits, network: &str) -> (String, String, u32, Duration, Limit) {
         use Limit::{AddressChanges, Invitations, RequestsPerIp, WrongCodes, WrongPasswords};
-        let ip = || format!("IP#{network}");
+        let ip = || ip_partition(network);
         match self {
             Self::SignUpsFromIp => (ip(), "sign-ups".into(), limits.sign_ups_per_ip, limits.ip_window, RequestsPerIp),
+            Self::TakenNamesFromIp => {
+                (ip(), "names".into(), limits.taken_names_per_ip, limits.ip_window, RequestsPerIp)
+            }
             Self::ResendsFromIp => (ip(), "resends".into(), limits.resends_per_ip, limits.ip_window, RequestsPerIp),
             Self::ResetsFromIp => (ip(), "resets".into(), limits.resets_per_ip, limits.ip_window, RequestsPerIp),
-            Self::AddressChanges(id) => {
+            Self::AddressChanges(id, epoch) => {
                 let allowed = u32::try_from(limits.mails_per_address_day).unwrap_or(u32::MAX);
-                (Account::partition(id), "changes".into(), allowed, DAY, AddressChanges)
+                (Account::partition(id), format!("changes#{epoch}"), allowed, DAY, AddressChanges)
             }
             Self::Invitations(id) => {
                 (Organization::key(id).pk, "invitations".into(), limits.invitations_per_day, DAY, Invitations)
@@ -100,8 +116,8 @@ impl Limited<'_> {
                 DAY,
                 WrongCodes,
             ),
-            Self::WrongPasswordsFromIp => {
-                (ip(), "passwords".into(), limits.wrong_passwords_per_ip_day, DAY, WrongPasswords)
+            Self::WrongPasswordsFromIp(_) => {
+                (ip(), "hourly-passwords".into(), limits.wrong_passwords_per_ip_day, HOUR, WrongPasswords)
             }
             Self::WrongPasswords(id, epoch) => {
                 let name = format!("passwords#{epoch}");
@@ -122,8 +138,19 @@ impl Limited<'_> {
         if self.exemption().is_some_and(|right| caller.may(right)) {
             return None;
         }
-        let (partition, name, allowed, window, limit) = self.rule(&engine.settings.limits, &caller.network());
-        Some(Tally { hit: Counter { key: Key::new(partition, format!("COUNT#{name}")), allowed, window }.hit(), limit })
+        // A trusted server asks for many people, and shares no count with its neighbours.
+        let network = if caller.may(Right::SkipIpLimits) { "server".to_owned() } else { caller.network() };
+        let (partition, name, allowed, window, limit) = self.rule(&engine.settings.limits, &network);
+        let counter = Counter { key: Key::new(partition, format!("{COUNTERS}{name}")), allowed, window };
+        let hit = match self {
+            Self::WrongPasswordsFromIp(name) => {
+                counter.shared_hit(format!("{:.12}{}", name.compact(), rand::random_range(0..allowed.div_ceil(10))))
+            }
+            _ => counter.hit(),
+        };
+        let is_confirmed =
+            limit == Limit::WrongPasswords || matches!(self, Self::WrongCodes(_) | Self::WrongCodesForVerification(_));
+        Some(Tally { hit, limit, is_confirmed })
     }
 
     /// Counts one such event, or refuses it. None if the caller is exempt.
@@ -139,20 +166,25 @@ impl Limited<'_> {
 pub struct Tally {
     pub hit: Hit,
     limit: Limit,
+    /// It is a guess, which is refunded if it is right and confirmed if it is wrong.
+    is_confirmed: bool,
 }
 
 impl Tally {
     pub async fn count(&self, engine: &Engine) -> Result<Counted> {
-        engine.table.count(&self.hit, engine.clock.now()).await?.map_err(|wait| Error::limit(self.limit, wait))
+        engine.table.count(&self.hit, engine.clock.now()).await?.map_err(|full| self.refusal(&full))
     }
 
     /// At half the price. None if an ended window is in the way, and nothing was counted.
     pub async fn count_unless_ended(&self, engine: &Engine) -> Result<Option<Counted>> {
         let count = engine.table.count_unless_ended(&self.hit, engine.clock.now()).await?;
-        count.transpose().map_err(|wait| Error::limit(self.limit, wait))
+        count.transpose().map_err(|full| self.refusal(&full))
     }
-}
 
-pub async fn refund_all(engine: &Engine, counted: &[Counted]) {
-    join_all(counted.iter().map(|counted| engine.table.refund(counted))).await;
+    fn refusal(&self, full: &Full) -> Error {
+        match self.is_confirmed && full.is_unsettled {
+            true => Error::limit(Limit::UnderWay, Duration::from_secs(1)),
+            false => Error::limit(self.limit, full.wait),
+        }
+    }
 }

@@ -2,11 +2,12 @@
 
 use std::time::Duration;
 
+use super::claims::read_account;
 use super::draft::Draft;
 use super::mail::Envelope;
 use crate::records::{Holder, Link, LinkPurpose, Organization};
 use crate::table::Stored;
-use crate::values::{Address, Letter, LinkBase, Token, TokenHash};
+use crate::values::{Address, Letter, LinkBase, Name, Token, TokenHash};
 use crate::{Engine, Result};
 
 /// Where a verification link points.
@@ -31,9 +32,18 @@ pub async fn find_link(engine: &Engine, token: &str) -> Result<Option<Link>> {
     }
 }
 
+/// An invitation's link, unless it has expired or its sender's account has been recovered since.
+pub(crate) async fn read_invitation(engine: &Engine, hash: &TokenHash) -> Result<Option<Stored<Link>>> {
+    let link = read_link(engine, hash).await?.filter(|link| !link.has_expired(engine.clock.now()));
+    let Some((inviter, epoch)) = link.as_ref().and_then(|link| link.inviter.as_ref()) else { return Ok(link) };
+    let stands = read_account(engine, *inviter).await?.is_none_or(|inviter| inviter.password_epoch == *epoch);
+    Ok(link.filter(|_| stands))
+}
+
 /// The invitation behind a key and its organization, if both still stand.
 pub async fn find_invitation(engine: &Engine, key: &str) -> Result<Option<(Link, Organization)>> {
-    let link = find_link(engine, key).await?.filter(|link| !link.has_expired(engine.clock.now()));
+    let Some(key) = Token::parse(key) else { return Ok(None) };
+    let link = read_invitation(engine, &key.hash()).await?.map(Stored::into_inner);
     let Some(LinkPurpose::Invitation { organization }) = link.as_ref().map(|link| &link.purpose) else {
         return Ok(None);
     };
@@ -44,8 +54,15 @@ pub async fn find_invitation(engine: &Engine, key: &str) -> Result<Option<(Link,
 impl Draft<'_> {
     /// Stores a new link's hash, and gives its token.
     pub fn issue_link(&mut self, envelope: &Envelope<'_>, purpose: LinkPurpose, lifetime: Duration) -> Token {
+        let (token, link) = self.new_link(envelope, purpose, lifetime);
+        self.change.create(link);
+        token
+    }
+
+    /// The same for a caller that adds to the link, and then stores it.
+    pub fn new_link(&self, envelope: &Envelope<'_>, purpose: LinkPurpose, lifetime: Duration) -> (Token, Link) {
         let token = Token::generate();
-        self.change.create(Link {
+        let link = Link {
             hash: token.hash(),
             email: envelope.to.clone(),
             app: envelope.app.to_owned(),
@@ -53,8 +70,10 @@ impl Draft<'_> {
             purpose,
             issued_at: self.now,
             expires_at: self.now + lifetime,
-        });
-        token
+            disown: None,
+            inviter: None,
+        };
+        (token, link)
     }
 
     /// The verification mail for an address that `holder` has not verified yet.
@@ -73,9 +92,28 @@ impl Draft<'_> {
             disown: disown.hash(),
         };
         let token = self.issue_link(envelope, purpose, lifetime);
-        let disown = DisownToken { secret: disown, link: token.hash() };
+        // With no base of its own, a mail in the same app points where the first one did, if that is still allowed.
+        let apps = self.engine.apps().await?;
+        let first_base = holder.link_base.as_ref().filter(|_| envelope.app == holder.app).and_then(|base| {
+            apps.link_base(apps.or_default(&holder.app), self.caller.service.as_ref(), base.as_str()).ok()
+        });
+        let target = if matches!(target, LinkTarget::Page(None)) { &LinkTarget::Page(first_base) } else { target };
+        self.mail_link(envelope, holder.name.as_ref(), target, token, disown).await
+    }
+
+    /// The mail with a verification link's token, and its "this wasn't me" secret.
+    pub async fn mail_link(
+        &mut self,
+        envelope: &Envelope<'_>,
+        name: Option<&Name>,
+        target: &LinkTarget,
+        token: Token,
+        disown: Token,
+    ) -> Result<()> {
+        let (lifetime, disown) =
+            (self.engine.settings.link_lifetime, DisownToken { secret: disown, link: token.hash() });
         let letter = Letter::VerifyLink {
-            name: holder.name.clone().map(Into::into),
+            name: name.cloned().map(Into::into),
             link: self.verification_link(target, &token, envelope.to)?,
             disown_link: Some(self.caller.service()?.link("not-me", &[("token", &disown.expose())])),
             lifetime_seconds: lifetime.as_secs(),
@@ -83,7 +121,7 @@ impl Draft<'_> {
         self.mail(envelope, letter, Some(&token), lifetime).await
     }
 
-    pub fn verification_link(&self, target: &LinkTarget, token: &Token, to: &Address) -> Result<String> {
+    fn verification_link(&self, target: &LinkTarget, token: &Token, to: &Address) -> Result<String> {
         let (page, code) =
             ([("token", token.expose()), ("email", to.as_str())], [("verification_code", token.expose())]);
         Ok(match target {

@@ -15,6 +15,8 @@ use crate::{Engine, Error, Result};
 pub(crate) struct Mailbox {
     pub record: Stored<AddressRecord>,
     quota: Quota,
+    /// Why no code that it was sent now could work.
+    pub(super) barred: Option<Refusal>,
 }
 
 impl Mailbox {
@@ -28,7 +30,7 @@ impl Mailbox {
         let mut batch = engine.table.get_batch(&[&[key.clone(), Quota::key()], others].concat()).await?;
         let record = batch.take(&key)?.unwrap_or_else(|| Stored::new(AddressRecord::new(address)));
         let quota = batch.take(&Quota::key())?.map(Stored::into_inner).unwrap_or_default();
-        Ok((Self { record, quota }, batch))
+        Ok((Self { record, quota, barred: None }, batch))
     }
 
     /// Counts a mail whose secret lives for `lifetime`, or refuses it. The count is in `self.record`,
@@ -41,15 +43,39 @@ impl Mailbox {
         {
             return Err(Error::Refused(Refusal::Suppressed));
         }
-        let limits = &draft.engine.settings.limits;
-        let wait = self.quota.first_open_day(limits.daily_cap, draft.now).since(draft.now);
-        // A mail that the cap holds back must still leave its reader half of the secret's life.
-        if wait > lifetime / 2 {
-            return Err(Error::limit(Limit::DailyCap, wait - lifetime / 2));
+        if let Some(refusal) = self.refusal(draft.engine, budget, lifetime) {
+            return Err(Error::Refused(refusal));
         }
-        self.record
-            .spend(budget, mails_per_address(limits), draft.now)
-            .map_err(|wait| Error::limit(Limit::MailsPerAddress, wait))
+        self.record.spend(budget, draft.now);
+        Ok(())
+    }
+
+    /// `verdict` is another limit's, on the same request. Its wait is made long enough for the mail to go too.
+    pub fn heed<T>(&self, verdict: Result<T>, engine: &Engine, budget: Budget, lifetime: Duration) -> Result<T> {
+        let Err(Error::Refused(Refusal::Limit { limit, retry_after })) = verdict else { return verdict };
+        Err(match self.refusal(engine, budget, lifetime) {
+            Some(Refusal::Limit { retry_after: own, .. }) => Error::limit(limit, retry_after.max(own)),
+            Some(refusal) => Error::Refused(refusal),
+            None => Error::limit(limit, retry_after),
+        })
+    }
+
+    /// The one with the longest wait.
+    pub fn refusal(&self, engine: &Engine, budget: Budget, lifetime: Duration) -> Option<Refusal> {
+        let (limits, now) = (&engine.settings.limits, engine.clock.now());
+        let for_guesses = match self.barred {
+            Some(Refusal::Limit { retry_after, .. }) => retry_after,
+            Some(refusal) => return Some(refusal),
+            None => Duration::ZERO,
+        };
+        let waits = [
+            (Limit::WrongCodes, for_guesses),
+            // A mail that the cap holds back must still leave its reader half of the secret's life.
+            (Limit::DailyCap, self.quota.first_open_day(limits.daily_cap, now).since(now + lifetime / 2)),
+            (Limit::MailsPerAddress, self.record.room_at(budget, mails_per_address(limits)).since(now)),
+        ];
+        let longest = waits.into_iter().filter(|(_, wait)| !wait.is_zero()).max_by_key(|(_, wait)| *wait);
+        longest.map(|(limit, retry_after)| Refusal::Limit { limit, retry_after })
     }
 }
 
@@ -107,8 +133,14 @@ impl Draft<'_> {
 
     /// Tells the owner what the reply may not: that this address already has an account.
     pub async fn mail_account_exists(&mut self, holder: &Holder, to: &Address) -> Result<()> {
-        let link = self.caller.service()?.link("forgot-password", &[("email", to.as_str()), ("app", &holder.app)]);
-        self.mail(&Envelope::for_holder(holder, to), Letter::AccountExists { forgot_password_link: link }, None, DAY)
-            .await
+        let app = self.caller.mail_app(&holder.app);
+        let link = self.caller.service()?.link("forgot-password", &[("email", to.as_str()), ("app", app)]);
+        self.mail(
+            &Envelope { app, ..Envelope::for_holder(holder, to) },
+            Letter::AccountExists { forgot_password_link: link },
+            None,
+            DAY,
+        )
+        .await
     }
 }

@@ -3,6 +3,8 @@
 mod caller;
 pub(crate) mod challenge;
 pub(crate) mod claims;
+pub(crate) mod contest;
+pub(crate) mod counting;
 pub(crate) mod credentials;
 pub(crate) mod draft;
 pub(crate) mod erasure;
@@ -11,6 +13,7 @@ pub(crate) mod limits;
 pub(crate) mod links;
 pub(crate) mod mail;
 pub(crate) mod notice;
+pub(crate) mod receipt;
 pub(crate) mod sign_in;
 pub(crate) mod verification;
 

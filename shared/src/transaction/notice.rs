@@ -39,7 +39,8 @@ impl<'a> From<&'a Account> for Subject<'a> {
 
 pub(crate) enum Notice<'a> {
     Registered { verified: bool },
-    Deleted { reason: &'a str },
+    Deleted { reason: &'a str, organization: Option<&'a str> },
+    Unverified,
     VerificationSent,
     VerificationFailed { reason: &'a str },
     Verified { method: &'a str },
@@ -52,7 +53,11 @@ impl Notice<'_> {
     fn describe(&self) -> (&'static str, Value) {
         match self {
             Self::Registered { verified } => ("account.registered", json!({"email_verified": verified})),
-            Self::Deleted { reason } => ("account.deleted", json!({"reason": reason})),
+            Self::Deleted { reason, organization: None } => ("account.deleted", json!({"reason": reason})),
+            Self::Deleted { reason, organization } => {
+                ("account.deleted", json!({"reason": reason, "organization_id": organization}))
+            }
+            Self::Unverified => ("email.unverified", json!({})),
             Self::VerificationSent => ("email.verification_sent", json!({})),
             Self::VerificationFailed { reason } => ("email.verification_failed", json!({"reason": reason})),
             Self::Verified { method } => ("email.verified", json!({"method": method})),

@@ -5,10 +5,10 @@ use serde::{Deserialize, Serialize};
 use super::draft::Draft;
 use crate::Result;
 use crate::keys::{ACCESS_AUDIENCE, Purpose};
-use crate::records::{Account, Action, SignIn};
+use crate::records::{Account, Action, PreviousToken, Record, SignIn};
 use crate::settings::LoginPolicy;
 use crate::table::Stored;
-use crate::values::{AccountId, Address, Token, TokenHash};
+use crate::values::{AccountId, Address, Token, TokenHash, random_hex};
 
 pub const FULL_SCOPE: &str = "account";
 /// What the `restrict` policy gives an unverified account.
@@ -58,6 +58,7 @@ impl Chain {
             id: self.token.hash(),
             password_epoch: account.password_epoch.clone(),
             refresh: None,
+            previous: None,
             expires_at: draft.now + Purpose::Auth.lifetime(),
         })
     }
@@ -87,7 +88,14 @@ pub async fn advance(
 ) -> Result<Tokens> {
     let engine = draft.engine;
     let secret = Token::generate();
-    sign_in.refresh = Some(secret.hash());
+    let (used, grace) = (sign_in.refresh.replace(secret.hash()), engine.settings.refresh_grace);
+    sign_in.previous = match used.filter(|_| !grace.is_zero()) {
+        Some(hash) => {
+            let successor = engine.keys.seal(&sign_in.item_key(), &secret.expose()).await?;
+            Some(PreviousToken { hash, until: draft.now + grace, successor })
+        }
+        None => None,
+    };
     sign_in.expires_at = draft.now + engine.settings.sign_in_lifetime;
     draft.change.put(&sign_in);
     // Either way the commit fails if a reset or the cleanup has reached the account since it was read.
@@ -97,14 +105,26 @@ pub async fn advance(
         account.ever_signed_in = true;
         draft.change.put(account);
     }
+    tokens(draft, account, chain, secret.expose()).await
+}
+
+/// The refresh token that ends in `secret`, and a new access token.
+pub async fn tokens(draft: &Draft<'_>, account: &Account, chain: &Chain, secret: &str) -> Result<Tokens> {
+    let engine = draft.engine;
     let limited = !account.is_verified() && engine.settings.login_policy == LoginPolicy::Restrict;
     let claims = AccessClaims {
         sub: account.id,
-        sid: sign_in.id.clone(),
+        sid: chain.token.hash(),
         scope: if limited { LIMITED_SCOPE } else { FULL_SCOPE }.to_owned(),
         email: account.email.clone(),
         email_verified: account.is_verified(),
     };
-    let access = engine.signer().await?.sign(draft.caller.service()?.as_str(), ACCESS_AUDIENCE, draft.now, claims)?;
-    Ok(Tokens { access, refresh: format!("{}{}", chain.expose(), secret.expose()) })
+    let access = engine.signer().await?.sign(
+        draft.caller.service()?.as_str(),
+        ACCESS_AUDIENCE,
+        draft.now,
+        &random_hex::<12>(),
+        claims,
+    )?;
+    Ok(Tokens { access, refresh: format!("{}{secret}", chain.expose()) })
 }

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use percent_encoding::percent_decode_str;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
@@ -42,6 +43,15 @@ impl Address {
     /// From a query string. No address has a space, so one inside it is a `+` that was not encoded.
     pub fn parse_from_query(text: &str) -> Result<Self, Invalid> {
         Self::parse(&text.trim().replace(' ', "+"))
+    }
+
+    /// What a link's `email` parameter can have been, if a front end has decoded it too often or too seldom.
+    /// The plain reading comes first.
+    pub fn readings(text: &str) -> Result<Vec<Self>, Invalid> {
+        let decoded = |text: &String| Some(percent_decode_str(text).decode_utf8_lossy().into_owned());
+        let spellings = std::iter::successors(Some(text.to_owned()), decoded).take(3);
+        let readings: Vec<Self> = spellings.filter_map(|text| Self::parse_from_query(&text).ok()).collect();
+        if readings.is_empty() { Self::parse(text).map(|address| vec![address]) } else { Ok(readings) }
     }
 
     pub fn as_str(&self) -> &str {

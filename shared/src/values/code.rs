@@ -25,7 +25,7 @@ impl Code {
         // A leading minus makes it a negative number rather than a code with a separator.
         match digits.filter(|_| !text.trim_start().starts_with('-')) {
             Some(digits) if digits.len() == 6 => Ok(Self(digits.into())),
-            Some(_) => Err(Invalid::new("len", "The code must have six digits")),
+            Some(_) => Err(Invalid::new("len", "The code must have six digits").against(6)),
             None => Err(Invalid::new("numeric", "The code must consist of digits")),
         }
     }

@@ -6,10 +6,16 @@
 pub struct Invalid {
     pub rule: &'static str,
     pub reason: String,
+    /// The bound of a rule about length.
+    pub argument: Option<usize>,
 }
 
 impl Invalid {
     pub fn new(rule: &'static str, reason: impl Into<String>) -> Self {
-        Self { rule, reason: reason.into() }
+        Self { rule, reason: reason.into(), argument: None }
+    }
+
+    pub fn against(self, bound: usize) -> Self {
+        Self { argument: Some(bound), ..self }
     }
 }

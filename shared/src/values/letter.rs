@@ -1,5 +1,7 @@
 //! The mails that Mailproof sends.
 
+use std::time::Duration;
+
 use serde::{Deserialize, Serialize};
 
 /// What a mail says. It is stored, sealed, in the outbox, so its serialized form is part of the
@@ -7,7 +9,7 @@ use serde::{Deserialize, Serialize};
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(tag = "kind", rename_all = "snake_case")]
 pub enum Letter {
-    /// Proves an address. `disown_link` is "this wasn't me"; a verified account's new address gets none.
+    /// Proves an address. `disown_link` is "this wasn't me".
     VerifyLink {
         name: Option<String>,
         link: String,
@@ -39,6 +41,10 @@ pub enum Letter {
         undo_link: String,
         lifetime_seconds: u64,
     },
+    /// Goes to the address that an undo has taken the account away from.
+    ChangeUndone {
+        name: Option<String>,
+    },
     Invitation {
         organization: String,
         link: String,
@@ -52,6 +58,29 @@ pub enum Letter {
 }
 
 impl Letter {
+    /// The same letter when it leaves `late`: it gives its secrets no more time than they have left.
+    pub fn sent(mut self, late: Duration) -> Self {
+        // Lifetimes are rounded down to be said, so a moment's delay would turn 24 hours into 23.
+        let shorten = |seconds: &mut u64| {
+            if late.as_secs() > *seconds / 10 {
+                *seconds = seconds.saturating_sub(late.as_secs());
+            }
+        };
+        match &mut self {
+            Self::VerifyLink { lifetime_seconds, .. }
+            | Self::VerifyCode { lifetime_seconds, .. }
+            | Self::ResetPassword { lifetime_seconds, .. }
+            | Self::AddressChanged { lifetime_seconds, .. }
+            | Self::Invitation { lifetime_seconds, .. } => shorten(lifetime_seconds),
+            Self::Verification { link, code, .. } => {
+                link.iter_mut().chain(code.iter_mut()).for_each(|(_, seconds)| shorten(seconds));
+                code.take_if(|(_, seconds)| *seconds < 60 && link.is_some());
+            }
+            Self::ChangeUndone { .. } | Self::AccountExists { .. } => {}
+        }
+        self
+    }
+
     /// The serialized `kind`, which also names the letter's template folder.
     pub fn kind(&self) -> &'static str {
         match self {
@@ -60,6 +89,7 @@ impl Letter {
             Self::Verification { .. } => "verification",
             Self::ResetPassword { .. } => "reset_password",
             Self::AddressChanged { .. } => "address_changed",
+            Self::ChangeUndone { .. } => "change_undone",
             Self::Invitation { .. } => "invitation",
             Self::AccountExists { .. } => "account_exists",
         }

@@ -107,6 +107,10 @@ impl LinkBase {
         self.0.as_str().trim_end_matches('/')
     }
 
+    pub(crate) fn url(&self) -> &Url {
+        &self.0
+    }
+
     pub fn origin(&self) -> Origin {
         Origin::of(&self.0)
     }

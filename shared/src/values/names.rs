@@ -53,7 +53,11 @@ impl Name {
     fn parse_up_to(most: usize, text: &str) -> Result<Self, Invalid> {
         let text = text.trim();
         if !(1..=most).contains(&text.chars().count()) {
-            return Err(Invalid::new("length", format!("Must be 1-{most} characters")));
+            return Err(Invalid::new("length", format!("Must be 1-{most} characters")).against(if text.is_empty() {
+                1
+            } else {
+                most
+            }));
         }
         // Joiners stay, since scripts and emoji need them. Direction overrides would reorder the mail's own words.
         let breaks_out = |c: &char| c.is_control() || matches!(c, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}');

@@ -49,16 +49,17 @@ impl PasswordPolicy {
             && has(char::is_numeric)
             && has(|c| !c.is_alphanumeric());
         if length > self.max_length {
-            Err(Invalid::new("max", format!("Password must be at most {} characters", self.max_length)))
+            Err(Invalid::new("max", format!("Password must be at most {} characters", self.max_length))
+                .against(self.max_length))
         } else if self.classes && (length < least || !has_classes) {
             Err(Invalid::new(
                 "password",
                 format!(
                     "Password must be at least {least} characters with uppercase, lowercase, number, and special character"
                 ),
-            ))
+            ).against(least))
         } else if !self.classes && length < least {
-            Err(Invalid::new("min", format!("Password must be at least {least} characters")))
+            Err(Invalid::new("min", format!("Password must be at least {least} characters")).against(least))
         } else {
             Ok(Password::offered(text))
         }

@@ -9,7 +9,7 @@ async fn an_account_that_never_verified_is_purged_after_30_days_with_all_that_it
     let receiver = Receiver::accepting().await;
     let app = TestApp::setup().webhooks_to(&receiver).proxied().start().await;
     let id = app.unverified("ann", ANN).await;
-    app.advance(30 * DAY - HOUR).await;
+    app.advance(29 * DAY).await;
     // More events than one batch of deletions takes.
     for _ in 0..20 {
         app.verify("wrong", ANN).await.expect(401);
@@ -18,6 +18,7 @@ async fn an_account_that_never_verified_is_purged_after_30_days_with_all_that_it
         app.resend(ANN).await.expect(200);
     }
     let token = app.last_mail(ANN).await.token();
+    app.advance(DAY - HOUR).await;
     assert_eq!(app.expect_no_change(app.cleanup()).await.json, report(0, 0, 0));
     assert_eq!(traces_of_ann(&app, &id).await, ["account", "address", "counter", "event", "link", "mail", "username"]);
     app.advance(HOUR).await;

@@ -49,12 +49,12 @@ async fn clean_up_during(app: &TestApp, action: impl Future<Output = Reply>) -> 
 }
 
 #[tokio::test]
-async fn somebody_who_verifies_while_the_cleanup_runs_keeps_the_account() {
+async fn somebody_who_asks_for_a_link_while_the_cleanup_runs_keeps_the_account() {
     let (app, ids) = start_with_old_accounts(1).await;
-    app.resend(ANN).await.expect(200);
-    let token = app.last_mail(ANN).await.token();
 
-    assert_eq!(clean_up_during(&app, app.verify(&token, ANN)).await, report(0, 1, 0));
+    assert_eq!(clean_up_during(&app, app.resend(ANN)).await, report(0, 1, 0));
+
+    app.verify(&app.last_mail(ANN).await.token(), ANN).await.expect(200);
 
     assert!(app.is_verified(ANN).await);
     assert_eq!(app.events(&ids[0]).await, ["register:success", "resend:success", "verify:success"]);

@@ -27,6 +27,7 @@ async fn a_created_customer_has_no_password_and_gets_no_mail_until_an_admin_asks
     assert_eq!(bo.json, view(&bo, "crm-7", "Bo", "bo@example.com", true));
     assert!(app.all_mails().await.is_empty());
     app.login("bo@example.com", PASSWORD).await.expect(401);
+    app.advance(MINUTE).await;
     assert_eq!(
         app.expect_no_change(app.admin("POST", CREATE, full)).await.expect(409).json,
         json!({"error": {"statusCode": 409, "code": "email_taken", "message": "Email already registered"}})

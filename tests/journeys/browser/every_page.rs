@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 
 use mailproof_shared::operations::bounce::{Feedback, record_feedback};
 use mailproof_shared::values::Address;
-use mailproof_tests::{AwsReply, DAY, Mail, PASSWORD, Send, TestApp, json, parameter};
+use mailproof_tests::{AwsReply, DAY, HOUR, Mail, PASSWORD, Send, TestApp, json, parameter};
 use thirtyfour::prelude::*;
 
 use super::chromium::Chromium;
@@ -27,6 +27,7 @@ async fn every_page_and_mail_is_accessible_and_works_without_javascript() {
     tour.disowning().await;
     tour.changing_the_address_and_back().await;
     tour.resetting_the_password().await;
+    tour.meeting_a_rival().await;
     tour.being_invited().await;
     tour.reading_other_languages().await;
     tour.coming_too_late().await;
@@ -108,8 +109,9 @@ impl Tour {
         self.press().await;
         self.browser.sees("body", "Welcome to the shop").await;
 
+        self.open(mail.link()).await;
+        self.is_at("already-verified", "Already verified").await;
         self.open(mail.link_to("not-me")).await;
-        self.press().await;
         self.is_at("disown-too-late", "This address is already verified").await;
         self.press().await;
         self.browser.sees("h1", "Reset your password").await;
@@ -128,7 +130,6 @@ impl Tour {
         let lost = shop::change_address(&self.app, "ann", "cat@example.com").await;
         self.app.verified("cat", "cat@example.com").await;
         self.open(lost.link()).await;
-        self.press().await;
         self.is_at("address-taken", "This address is already in use").await;
 
         self.app.press(shop::change_address(&self.app, "ann", "ann@example.org").await.link()).await.expect(200);
@@ -140,6 +141,10 @@ impl Tour {
         self.press().await;
         self.is_at("undone", "Your address is restored").await;
         assert!(self.app.is_verified("ann@example.com").await);
+        self.read(&self.app, &self.app.last_mail("ann@example.org").await, "mail-change-undone").await;
+        self.app.advance(HOUR).await;
+        self.open(notice.link()).await;
+        self.is_at("undone-earlier", "Your address is restored").await;
         self.press().await;
         self.is_at("reset-sent", "Check your inbox").await;
     }
@@ -173,6 +178,41 @@ impl Tour {
         self.press().await;
         self.browser.sees("h1", "Check your inbox").await;
         assert_ne!(self.app.last_mail("ann@example.com").await.token(), mail.token());
+    }
+
+    async fn meeting_a_rival(&self) {
+        let (app, other) = (&self.app, "Another Pass 456!");
+        let contest =
+            async |email: &str| app.post("/api/v1/users", json!({"email": email, "password": other})).await.expect(409);
+        self.open(self.register("hal").await.link()).await;
+        contest("hal@example.com").await;
+        self.press().await;
+        self.is_at("verified-without-password", "Email verified").await;
+
+        let mail = self.register("ida").await;
+        contest("ida@example.com").await;
+        self.open(mail.link()).await;
+        self.is_at("contested", "Verify your email address").await;
+        self.browser.fill("#password", PASSWORD).await;
+        self.press().await;
+        self.browser.sees("h1", "Email verified").await;
+
+        let id = app.login("ida", PASSWORD).await.string("/user/id");
+        app.press(shop::change_address(app, "ida", "ida@example.org").await.link()).await.expect(200);
+        let undo = app.last_mail("ida@example.com").await;
+        app.verified("decoy", "ida@example.com").await;
+        self.open(undo.link()).await;
+        self.is_at("undo-and-evict", "Undo the change of address?").await;
+
+        app.admin("PATCH", &format!("/api/Customers/{id}"), json!({"emailVerified": false})).await.expect(200);
+        app.post("/api/v1/auth/forgot-password", json!({"email": "ida@example.org"})).await.expect(200);
+        self.open(app.last_mail("ida@example.org").await.link()).await;
+        self.is_at("reset-new-account", "Choose a new password").await;
+        self.browser.fill("#password", other).await;
+        self.browser.click(".choice").await;
+        self.press().await;
+        self.browser.sees("h1", "Password changed").await;
+        assert_eq!(app.login("ida", other).await["user"]["id"], id);
     }
 
     async fn being_invited(&self) {

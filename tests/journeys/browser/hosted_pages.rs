@@ -76,7 +76,7 @@ async fn an_expired_links_button_mails_a_new_link_in_the_same_look_and_language(
     app.press(new.link()).await.expect(200);
     assert!(app.is_verified("ann@example.com").await);
 
-    assert!(app.press(old.link()).await.expect(200).text.contains("E-Mail-Adresse bestätigt"));
+    assert!(app.press(old.link()).await.expect(200).text.contains("Bereits bestätigt"));
     assert_eq!(app.all_mails().await.len(), 2);
 }
 
@@ -103,7 +103,7 @@ async fn a_used_reset_links_page_keeps_the_apps_look_and_the_language() {
     assert_german_shop(&app.submit(mail.link(), &form, &[("password", PASSWORD)]).await.expect(200));
 
     assert_german_shop(&app.get(mail.link()).await.expect(400));
-    assert_german_shop(&app.submit(mail.link(), &form, &[("password", PASSWORD)]).await.expect(400));
+    assert_german_shop(&app.submit(mail.link(), &form, &[("password", "Another-Pass-456")]).await.expect(400));
 }
 
 #[tokio::test]

@@ -219,16 +219,20 @@ async fn resends_add_codes_even_at_once_until_the_limit_and_the_first_code_still
 
     let refused: Vec<&Reply> = replies.iter().filter(|reply| reply.status != 201).collect();
     assert_eq!(refused.iter().map(|reply| error_of(reply)).collect::<Vec<_>>(), ["429 user/400"; 2]);
-    assert!(refused[0].header("retry-after").unwrap().parse::<u64>().unwrap() <= HOUR);
+    // The token would not outlast the wait.
+    assert!(refused[0].header("retry-after").is_none() && refused[0].text.contains("Start again in 60 minutes"));
     assert_eq!(error_of(&without_effect(&app, post_user(&app, ANN, json!({}))).await), "429 user/400");
     // While another account has the address a right code gets 409 and a wrong one 400, so all six can be tried.
-    let holder = app.admin("POST", "/api/Customers/register", json!({"email": ANN, "name": "Ann"})).await.expect(201);
+    let holder = json!({"email": ANN, "name": "Ann", "emailVerified": true});
+    let holder = app.admin("POST", "/api/Customers/register", holder).await.expect(201);
     let mails = app.mails(ANN).await;
     assert_eq!(mails.len(), 6);
     for mail in mails {
         assert_eq!(error_of(&app.send_code(&pending.token, mail.code()).await), "409 user/1");
     }
-    app.admin("DELETE", &format!("/api/Customers/{}", holder.string("/id")), Value::Null).await.expect(204);
+    app.admin("PATCH", &format!("/api/Customers/{}", holder.string("/id")), json!({"emailVerified": false}))
+        .await
+        .expect(200);
     pending.finish(&app).await.expect(201);
 }
 

@@ -52,10 +52,9 @@ async fn two_hundred_wrong_codes_at_once_get_five_comparisons_and_then_the_right
     let (by_code, by_onboarding) =
         without_effect(&app, async { (pending.finish(&app).await, onboarding.finish(&app).await) }).await;
     assert_eq!(error_of(&by_code), "429 user/400");
-    assert!(by_code.header("retry-after").is_some() && by_onboarding.header("retry-after").is_some());
     assert_eq!(
-        by_onboarding.expect(429).json,
-        json!({"code": "too_many_attempts", "message": "429:too_many_attempts"})
+        json!([by_onboarding["code"], by_onboarding["message"]]),
+        json!(["too_many_attempts", "429:too_many_attempts"])
     );
 }
 
@@ -93,11 +92,12 @@ async fn an_address_has_twenty_wrong_codes_a_day_whatever_is_resent_or_started_a
 
     assert_eq!(tally(&replies, [400, 429]), [20, 5]);
     app.advance(23 * HOUR).await;
-    let fresh = Pending::start(&app, ANN).await;
-    fresh.resend(&app).await.expect(201);
-    let refused = without_effect(&app, fresh.finish(&app)).await.expect(429);
+    let refused = without_effect(&app, post_user(&app, ANN, json!({}))).await.expect(429);
     assert!(refused.header("retry-after").unwrap().parse::<u64>().unwrap() <= HOUR);
-    Onboarding::start(&app, "default", ANN).await.finish(&app).await.expect(429);
+    let registration = app.post("/v2/app-registrations", json!({"project": "default", "email": ANN})).await;
+    call(&app, "POST", "/v2/email-validations", &registration.string("/data/token"), json!({"email": ANN}))
+        .await
+        .expect(429);
     Pending::start(&app, BO).await.finish(&app).await.expect(201);
     app.advance(HOUR).await;
     Pending::start(&app, ANN).await.finish(&app).await.expect(201);

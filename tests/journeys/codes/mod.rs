@@ -10,4 +10,4 @@ mod jwts;
 mod onboarding_api;
 mod organizations;
 mod other_clients;
-mod steps;
+pub mod steps;

@@ -57,6 +57,7 @@ async fn a_registration_is_completed_by_its_validation_which_gives_a_proof_and_m
     );
     let completed = status(&own, "COMPLETED", json!({"_id": own.validation, "status": "validated"}));
     assert_eq!(own.status(&app).await.json, completed);
+    app.advance(MINUTE).await;
     without_effect(&app, async {
         expect_error(own.guess(&app, app.last_mail(ANN).await.code()).await, 404, "email_validation_not_found");
         assert_eq!(own.send(&app).await.expect(409)["code"], "PreconditionFailed");
@@ -134,9 +135,7 @@ async fn the_right_code_sent_several_times_at_once_gives_one_proof() {
 
     let replies = join_all((0..4).map(|_| own.guess(&app, code.as_str()))).await;
 
-    let mut statuses: Vec<u16> = replies.iter().map(|reply| reply.status).collect();
-    statuses.sort();
-    assert_eq!(statuses, [200, 404, 404, 404]);
+    assert!(replies.iter().all(|reply| reply.string("/data/proof") == replies[0].string("/data/proof")));
 }
 
 #[tokio::test]

@@ -33,7 +33,7 @@ async fn the_founder_owns_the_organization_and_an_invitation_admits_its_one_addr
     // The invitation stays used even when its address is free again.
     app.admin("DELETE", &format!("/api/Customers/{}", member["id"].as_str().unwrap()), Value::Null).await.expect(204);
     without_effect(&app, async {
-        assert_eq!(error_of(&second.finish(&app).await), "400 invitation/3");
+        assert_eq!(error_of(&second.finish(&app).await), "401 user/406");
         assert_eq!(error_of(&post_user(&app, BO, key).await), "400 invitation/3");
     })
     .await;

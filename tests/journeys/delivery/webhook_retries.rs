@@ -83,8 +83,8 @@ async fn after_three_days_deliveries_are_listed_page_by_page_and_can_be_replayed
     app.expect_no_change(app.post(&format!("/api/WebhookFailures/{id}/replay"), json!({}))).await.expect(401);
     replay(&app, id).await.expect(204);
     assert_eq!(listed[0]["eventId"], event_id(&receiver.wait_for(attempts + 1).await[attempts]));
-    for spent_or_unknown in [id, "nonsense"] {
-        app.expect_no_change(replay(&app, spent_or_unknown)).await.expect(404);
+    for (spent_or_unknown, status) in [(id, 204), ("nonsense", 404), (&"0".repeat(24), 404)] {
+        app.expect_no_change(replay(&app, spent_or_unknown)).await.expect(status);
     }
     assert_eq!(failures(&app, "").await["failures"], json!(listed[1..]));
 

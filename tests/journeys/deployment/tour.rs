@@ -32,6 +32,7 @@ pub async fn drive_everything(setup: Setup) -> Vec<AwsCall> {
     Box::pin(tour.admin()).await;
     Box::pin(tour.workers()).await;
     tour.expect_every_route();
+    receiver.received().iter().for_each(|request| expect_described(&request.json()));
 
     let hidden = setup.set("MAILPROOF_HIDE_ACCOUNTS", true).set("MAILPROOF_HIDE_FLOOR_MS", 0).start().await;
     hidden.verified("ann", ANN).await;
@@ -43,6 +44,15 @@ pub async fn drive_everything(setup: Setup) -> Vec<AwsCall> {
     hidden.advance(31 * DAY).await;
     assert_eq!(hidden.cleanup().await["purged"], 1);
     [tour.app.proxy().take_calls(), hidden.proxy().take_calls()].concat()
+}
+
+/// The OpenAPI file has the event, and all the fields of its data.
+fn expect_described(event: &Value) {
+    let file: Value = serde_json::from_str(&std::fs::read_to_string(repository("docs/openapi.json")).unwrap()).unwrap();
+    let follow = |schema: &Value| &file.pointer(&schema["$ref"].as_str().unwrap()[1..]).unwrap()["properties"];
+    let body = &file["webhooks"][event["type"].as_str().unwrap()]["post"]["requestBody"]["content"]["application/json"];
+    let fields = follow(&follow(&body["schema"])["data"]);
+    assert!(event["data"].as_object().unwrap().keys().all(|name| fields.get(name).is_some()), "{event}");
 }
 
 impl Tour {
@@ -138,12 +148,23 @@ impl Tour {
         self.get(invitation.link(), "").await;
         self.sign_up("member@example.com", json!({"invitationKey": parameter(invitation.link(), "invitationKey")}))
             .await;
+        let member = self.app.login("ann", PASSWORD).await.string("/access_token");
+        self.send(
+            &format!("POST {organization}/invitations/email"),
+            &access,
+            json!({"invitees": [{"email": ANN}]}),
+            201,
+        )
+        .await;
+        let key = parameter(self.app.last_mail(ANN).await.link(), "invitationKey");
+        self.send("POST /api/v1/me/invitations", &member, json!({"invitationKey": key}), 200).await;
         self.send(&format!("DELETE {organization}"), &access, Value::Null, 204).await;
 
         let pair = self.send("PATCH /api/v1/me/sessions", "", json!({"refreshToken": pair["refreshToken"]}), 200).await;
         self.send("DELETE /api/v1/me/sessions", "", json!({"refreshToken": pair["refreshToken"]}), 204).await;
         self.get("/.well-known/jwks.json", "").await;
         self.get("/.well-known/openid-configuration", "").await;
+        self.get("/.well-known/oauth-authorization-server", "").await;
     }
 
     async fn onboarding(&self) {
@@ -196,6 +217,7 @@ impl Tour {
         let client = self.app.command(&["client", "add", "office"]).await.success();
         let mut grant: Vec<(&str, &str)> = client.lines().filter_map(|line| line.split_once('=')).collect();
         grant.push(("grant_type", "client_credentials"));
+        self.form("/oauth2/token", &grant).await;
         let admin = &self.form("/oauth/token", &grant).await.string("/access_token");
 
         let created =
@@ -210,6 +232,7 @@ impl Tour {
         for target in [&customer, &format!("{customer}/events"), "/api/Customers?email=dee@example.com"] {
             self.get(target, admin).await;
         }
+        self.send("DELETE /api/Limits?email=ann@example.com&ip=203.0.113.9", admin, Value::Null, 204).await;
         self.send(&format!("DELETE {customer}"), admin, Value::Null, 204).await;
 
         let failure = self.get("/api/WebhookFailures", admin).await.string("/failures/0/id");

@@ -122,6 +122,7 @@ impl Journey {
         person.story.events.extend([REGISTERED, VERIFIED]);
         if self.signs_in {
             let tokens = person.expect(201, person.post(SESSIONS, json!({"authToken": created["authToken"]}))).await?;
+            accept_an_invitation(person, &tokens.string("/accessToken")).await?;
             refresh_and_sign_out(person, tokens.string("/refreshToken")).await?;
         }
         Some(())
@@ -189,9 +190,15 @@ impl Journey {
             person.expect(204, person.as_admin(resend)).await?;
             person.story.mails += 1;
         }
+        let clear = person.request("DELETE", &format!("/api/Limits?email={}", person.email()));
+        person.expect(204, person.as_admin(clear)).await?;
         let verify = person.request("PATCH", &path).json(&json!({"emailVerified": true}));
         person.expect(200, person.as_admin(verify)).await?;
         person.story.events.push(VERIFIED);
+        if self.signs_in {
+            let grant = [("grant_type", "client_credentials"), ("client_id", "nobody"), ("client_secret", "none")];
+            person.expect(401, person.request("POST", "/oauth2/token").form(&grant)).await?;
+        }
         if self.is_deleted {
             if self.resends {
                 // Erasure rightly takes unsent mail with it.
@@ -212,6 +219,23 @@ async fn create_customer(person: &mut Person<'_>) -> Option<String> {
     Some(id)
 }
 
+/// To the person's own organization, which changes no role.
+async fn accept_an_invitation(person: &mut Person<'_>, access: &str) -> Option<()> {
+    let me = person.expect(200, person.request("GET", "/api/v1/me").bearer_auth(access)).await?;
+    let path = format!("/api/v1/organizations/{}/invitations/email", me.string("/organization/id"));
+    person
+        .expect(201, person.post(&path, json!({"invitees": [{"email": person.email()}]})).bearer_auth(access))
+        .await?;
+    person.story.mails += 1;
+    person.story.quiet_mails += 1;
+    let key = parameter(person.mail_with("invitationKey").await.link(), "invitationKey");
+    for _ in 0..2 {
+        let accept = person.post("/api/v1/me/invitations", json!({"invitationKey": key}));
+        assert_eq!(person.expect(200, accept.bearer_auth(access)).await?.json, me.json);
+    }
+    Some(())
+}
+
 /// Gives the new password.
 async fn reset_password(person: &mut Person<'_>) -> Option<&'static str> {
     let password = "Another-password-2";
@@ -228,5 +252,6 @@ async fn refresh_and_sign_out(person: &Person<'_>, token: String) -> Option<()> 
     let request = |method, token: String| person.request(method, SESSIONS).json(&json!({"refreshToken": token}));
     let token = person.expect(200, request("PATCH", token)).await?.string("/refreshToken");
     let token = person.expect(200, request("PATCH", token)).await?.string("/refreshToken");
+    person.expect(204, request("DELETE", token.clone())).await?;
     person.expect(204, request("DELETE", token)).await.map(drop)
 }

@@ -97,8 +97,11 @@ impl Round {
         let mut inbox = HashMap::<String, Vec<Mail>>::new();
         for mail in self.app.stack.backend.inbox.mails(None) {
             let own = inbox.entry(mail.to.clone()).or_default();
-            if own.iter().all(|earlier| earlier.0 != mail) {
-                own.push(Mail(mail));
+            // A late copy gives its secret less time, and is otherwise the same.
+            let (mail, secrets) =
+                (Mail(mail), |mail: &Mail| mail.text.lines().filter(|line| !line.contains(' ')).collect::<String>());
+            if own.iter().all(|earlier| secrets(earlier) != secrets(&mail)) {
+                own.push(mail);
             }
         }
         self.inbox.replace(inbox);
@@ -165,10 +168,14 @@ impl<'a> Person<'a> {
 
     /// Waits for all the mail that has been promised, and gives the last to arrive.
     pub async fn mail(&mut self) -> Mail {
+        self.mail_with("").await
+    }
+
+    pub async fn mail_with(&mut self, text: &str) -> Mail {
         loop {
             let arrived = self.round.inbox.borrow().get(&self.story.email).cloned().unwrap_or_default();
             if arrived.len() >= self.story.mails {
-                return arrived.last().unwrap().clone();
+                return arrived.into_iter().rfind(|mail| mail.text.contains(text)).unwrap();
             }
             drop(self.turn.take());
             self.turn = self.round.turns.acquire().await.ok();

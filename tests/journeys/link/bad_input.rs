@@ -24,6 +24,7 @@ struct Insider {
     admin: String,
     sign_up: String,
     registration: String,
+    access: String,
     server: Server,
     verification: String,
 }
@@ -33,7 +34,9 @@ impl Insider {
         let app = TestApp::start().await;
         let started = app.post("/v2/app-registrations", json!({"project": "default", "email": "cy@example.com"})).await;
         let server = app.server("default").await;
+        app.verified("dee", "dee@example.com").await;
         Self {
+            access: app.login("dee", PASSWORD).await.string("/access_token"),
             verification: server.start("vi@example.com", json!({})).await.string("/id"),
             server,
             customer: app.unverified("ann", ANN).await,
@@ -51,7 +54,8 @@ impl Insider {
             route.path.replace("{id}", id).replace("{email}", ANN).replace("{ServiceSid}", twilio("service_sid"));
         let request = self.app.request(method, &path).body(body);
         let request = match route.access {
-            Access::Public | Access::AccessToken => request,
+            Access::Public => request,
+            Access::AccessToken => request.bearer_auth(&self.access),
             Access::Admin | Access::AccessTokenOrAdmin => request.bearer_auth(&self.admin),
             Access::ApiKey => request.bearer_auth(self.server.key()),
             Access::TwilioCredentials => request.basic_auth(twilio("account_sid"), Some(twilio("auth_token"))),
@@ -86,6 +90,7 @@ fn expect_refusal(path: &str, reply: &Reply, status: u16, cause: &str) {
         Dialect::Admin => reply["error"]["statusCode"] == status && reply["error"]["message"].is_string(),
         Dialect::Verification => reply["status"] == status && reply["code"].is_string() && reply["title"].is_string(),
         Dialect::Twilio => reply["status"] == status && reply["code"].is_u64() && reply["message"].is_string(),
+        Dialect::OAuth => reply["error"].is_string() && reply["error_description"].is_string(),
         Dialect::Page => reply.header("content-type") == Some("text/html; charset=utf-8"),
     };
     let names_cause = Dialect::of(path) == Some(Dialect::Page) || reply.text.contains(cause);

@@ -25,7 +25,7 @@ async fn a_scanner_changes_nothing_and_the_button_works_afterwards_on_another_de
     assert!(Client::new(&app.url).press(mail.link()).await.expect(200).text.contains("Email verified"));
     assert!(app.is_verified(ANN).await);
     let again = app.expect_no_change(app.press(mail.link())).await;
-    assert!(again.expect(200).text.contains("Email verified"));
+    assert!(again.expect(200).text.contains("Already verified"));
 }
 
 #[tokio::test]

@@ -30,8 +30,8 @@ async fn one_ip_gets_five_sign_ups_and_five_resends_in_fifteen_minutes() {
         app.register("x", ANN).await.expect(400);
         app.resend("x").await.expect(400);
     }
-    for status in [201, 409, 409, 409, 409] {
-        app.register("ann", ANN).await.expect(status);
+    for (name, status) in [("ann", 201), ("an2", 409), ("an3", 409), ("an4", 409), ("an5", 409)] {
+        app.register(name, ANN).await.expect(status);
     }
     let bob = || app.register("bob", "bob@example.com");
     expect_limit(app.expect_no_change(bob()).await, "Registration rate limit exceeded", 15 * MINUTE);
@@ -65,7 +65,7 @@ async fn after_a_window_has_ended_a_burst_gets_five_and_refused_requests_count_t
     assert_eq!((app.items("account").await.len(), app.all_mails().await.len()), (6, 6));
 
     app.advance(15 * MINUTE).await;
-    assert_eq!(tally(join_all((0..12).map(|_| app.register("ann", ANN))).await, 409), [5, 7]);
+    assert_eq!(tally(join_all((0..12).map(|_| app.register("other", ANN))).await, 409), [5, 7]);
 
     for _ in 0..2 {
         assert_eq!(tally(join_all((0..12).map(|_| app.resend("nobody@example.com"))).await, 404), [5, 7]);

@@ -72,7 +72,7 @@ async fn a_change_fails_cleanly_if_the_address_is_taken_meanwhile_or_its_link_ex
     let app = TestApp::start().await;
     let id = app.verified("ann", ANN).await;
     let link = change_link(&app, ANN, BOB).await;
-    app.unverified("bob", BOB).await;
+    app.verified("bob", BOB).await;
 
     let token = parameter(&link, "token");
     assert_eq!(refused(&app, 409, app.verify(&token, BOB)).await["code"], "email_taken");

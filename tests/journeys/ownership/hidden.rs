@@ -60,7 +60,7 @@ async fn hidden_accounts_look_alike_to_resends_verifies_resets_and_logins_up_to_
     let setup = hiding().set("MAILPROOF_MAILS_PER_ADDRESS_HOUR", 2).set("MAILPROOF_WRONG_PASSWORDS_PER_ACCOUNT_IP", 1);
     let app = populated(setup).await;
 
-    expect_alike(&[200, 200, 429, 200, 429, 401, 200, 200, 429, 401, 429], async |email| {
+    expect_alike(&[200, 200, 429, 200, 201, 401, 200, 200, 429, 401, 429], async |email| {
         vec![
             app.resend(email).await,
             app.resend_by_form(email, &[]).await,
@@ -77,7 +77,8 @@ async fn hidden_accounts_look_alike_to_resends_verifies_resets_and_logins_up_to_
     })
     .await;
 
-    assert!(app.mails(FREE).await.is_empty());
+    // The sign-up and the two resets after it. The resends before it mailed nothing.
+    assert_eq!(app.mails(FREE).await.len(), 3);
     assert!(app.mails(ANN).await[1..3].iter().all(|mail| mail.subject.contains("already have an account")));
     app.press(app.mails(BOB).await[1].link()).await.expect(200);
 }

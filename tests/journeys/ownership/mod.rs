@@ -10,7 +10,7 @@ mod passwords;
 mod reset;
 mod rotation;
 mod security_page;
-mod steps;
+pub mod steps;
 mod tokens;
 mod undo;
 mod ways_out;

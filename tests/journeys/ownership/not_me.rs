@@ -21,7 +21,7 @@ async fn not_me_deletes_an_unused_account_only_at_the_button_and_gives_the_mail_
     let table = json!(app.dump().await).to_string();
     assert!(!table.contains(&id) && !table.contains(ANN), "{table}");
     app.unverified("ann", ANN).await;
-    refused(&app, 400, app.submit(link, &page, &[])).await;
+    refused(&app, 200, app.submit(link, &page, &[])).await;
     refused(&app, 401, app.verify(&mail.token(), ANN)).await;
 }
 

@@ -85,9 +85,7 @@ async fn refresh_tokens_rotate_are_stored_hashed_and_reusing_an_old_one_ends_tha
     third.expect_ended(&app).await;
     assert_eq!(app.events(&id).await.last().unwrap(), "refresh:failure");
     let racing = join_all((0..8).map(|_| refresh(&app, &phone.refresh))).await;
-    let mut statuses: Vec<u16> = racing.iter().map(|reply| reply.status).collect();
-    statuses.sort();
-    assert_eq!(statuses, [vec![200], vec![400; 7]].concat());
+    assert!(racing.iter().all(|reply| reply.string("/refreshToken") == racing[0].string("/refreshToken")));
 }
 
 #[tokio::test]

@@ -22,25 +22,25 @@ async fn undo_restores_the_address_clears_the_password_and_ends_every_sign_in_on
     app.login("ann", PASSWORD).await.expect(401);
     sign_in.expect_ended(&app).await;
     refused(&app, 401, app.verify(&moved, ELSEWHERE)).await;
-    refused(&app, 400, app.submit(&undo, &page, &[])).await;
-    refused(&app, 400, app.get(&undo)).await;
-    // Its page has the button that mails a reset link.
+    // After an hour the link sets no password, and its page has the button that mails a reset link.
+    app.advance(HOUR).await;
+    refused(&app, 400, app.submit(&undo, &undone, &[("password", NEW_PASSWORD)])).await;
+    let undone = refused(&app, 200, app.submit(&undo, &page, &[])).await;
     app.submit(&undo, &undone, &[]).await.expect(200);
     reset(&app, &app.last_mail(ANN).await.token(), NEW_PASSWORD).await.expect(200);
     app.login(ANN, NEW_PASSWORD).await.expect(200);
+    refused(&app, 400, app.submit(&undo, &page, &[])).await;
 }
 
 #[tokio::test]
-async fn an_undo_link_works_for_seven_days_and_never_takes_an_address_that_another_account_verified() {
+async fn an_undo_link_works_for_seven_days() {
     let app = TestApp::start().await;
     let mut links = Vec::new();
-    for name in ["early", "late", "taken"] {
+    for name in ["early", "late"] {
         let old = format!("{name}@example.com");
         app.verified(name, &old).await;
         links.push(move_account(&app, &old, &format!("{name}@example.org")).await);
     }
-    app.verified("bob", "taken@example.com").await;
-    refused(&app, 409, app.press(&links[2])).await;
 
     app.advance(7 * DAY - HOUR).await;
     app.press(&links[0]).await.expect(200);

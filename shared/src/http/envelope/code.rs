@@ -24,6 +24,9 @@ struct ValidationDetail {
     field: String,
     /// The rule that was broken.
     expression: &'static str,
+    /// The bound of a rule about length.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    argument: Option<String>,
     /// Left out for a secret.
     #[serde(skip_serializing_if = "Option::is_none")]
     original_value: Option<Value>,
@@ -36,6 +39,7 @@ impl From<&FieldError> for ValidationDetail {
         Self {
             field: field.clone(),
             expression: invalid.rule,
+            argument: invalid.argument.map(|bound| bound.to_string()),
             original_value: original.clone(),
             reason: invalid.reason.clone(),
         }
@@ -83,7 +87,18 @@ pub fn code_sent(outcome: crate::operations::accounts::sign_up::Outcome) -> Repl
     }
 }
 
+/// The usual reply to `refusal`, with the fields that caused it.
+pub fn refused_for(refusal: Refusal, fields: &[FieldError]) -> Reply {
+    let problem = Problem::Refused(refusal);
+    let reply = word_with(&problem, Some(fields.iter().map(Into::into).collect()));
+    problem.retry_after().into_iter().fold(reply, |reply, seconds| reply.with("retry-after", seconds.to_string()))
+}
+
 pub(super) fn word(problem: &Problem) -> Reply {
+    word_with(problem, None)
+}
+
+fn word_with(problem: &Problem, validation_detail: Option<Vec<ValidationDetail>>) -> Reply {
     let (status, _, message) = problem.describe();
     let (group, code) = match problem {
         Problem::Fields(errors) => {
@@ -96,9 +111,9 @@ pub(super) fn word(problem: &Problem) -> Reply {
         Problem::ChallengeFailed => ("request", 2),
         Problem::NotFound | Problem::MethodNotAllowed(_) | Problem::TooLarge(_) => ("request", status),
         Problem::Unauthorized => ("auth", 1),
-        Problem::Refused(Refusal::Limit { .. }) => ("user", 400),
+        Problem::Refused(Refusal::Limit { .. } | Refusal::StartAgain { .. }) => ("user", 400),
         Problem::Refused(Refusal::Suppressed) => ("user", 410),
         Problem::Failed(_) => ("server", 500),
     };
-    error(status, group, code, &message)
+    Reply::json(status, &CodeError { group, code, message, validation_detail })
 }

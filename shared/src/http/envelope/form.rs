@@ -12,7 +12,7 @@ use crate::render::Message;
 
 #[derive(Serialize, JsonSchema)]
 pub struct FormError {
-    /// Always `error`.
+    #[schemars(extend("const" = "error"))]
     stat: &'static str,
     code: u16,
     error: &'static str,
@@ -32,6 +32,7 @@ pub struct FormError {
 /// Describes a reply that is either `T` or an error.
 #[derive(JsonSchema)]
 #[serde(untagged)]
+#[schemars(rename = "{T}")]
 pub enum OrError<T> {
     Ok(T),
     Error(FormError),

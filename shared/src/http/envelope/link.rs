@@ -12,7 +12,7 @@ use crate::values::{AccountId, Address, Name, Username};
 
 #[derive(Serialize, JsonSchema)]
 pub struct LinkError {
-    /// Always `error`.
+    #[schemars(extend("const" = "error"))]
     status: &'static str,
     /// Stable across releases, unlike the message.
     code: &'static str,
@@ -27,7 +27,7 @@ pub struct LinkError {
 
 #[derive(Serialize, JsonSchema)]
 pub struct Success {
-    /// Always `success`.
+    #[schemars(extend("const" = "success"))]
     status: &'static str,
     message: &'static str,
 }

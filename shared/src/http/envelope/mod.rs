@@ -4,6 +4,7 @@ pub mod admin;
 pub mod code;
 pub mod form;
 pub mod link;
+pub mod oauth;
 pub mod onboarding;
 pub(super) mod page;
 pub mod twilio;
@@ -26,6 +27,7 @@ impl Dialect {
             Self::Admin => Content::Json(admin::AdminError::json_schema),
             Self::Verification => Content::Json(verification::ProblemDetails::json_schema),
             Self::Twilio => Content::Json(twilio::TwilioError::json_schema),
+            Self::OAuth => Content::Json(oauth::OAuthError::json_schema),
             Self::Page => Content::Html,
         }
     }
@@ -40,6 +42,7 @@ pub(super) fn word(dialect: Dialect, problem: &Problem, request: &Incoming, apps
         Dialect::Admin => admin::word(problem),
         Dialect::Verification => verification::word(problem),
         Dialect::Twilio => twilio::word(problem, request),
+        Dialect::OAuth => oauth::word(problem),
         Dialect::Page => page::word(problem, request, apps),
     };
     match (problem, problem.retry_after()) {

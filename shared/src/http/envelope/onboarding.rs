@@ -10,9 +10,13 @@ use crate::http::{Problem, Reply};
 pub struct OnboardingError {
     code: &'static str,
     message: String,
+    /// The way on, where the message has a fixed form.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    detail: Option<String>,
 }
 
 #[derive(Serialize, JsonSchema)]
+#[schemars(rename = "{T}")]
 pub struct Data<T> {
     pub data: T,
 }
@@ -23,7 +27,7 @@ pub fn error(status: u16, code: &'static str) -> Reply {
 }
 
 pub fn explained(status: u16, code: &'static str, message: &str) -> Reply {
-    Reply::json(status, &OnboardingError { code, message: message.to_owned() })
+    Reply::json(status, &OnboardingError { code, message: message.to_owned(), detail: None })
 }
 
 pub(super) fn word(problem: &Problem) -> Reply {
@@ -39,6 +43,10 @@ pub(super) fn word(problem: &Problem) -> Reply {
         }
         Problem::NoBody => explained(409, "MissingParameter", "missing_body"),
         Problem::Refused(Refusal::Limit { .. }) => error(status, "too_many_attempts"),
+        Problem::Refused(Refusal::StartAgain { .. }) => {
+            let code = "too_many_attempts";
+            Reply::json(status, &OnboardingError { code, message: format!("{status}:{code}"), detail: Some(message) })
+        }
         Problem::Unauthorized => error(status, code),
         _ => explained(status, code, &message),
     }

@@ -1,5 +1,7 @@
 //! The hosted pages' way of showing an error: as a page.
 
+use percent_encoding::{CONTROLS, utf8_percent_encode};
+
 use crate::engine::apps::Apps;
 use crate::error::Refusal;
 use crate::http::{Dialect, Incoming, Problem, Reply};
@@ -32,4 +34,11 @@ pub(super) fn word(problem: &Problem, request: &Incoming, apps: &Apps) -> Reply 
     let fields = request.form_fields(Dialect::Page).unwrap_or_default();
     let app = apps.or_default(fields.get("app").and_then(|app| app.as_str()).unwrap_or_default());
     render(problem.describe().0, &Page::Problem(shown), &app.brand, request.page_language(None))
+}
+
+/// Link rewriters add a slash. A page's own links are relative, so it is redirected to and not served there.
+pub(in crate::http) fn without_final_slash(request: &Incoming) -> Option<Reply> {
+    let page = request.path.strip_suffix('/').filter(|path| Dialect::of(path) == Some(Dialect::Page))?;
+    let location = format!("../{}?{}", page.rsplit('/').next()?, request.query);
+    Some(Reply::empty(308).with("location", utf8_percent_encode(&location, CONTROLS).to_string()))
 }

@@ -1,24 +1,18 @@
-//! Moves an account to another address: at once if it is unverified, otherwise when the new one is proved.
+//! Asks for another address. An unverified account moves at once, and any other when the new one is proved.
 
-use std::time::Duration;
-
-use super::redeemed;
-use crate::clock::days;
-use crate::error::Limit;
-use crate::metrics::Metric;
-use crate::records::{Account, Action, Budget, Link, LinkPurpose, PendingAddress, Undo};
-use crate::table::{Stored, until_settled};
-use crate::transaction::claims::{read_account, read_address};
+use crate::error::{Limit, Refusal};
+use crate::records::{Account, Action, Budget, Link, LinkPurpose, PendingAddress};
+use crate::table::until_settled;
+use crate::transaction::claims::read_address;
+use crate::transaction::contest::contest_sign_ups;
+use crate::transaction::counting::{count_all, refund_all};
 use crate::transaction::credentials::{Credentials, check_password, read_again};
 use crate::transaction::draft::Draft;
 use crate::transaction::limits::{Limited, MAX_UNDOS};
 use crate::transaction::mail::{Envelope, Mailbox};
-use crate::transaction::notice::Notice;
-use crate::transaction::{Caller, LinkTarget};
-use crate::values::{AccountId, Address, Epoch, Letter};
+use crate::transaction::{Caller, Identifier, LinkTarget};
+use crate::values::{Address, Epoch, Token};
 use crate::{Engine, Error, Result};
-
-const UNDO_LIFETIME: Duration = days(7);
 
 pub struct Request {
     pub credentials: Credentials,
@@ -32,17 +26,71 @@ pub enum Outcome {
     AddressTaken,
     /// The account already has this address, verified.
     Unchanged,
+    /// The same, and a change to another has been canceled.
+    Canceled,
 }
 
 pub async fn change_address(engine: &Engine, caller: &Caller, request: &Request) -> Result<Outcome> {
-    let Some(checked) = check_password(engine, caller, &request.credentials).await? else {
+    let moved = moved_already(engine, caller, request).await?;
+    let Some(checked) = check_password(engine, caller, moved.as_ref().unwrap_or(&request.credentials)).await? else {
         return Ok(Outcome::BadCredentials);
     };
-    Limited::ResendsFromIp.count(engine, caller).await?;
-    Limited::AddressChanges(checked.id).count(engine, caller).await?;
+    let (new, lifetime) = (&request.new_email, engine.settings.link_lifetime);
+    if moved.is_some() {
+        return Ok(Outcome::LinkSent);
+    } else if checked.is_verified() && checked.email.as_ref() == Some(new) {
+        return keep_address(engine, caller, &checked).await;
+    }
+    let limits = [Limited::ResendsFromIp, Limited::AddressChanges(checked.id, checked.password_epoch.as_str())];
+    let counted = match count_all(engine, caller, &limits).await {
+        Ok(counted) => counted,
+        Err(error) => {
+            return Mailbox::read(engine, new).await?.heed(Err(error), engine, Budget::Verification, lifetime);
+        }
+    };
+    let outcome = ask(engine, caller, request, &checked).await;
+    if let Err(Error::Refused(Refusal::Limit { .. })) = outcome {
+        refund_all(engine, &counted).await;
+    }
+    outcome
+}
+
+/// An unverified account moves at once, so a repeated request names it by an address that it has left.
+/// Gives the credentials that name it now.
+async fn moved_already(engine: &Engine, caller: &Caller, request: &Request) -> Result<Option<Credentials>> {
+    let (Identifier::Email(old), false) = (&request.credentials.identifier, caller.is_kept_in_the_dark(engine)) else {
+        return Ok(None);
+    };
+    let (old, new) = tokio::try_join!(read_address(engine, old), read_address(engine, &request.new_email))?;
+    let has_moved =
+        old.holder.is_none() && old.last_mail().is_some() && new.holder.as_ref().is_some_and(|it| !it.verified);
+    let (identifier, password) = (Identifier::Email(request.new_email.clone()), request.credentials.password.clone());
+    Ok(has_moved.then_some(Credentials { identifier, password }))
+}
+
+/// A verified account that asks for its own address cancels any change.
+async fn keep_address(engine: &Engine, caller: &Caller, checked: &Account) -> Result<Outcome> {
     until_settled(|| async {
-        let new = &request.new_email;
-        let (account, mut mailbox) = tokio::try_join!(read_again(engine, &checked), Mailbox::read(engine, new))?;
+        let Some(mut account) = read_again(engine, checked).await? else { return Ok(Outcome::BadCredentials) };
+        let Some((pending, own)) = account.pending.take().zip(account.email.clone()) else {
+            return Ok(Outcome::Unchanged);
+        };
+        if pending.email != own {
+            let mut draft = Draft::new(engine, caller);
+            account.pending = Some(PendingAddress { email: own, epoch: Epoch::generate() });
+            draft.change.put(&account);
+            draft.audit(account.id, Action::CancelEmailChange);
+            draft.commit().await?;
+        }
+        Ok(Outcome::Canceled)
+    })
+    .await
+}
+
+async fn ask(engine: &Engine, caller: &Caller, request: &Request, checked: &Account) -> Result<Outcome> {
+    let (new, lifetime) = (&request.new_email, engine.settings.link_lifetime);
+    until_settled(|| async {
+        let (account, mut mailbox) = tokio::try_join!(read_again(engine, checked), Mailbox::read(engine, new))?;
         let Some(mut account) = account else { return Ok(Outcome::BadCredentials) };
         let mut draft = Draft::new(engine, caller);
         let other = mailbox.record.holder.clone().filter(|holder| holder.account != account.id);
@@ -56,9 +104,10 @@ pub async fn change_address(engine: &Engine, caller: &Caller, request: &Request)
         }
         account.undos.retain(|undo| undo.expires_at > draft.now);
         if let Some(oldest) = account.undos.first().filter(|_| account.undos.len() >= MAX_UNDOS) {
-            return Err(Error::limit(Limit::AddressChanges, oldest.expires_at.since(draft.now)));
+            let full = Error::limit(Limit::AddressChanges, oldest.expires_at.since(draft.now));
+            return mailbox.heed(Err(full), engine, Budget::Verification, lifetime);
         }
-        mailbox.spend(&draft, Budget::Verification, engine.settings.link_lifetime)?;
+        mailbox.spend(&draft, Budget::Verification, lifetime)?;
 
         if account.is_verified() {
             draft.audit(account.id, Action::RequestEmailChange);
@@ -74,7 +123,9 @@ pub async fn change_address(engine: &Engine, caller: &Caller, request: &Request)
             }
             if other.is_none() {
                 let holder = account.as_holder();
-                draft.mail_verification(&Envelope::for_holder(&holder, new), &holder, &request.target).await?;
+                contest_sign_ups(engine, &mut mailbox.record, &request.credentials.password).await?;
+                let envelope = Envelope { app: caller.mail_app(&holder.app), ..Envelope::for_holder(&holder, new) };
+                draft.mail_verification(&envelope, &holder, &request.target).await?;
                 mailbox.record.holder = Some(holder);
             }
         }
@@ -96,74 +147,15 @@ async fn ask_for_proof(draft: &mut Draft<'_>, account: &mut Account, request: &R
         account.pending.take().filter(|pending| pending.email == *new).map_or_else(Epoch::generate, |p| p.epoch);
     account.pending = Some(PendingAddress { email: new.clone(), epoch: epoch.clone() });
 
-    let lifetime = draft.engine.settings.link_lifetime;
-    let envelope =
-        Envelope::for_account(account.id, new, &account.app, draft.caller.mail_language(None, account.language));
-    let token =
-        draft.issue_link(&envelope, LinkPurpose::ChangeAddress { account: account.id, link_epoch: epoch }, lifetime);
-    let letter = Letter::VerifyLink {
-        name: account.name.clone().map(Into::into),
-        link: draft.verification_link(&request.target, &token, new)?,
-        disown_link: None,
-        lifetime_seconds: lifetime.as_secs(),
-    };
-    draft.mail(&envelope, letter, Some(&token), lifetime).await
-}
-
-/// The new address's link has been used.
-pub(super) async fn complete(
-    engine: &Engine,
-    caller: &Caller,
-    link: &Link,
-    id: AccountId,
-    epoch: &Epoch,
-) -> Result<redeemed::Outcome> {
-    use redeemed::Outcome::{AddressTaken, AlreadyVerified, Invalid, Verified};
-    until_settled(|| async {
-        let (account, mut record) = tokio::try_join!(read_account(engine, id), read_address(engine, &link.email))?;
-        let mut account: Stored<Account> = match account {
-            Some(account) if account.link_epoch == *epoch => return Ok(AlreadyVerified(id)),
-            Some(account) if account.pending.as_ref().is_some_and(|pending| pending.epoch == *epoch) => account,
-            _ => return Ok(Invalid),
-        };
-        match record.account() {
-            // A second click finished between our two reads.
-            Some(holder) if holder == id => return Err(Error::Conflict),
-            Some(_) => return Ok(AddressTaken),
-            None => {}
-        }
-        let mut draft = Draft::new(engine, caller);
-        let previous = draft.give_up_address(&mut account).await?;
-        account.email = Some(link.email.clone());
-        account.link_epoch = epoch.clone();
-        account.mark_verified(draft.now);
-        if let Some(previous) = &previous {
-            offer_undo(&mut draft, &mut account, previous, &link.email).await?;
-        }
-        draft.save(&account, &mut record);
-        draft.audit(id, Action::ChangeEmail);
-        draft.notify((&*account).into(), Notice::Changed { previous: previous.as_ref(), verified: true }).await?;
-        draft.notify((&*account).into(), Notice::Verified { method: "link" }).await?;
-        draft.commit().await?;
-        engine.metrics.count(Metric::Verified);
-        engine.metrics.time(Metric::TimeToVerify, engine.clock.now().since(link.issued_at));
-        Ok(Verified(id))
-    })
-    .await
-}
-
-/// Spends no budget: a thief must not be able to silence it by using the budget up first.
-async fn offer_undo(draft: &mut Draft<'_>, account: &mut Account, old: &Address, new: &Address) -> Result<()> {
-    let undo = Undo { id: Epoch::generate(), expires_at: draft.now + UNDO_LIFETIME };
-    let purpose = LinkPurpose::UndoChange { account: account.id, undo: undo.id.clone() };
-    account.undos.push(undo);
-    let envelope = Envelope::for_account(account.id, old, &account.app, account.language);
-    let token = draft.issue_link(&envelope, purpose, UNDO_LIFETIME);
-    let letter = Letter::AddressChanged {
-        name: account.name.clone().map(Into::into),
-        new_address: new.as_str().to_owned(),
-        undo_link: draft.caller.service()?.link("undo-email-change", &[("token", token.expose())]),
-        lifetime_seconds: UNDO_LIFETIME.as_secs(),
-    };
-    draft.mail(&envelope, letter, Some(&token), UNDO_LIFETIME).await
+    let (caller, disown) = (draft.caller, Token::generate());
+    let envelope = Envelope::for_account(
+        account.id,
+        new,
+        caller.mail_app(&account.app),
+        caller.mail_language(None, account.language),
+    );
+    let purpose = LinkPurpose::ChangeAddress { account: account.id, link_epoch: epoch };
+    let (token, link) = draft.new_link(&envelope, purpose, draft.engine.settings.link_lifetime);
+    draft.change.create(Link { disown: Some(disown.hash()), ..link });
+    draft.mail_link(&envelope, account.name.as_ref(), &request.target, token, disown).await
 }

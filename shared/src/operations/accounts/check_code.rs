@@ -11,7 +11,7 @@ use crate::transaction::challenge::{Check, Miss, check};
 use crate::transaction::claims::read_address;
 use crate::transaction::draft::Draft;
 use crate::transaction::limits::Limited;
-use crate::transaction::links::read_link;
+use crate::transaction::links::read_invitation;
 use crate::transaction::notice::{Notice, Subject};
 use crate::transaction::sign_in::offer_sign_in;
 use crate::values::{AccountId, Code};
@@ -33,7 +33,7 @@ pub enum Outcome {
 
 /// The sign-up that a JWT is for. Checked before the body is read, so that a stranger learns nothing from field errors.
 pub async fn authorize(engine: &Engine, token: &str) -> Result<Result<Authorized, Rejected>> {
-    Ok(sign_up_id(engine, token).await?.map(Authorized))
+    Ok(sign_up_id(engine, token).await?.map(|(id, _)| Authorized(id)))
 }
 
 pub struct Authorized(AccountId);
@@ -79,12 +79,15 @@ impl Check for Authorized {
         (mut record, invited): Self::More,
     ) -> Result<Result<Outcome, Outcome>> {
         let id = self.0;
-        match record.account() {
-            // The same code, sent twice at once.
-            Some(holder) if holder == id => return Ok(Err(Outcome::BadToken(Rejected::Invalid))),
-            Some(_) => return Ok(Err(Outcome::AddressTaken)),
-            None => {}
+        // The same code, sent twice at once.
+        if record.account() == Some(id) {
+            return Ok(Err(Outcome::BadToken(Rejected::Invalid)));
         }
+        // The next cleanup sweeps up after an account that this deletes.
+        if draft.turn_out_unverified(&sign_up.email, &mut record).await?.is_none() {
+            return Ok(Err(Outcome::AddressTaken));
+        }
+        record.sign_ups.retain(|listed| listed.id != id);
         let mut account =
             Stored::new(Account::new(id, Source::SelfRegistered, &sign_up.app, sign_up.language, draft.now));
         account.email = Some(sign_up.email.clone());
@@ -125,7 +128,5 @@ impl Check for Authorized {
 
 async fn read_invited(engine: &Engine, sign_up: &SignUp) -> Result<Invited> {
     let Some(Joining::Invited { invitation, organization }) = &sign_up.joining else { return Ok((None, None)) };
-    let (invitation, organization) =
-        tokio::try_join!(read_link(engine, invitation), engine.table.get(Organization::key(organization)))?;
-    Ok((invitation.filter(|link| !link.has_expired(engine.clock.now())), organization))
+    tokio::try_join!(read_invitation(engine, invitation), engine.table.get(Organization::key(organization)))
 }

@@ -1,9 +1,10 @@
 //! What an admin can see of an account and do to it.
 
+use crate::clock::MINUTE;
 use crate::records::{Account, Action, Delivery, Event, Key, Source, Suppression};
 use crate::table::{Order, Stored, until_settled};
 use crate::transaction::Caller;
-use crate::transaction::claims::{find_holder, read_account, read_address, read_claim};
+use crate::transaction::claims::{find_holder, read_account, read_address, read_claim, read_holder};
 use crate::transaction::draft::Draft;
 use crate::transaction::mail::newest_mail;
 use crate::transaction::notice::Notice;
@@ -89,15 +90,26 @@ pub enum Outcome {
     AlreadyVerified,
 }
 
-/// Makes an account with no password, and sends no mail.
+/// Makes an account with no password, and sends no mail. For a minute, the same request gives the same account.
 pub async fn create(engine: &Engine, caller: &Caller, app: &str, customer: &NewCustomer) -> Result<Outcome> {
     until_settled(|| async {
         let mut record = read_address(engine, &customer.email).await?;
-        if record.holder.is_some() {
-            return Ok(Outcome::AddressTaken);
-        }
         let mut draft = Draft::new(engine, caller);
         let account = customer.account(Source::Admin, app, &draft);
+        if let Some(holder) = read_holder(engine, &customer.email, &record).await? {
+            let fields = |it: &Account| {
+                (
+                    it.source,
+                    it.app.clone(),
+                    it.name.clone(),
+                    it.external_id.clone(),
+                    it.auto_provisioned,
+                    it.is_verified(),
+                )
+            };
+            let is_repeat = holder.created_at + MINUTE > draft.now && fields(&holder) == fields(&account);
+            return Ok(if is_repeat { done(holder) } else { Outcome::AddressTaken });
+        }
         draft.save(&account, &mut record);
         draft.audit(account.id, Action::Register);
         draft.notify((&*account).into(), Notice::Registered { verified: customer.verified }).await?;
@@ -109,7 +121,7 @@ pub async fn create(engine: &Engine, caller: &Caller, app: &str, customer: &NewC
     .await
 }
 
-/// Taking verification back also ends the account's links and sign-ins.
+/// Taking verification back also ends the account's links, undo links included, and its sign-ins.
 pub async fn set_verified(engine: &Engine, caller: &Caller, id: AccountId, verified: bool) -> Result<Outcome> {
     until_settled(|| async {
         let Some(mut account) = read_account(engine, id).await? else { return Ok(Outcome::NotFound) };
@@ -120,12 +132,16 @@ pub async fn set_verified(engine: &Engine, caller: &Caller, id: AccountId, verif
         };
         let mut draft = Draft::new(engine, caller);
         if verified {
-            account.mark_verified(draft.now);
+            draft.verify_without_password(&mut account, &record);
             draft.audit(id, Action::Verify);
             draft.notify((&*account).into(), Notice::Verified { method: "admin" }).await?;
         } else {
-            account.verified_at = None;
+            if account.verified_at.take().is_some() {
+                draft.notify((&*account).into(), Notice::Unverified).await?;
+            }
             account.link_epoch = Epoch::generate();
+            // The entries stay, to show `set_address` that the account has been moved lately.
+            account.undos.iter_mut().for_each(|undo| undo.id = Epoch::generate());
             account.end_access();
             draft.audit(id, Action::Unverify);
         }
@@ -148,6 +164,14 @@ pub async fn set_address(engine: &Engine, caller: &Caller, id: AccountId, email:
         };
         let mut draft = Draft::new(engine, caller);
         draft.move_unverified(&mut account, Some(email)).await?;
+        account.placed_by_support = true;
+        // Taking back a recent move is an undo, and whoever made that move knows the password.
+        if account.undos.drain(..).any(|undo| undo.expires_at > draft.now) {
+            account.password = None;
+        }
+        if account.ever_verified {
+            account.end_access();
+        }
         draft.save(&account, &mut record);
         draft.commit().await.map(|()| done(account))
     })

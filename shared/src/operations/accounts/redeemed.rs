@@ -9,6 +9,6 @@ pub enum Outcome {
     AlreadyVerified(AccountId),
     Expired,
     Invalid,
-    /// Another account took the address while this one's change to it was pending.
+    /// Another account verified the address while this one's change to it was pending.
     AddressTaken,
 }

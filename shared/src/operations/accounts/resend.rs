@@ -34,8 +34,11 @@ pub enum Outcome {
 
 pub async fn resend(engine: &Engine, caller: &Caller, request: &Request<'_>) -> Result<Outcome> {
     let ip_limit = IpLimit::new(engine, caller, Limited::ResendsFromIp);
+    let budget = if caller.is_kept_in_the_dark(engine) { Budget::HiddenResend } else { Budget::Verification };
     let attempt = || async {
-        let ((), mut mailbox) = tokio::try_join!(ip_limit.admit(), Mailbox::read(engine, &request.email))?;
+        let (admitted, mailbox) = tokio::join!(ip_limit.admit(), Mailbox::read(engine, &request.email));
+        let mut mailbox = mailbox?;
+        mailbox.heed(admitted, engine, budget, engine.settings.link_lifetime)?;
         let mut draft = Draft::new(engine, caller);
         let holder = mailbox.record.holder.clone();
         match &holder {
@@ -47,7 +50,7 @@ pub async fn resend(engine: &Engine, caller: &Caller, request: &Request<'_>) -> 
             }
             Some(_) => {}
         }
-        if let Err(error) = mailbox.spend(&draft, Budget::Verification, engine.settings.link_lifetime) {
+        if let Err(error) = mailbox.spend(&draft, budget, engine.settings.link_lifetime) {
             if let Some(holder) = &holder {
                 let reason =
                     if matches!(error, Error::Refused(Refusal::Suppressed)) { "suppressed" } else { "rate_limited" };

@@ -1,32 +1,62 @@
 //! Takes back a change of address, with the link that the old address was sent.
 
-use crate::clock::Timestamp;
+use crate::clock::{DAY, Timestamp};
 use crate::records::{Account, Action, Link, LinkPurpose};
 use crate::table::until_settled;
 use crate::transaction::Caller;
 use crate::transaction::claims::{Release, read_account, read_address, read_holder};
 use crate::transaction::draft::Draft;
+use crate::transaction::mail::Envelope;
 use crate::transaction::notice::Notice;
-use crate::values::Epoch;
+use crate::values::{Epoch, Letter};
 use crate::{Engine, Result};
 
 pub enum Outcome {
     Restored,
     Invalid,
-    /// Another account has verified the old address since.
+    /// No longer given: an undo takes the address from any account that has it since.
     AddressTaken,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum State {
+    /// `evicts`: another account has verified the address since, and would lose it.
+    Undoable {
+        evicts: bool,
+    },
+    Undone {
+        has_password: bool,
+    },
+    Invalid,
+}
+
+/// It changes nothing.
+pub async fn state_of(engine: &Engine, link: &Link) -> Result<State> {
+    let LinkPurpose::UndoChange { account: id, .. } = &link.purpose else { return Ok(State::Invalid) };
+    let (account, record) = tokio::try_join!(read_account(engine, *id), read_address(engine, &link.email))?;
+    Ok(match account {
+        Some(account) if is_undone_by(&account, link) => State::Undone { has_password: account.password.is_some() },
+        Some(account) if live_undo(&account, link, engine.clock.now()).is_some() => State::Undoable {
+            evicts: record.holder.as_ref().is_some_and(|holder| holder.verified && holder.account != *id),
+        },
+        _ => State::Invalid,
+    })
 }
 
 /// Whether `link` is an undo link that still works. It changes nothing.
 pub async fn would_undo(engine: &Engine, link: &Link) -> Result<bool> {
-    let LinkPurpose::UndoChange { account: id, .. } = &link.purpose else { return Ok(false) };
-    Ok(read_account(engine, *id).await?.is_some_and(|account| live_undo(&account, link, engine.clock.now()).is_some()))
+    Ok(matches!(state_of(engine, link).await?, State::Undoable { .. }))
 }
 
-/// Where the link's change stands among those that can be undone.
+fn is_undone_by(account: &Account, link: &Link) -> bool {
+    account.email.as_ref() == Some(&link.email) && account.standing_recovery().is_some_and(|it| it.link == link.hash)
+}
+
+/// Where the first change away from the link's address stands among those that can be undone, if the link works.
 fn live_undo(account: &Account, link: &Link, now: Timestamp) -> Option<usize> {
     let LinkPurpose::UndoChange { undo, .. } = &link.purpose else { return None };
-    account.undos.iter().position(|live| live.id == *undo).filter(|_| !link.has_expired(now))
+    let own = account.undos.iter().position(|live| live.id == *undo).filter(|_| !link.has_expired(now))?;
+    Some(account.undos[..own].iter().position(|earlier| earlier.address == Some(link.email.digest())).unwrap_or(own))
 }
 
 /// The link outlives resets and further changes, since a thief can do both. Using it ends the undo
@@ -37,11 +67,13 @@ pub async fn undo_change(engine: &Engine, caller: &Caller, link: &Link) -> Resul
         let (account, mut record) = tokio::try_join!(read_account(engine, *id), read_address(engine, &link.email))?;
         let mut draft = Draft::new(engine, caller);
         let Some(mut account) = account else { return Ok(Outcome::Invalid) };
+        if is_undone_by(&account, link) {
+            return Ok(Outcome::Restored);
+        }
         let Some(position) = live_undo(&account, link, draft.now) else { return Ok(Outcome::Invalid) };
 
         let release = match read_holder(engine, &link.email, &record).await?.filter(|holder| holder.id != *id) {
-            Some(holder) if holder.is_verified() => return Ok(Outcome::AddressTaken),
-            // Registering the old address again must not be a way to block the undo.
+            // Registering the old address again must not block the undo, even if its owner is led to verify that account.
             Some(squatter) => draft.release(squatter, &mut record).await?,
             None => Release::Kept,
         };
@@ -52,10 +84,15 @@ pub async fn undo_change(engine: &Engine, caller: &Caller, link: &Link) -> Resul
         account.email = Some(link.email.clone());
         account.link_epoch = Epoch::generate();
         account.mark_verified(draft.now);
-        account.password = None;
-        account.end_access();
+        account.recover(&link.hash, None, draft.now);
         account.undos.truncate(position);
         draft.save(&account, &mut record);
+        if let Some(displaced) = previous.as_ref().filter(|previous| **previous != link.email) {
+            let envelope = Envelope::for_account(*id, displaced, &account.app, account.language);
+            draft
+                .mail(&envelope, Letter::ChangeUndone { name: account.name.clone().map(Into::into) }, None, DAY)
+                .await?;
+        }
         draft.audit(*id, Action::UndoEmailChange);
         draft.notify((&*account).into(), Notice::Changed { previous: previous.as_ref(), verified: true }).await?;
         draft.commit().await?;

@@ -29,6 +29,7 @@ pub async fn finish_mail(
     {
         draft.notify(Subject::of_mail(&job, &payload.to), notice).await?;
     }
+    let failure = failure.map(|reason| job.keepable(&reason));
     job.delivery.finish(status, failure, draft.now);
     job.sealed = None;
     if status == JobStatus::Failed {

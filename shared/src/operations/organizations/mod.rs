@@ -1,17 +1,22 @@
 //! Invitations to an organization, and its deletion.
 
+pub mod join;
+
 use std::time::Duration;
 
 use futures_util::future::try_join_all;
 
 use crate::clock::days;
-use crate::records::{Account, Action, Budget, LinkPurpose, Organization, Role};
+use crate::error::Refusal;
+use crate::records::{Account, Action, Budget, Link, LinkPurpose, Organization, Receipt, Role};
 pub use crate::released::organizations::*;
 use crate::table::{Stored, until_settled};
 use crate::transaction::Caller;
-use crate::transaction::draft::Draft;
-use crate::transaction::limits::{Limited, refund_all};
+use crate::transaction::counting::refund_all;
+use crate::transaction::draft::{Draft, erase_again_if_gone};
+use crate::transaction::limits::Limited;
 use crate::transaction::mail::{Envelope, Mailbox};
+use crate::transaction::receipt::find_receipt;
 use crate::values::{AccountId, Address, Letter, LinkBase};
 use crate::{Engine, Error, Result};
 
@@ -23,6 +28,12 @@ const INVITATION_LIFETIME: Duration = days(7);
 pub enum Manager {
     Admin,
     Account(Box<Account>),
+}
+
+impl Manager {
+    fn account(&self) -> Option<&Account> {
+        if let Self::Account(account) = self { Some(account) } else { None }
+    }
 }
 
 pub enum Outcome {
@@ -61,7 +72,29 @@ pub async fn invite(
     if let Err(Error::Refused(_)) = invited {
         refund_all(engine, &counted).await;
     }
+    if let Some(account) = manager.account() {
+        erase_again_if_gone(engine, account.id).await;
+    }
     invited
+}
+
+/// Those of `invitees` that cannot be mailed now, each with the reason.
+pub async fn refused_invitees(
+    engine: &Engine,
+    caller: &Caller,
+    invitees: &[Address],
+) -> Result<Vec<(Address, Refusal)>> {
+    let mailboxes = try_join_all(invitees.iter().map(|invitee| Mailbox::read(engine, invitee))).await?;
+    let draft = Draft::new(engine, caller);
+    let refused = |(invitee, mut mailbox): (&Address, Mailbox)| match mailbox.spend(
+        &draft,
+        Budget::Verification,
+        INVITATION_LIFETIME,
+    ) {
+        Err(Error::Refused(refusal)) => Some((invitee.clone(), refusal)),
+        _ => None,
+    };
+    Ok(invitees.iter().zip(mailboxes).filter_map(refused).collect())
 }
 
 async fn mail_invitations(
@@ -81,11 +114,11 @@ async fn mail_invitations(
             draft.change.put(&mailbox.record);
             let language = caller.mail_language(None, organization.language);
             let envelope = Envelope { to, partition: partition.clone(), app: &organization.app, language };
-            let key = draft.issue_link(
-                &envelope,
-                LinkPurpose::Invitation { organization: organization.id.clone() },
-                INVITATION_LIFETIME,
-            );
+            let purpose = LinkPurpose::Invitation { organization: organization.id.clone() };
+            let (key, link) = draft.new_link(&envelope, purpose, INVITATION_LIFETIME);
+            draft
+                .change
+                .create(Link { inviter: manager.account().map(|it| (it.id, it.password_epoch.clone())), ..link });
             let parameters = [("invitationKey", key.expose())];
             let link = match &own_page {
                 Some(page) => page.link("", &parameters),
@@ -105,13 +138,16 @@ async fn mail_invitations(
 }
 
 pub async fn delete_organization(engine: &Engine, caller: &Caller, manager: &Manager, id: &str) -> Result<Outcome> {
+    let deed = format!("organization|{id}|{:?}", manager.account().map(|account| account.id));
     until_settled(|| async {
         let organization = match read_managed(engine, manager, id).await? {
             Ok(organization) => organization,
+            Err(Outcome::NotFound) if find_receipt(engine, &deed).await?.is_some() => return Ok(Outcome::Done),
             Err(refused) => return Ok(refused),
         };
         let mut draft = Draft::new(engine, caller);
         draft.change.delete(&organization);
+        draft.change.create(Receipt::new(&deed, draft.now));
         audit(&mut draft, manager, Action::DeleteOrganization);
         draft.commit().await.map(|()| Outcome::Done)
     })

@@ -1,13 +1,14 @@
 //! Access tokens, and the rotating refresh tokens behind them.
 
 use crate::keys::{ACCESS_AUDIENCE, Purpose};
-use crate::records::{Account, Action, SignIn};
+use crate::records::{Account, Action, Receipt, Record, SignIn};
 use crate::settings::LoginPolicy;
 use crate::table::{Stored, until_settled};
 use crate::transaction::Caller;
 use crate::transaction::claims::read_account;
 use crate::transaction::draft::Draft;
-use crate::transaction::sign_in::{AccessClaims, Chain, Tokens, advance};
+use crate::transaction::receipt::find_receipt;
+use crate::transaction::sign_in::{AccessClaims, Chain, Tokens, advance, tokens};
 use crate::values::{AccountId, Token, TokenHash};
 use crate::{Engine, Result};
 
@@ -27,7 +28,8 @@ pub async fn exchange_auth_token(engine: &Engine, caller: &Caller, auth_token: &
     .await
 }
 
-/// Trades a refresh token for a new pair. One that was traded before ends its sign-in.
+/// Trades a refresh token for a new pair. One that was traded before ends its sign-in, unless that was
+/// the last trade and only a moment ago.
 pub async fn refresh(engine: &Engine, caller: &Caller, refresh_token: &str) -> Result<Option<Tokens>> {
     let Some((chain, Some(secret))) = Chain::parse(refresh_token).map(|(chain, rest)| (chain, Token::parse(rest)))
     else {
@@ -38,6 +40,11 @@ pub async fn refresh(engine: &Engine, caller: &Caller, refresh_token: &str) -> R
             return Ok(None);
         };
         let mut draft = Draft::new(engine, caller);
+        if let Some(previous) = sign_in.previous.as_ref().filter(|it| it.hash == secret.hash() && it.until > draft.now)
+        {
+            let successor: String = engine.keys.open(&sign_in.item_key(), &previous.successor).await?;
+            return tokens(&draft, &account, &chain, &successor).await.map(Some);
+        }
         let tokens = if sign_in.refresh == Some(secret.hash()) {
             Some(advance(&mut draft, &mut account, &chain, sign_in).await?)
         } else {
@@ -50,17 +57,19 @@ pub async fn refresh(engine: &Engine, caller: &Caller, refresh_token: &str) -> R
     .await
 }
 
-/// False if the token belongs to no live sign-in.
+/// False if the token belongs to no live sign-in, nor to one that has just been signed out of.
 pub async fn logout(engine: &Engine, caller: &Caller, refresh_token: &str) -> Result<bool> {
     let Some((chain, _)) = Chain::parse(refresh_token).filter(|(_, rest)| Token::parse(rest).is_some()) else {
         return Ok(false);
     };
+    let deed = format!("logout|{}|{}", chain.account, chain.token.expose());
     until_settled(|| async {
         let Some((account, sign_in)) = read_live(engine, chain.account, &chain.token.hash()).await? else {
-            return Ok(false);
+            return Ok(find_receipt(engine, &deed).await?.is_some());
         };
         let mut draft = Draft::new(engine, caller);
         draft.change.delete(&sign_in);
+        draft.change.create(Receipt::new(&deed, draft.now));
         draft.audit(account.id, Action::Logout);
         draft.commit().await.map(|()| true)
     })

@@ -45,10 +45,15 @@ pub async fn resend(
             return Ok(Some((progress, false)));
         }
         let ip_limit = ip_limit.get_or_init(|| async { IpLimit::new(engine, &caller, Limited::ResendsFromIp) }).await;
-        let ((), (recipient, _)) = tokio::try_join!(ip_limit.admit(), Recipient::read(engine, verification, &[]))?;
+        let (admitted, read) = tokio::join!(ip_limit.admit(), Recipient::read(engine, verification, &[]));
+        let (recipient, _) = read?;
+        recipient.heed(admitted, engine)?;
         let code = open_code(engine, verification).await?.unwrap_or_else(Code::generate);
         let mut draft = Draft::new(engine, &caller);
-        recipient.mail(&mut draft, verification, code, request.clone()).await?;
+        if let Err(error) = recipient.mail(&mut draft, verification, code, request.clone()).await {
+            ip_limit.waive().await;
+            return Err(error.within(verification.expires_at.since(now)));
+        }
         ip_limit.commit(draft).await?;
         Ok(Some((Progress { mail: None, ..progress }, true)))
     })

@@ -34,6 +34,11 @@ impl Recipient {
         Ok((Self { mailbox, no_codes_for }, batch))
     }
 
+    /// `admitted` is the verdict of the limit for the person's IP address.
+    pub fn heed(&self, admitted: Result<()>, engine: &Engine) -> Result<()> {
+        self.mailbox.heed(admitted, engine, Budget::Verification, engine.settings.code_lifetime)
+    }
+
     /// Queues a mail with whichever of the verification's link and `code` can work, and writes the verification.
     pub async fn mail(
         mut self,

@@ -91,7 +91,7 @@ pub async fn start(
             let progress = find_verification(engine, &pointer.verification).await?.ok_or(Error::Conflict)?;
             return Ok(Outcome::Started(Box::new(progress)));
         }
-        admitted?;
+        recipient.heed(admitted, engine)?;
         if let Some(digest) = digest.clone() {
             verification.pointer = Some(digest.clone());
             let pointer =

@@ -92,7 +92,7 @@ pub async fn start_or_repeat(engine: &Engine, caller: &Caller, start: &Start<'_>
             let pointer = Pointer { digest: digest.clone(), verification: id.clone(), request: None, expires_at };
             draft.change.put(&Stored::replacing(earlier, pointer));
         }
-        admitted?;
+        recipient.heed(admitted, engine)?;
         let code = custom_code.clone().or(open_code(engine, &verification).await?).unwrap_or_else(Code::generate);
         verification.custom_code |= custom_code.is_some();
         verification.sealed = Some(engine.keys.seal(&Verification::key(&verification.id), &code.expose()).await?);

@@ -1,10 +1,13 @@
 //! The onboarding API's proof: a registration, whose code earns a signed statement.
 
+use std::time::Duration;
+
 use serde_json::json;
 
+use crate::clock::{MINUTE, Timestamp};
 use crate::keys::Purpose;
 use crate::metrics::Metric;
-use crate::records::{App, IssuedCode, Registration, Validation};
+use crate::records::{App, Budget, IssuedCode, Registration, Validation};
 use crate::table::{Change, Stored, until_settled};
 use crate::transaction::Caller;
 use crate::transaction::challenge::{Check, Miss, Posting, check};
@@ -16,11 +19,19 @@ use crate::transaction::notice::{Notice, Subject};
 use crate::values::{Address, Code, Language, random_hex};
 use crate::{Engine, Error, Result};
 
-/// The id of the registration that a valid JWT was shown for.
-pub struct Authorized(String);
+/// For so long the right code gives the same proof again.
+const REPEATABLE_FOR: Duration = MINUTE;
+
+/// The id of the registration that a valid JWT was shown for, and the end of that JWT.
+pub struct Authorized(String, Timestamp);
 
 pub async fn authorize(engine: &Engine, token: &str) -> Result<Option<Authorized>> {
-    Ok(engine.keys.check(Purpose::Registration, token).await?.ok().map(|claims| Authorized(claims.sub)))
+    Ok(engine
+        .keys
+        .check(Purpose::Registration, token)
+        .await?
+        .ok()
+        .map(|claims| Authorized(claims.sub.clone(), claims.expires_at())))
 }
 
 /// Gives the registration and its JWT.
@@ -46,7 +57,10 @@ pub async fn start_registration(
     Ok((registration.into_inner(), token))
 }
 
-pub async fn find_registration(engine: &Engine, Authorized(id): &Authorized) -> Result<Option<Stored<Registration>>> {
+pub async fn find_registration(
+    engine: &Engine,
+    Authorized(id, _): &Authorized,
+) -> Result<Option<Stored<Registration>>> {
     let registration = engine.table.get::<Registration>(Registration::key(id)).await?;
     Ok(registration.filter(|registration| registration.expires_at > engine.clock.now()))
 }
@@ -61,9 +75,11 @@ pub enum Sending {
 /// Mails a code. A second call adds another under the same validation.
 pub async fn send_code(engine: &Engine, caller: &Caller, authorized: &Authorized, email: &Address) -> Result<Sending> {
     let ip_limit = IpLimit::new(engine, caller, Limited::ResendsFromIp);
-    until_settled(|| async {
-        let (registration, mut mailbox) =
-            tokio::try_join!(find_registration(engine, authorized), Mailbox::read(engine, email))?;
+    let partition = Registration::key(&authorized.0).pk;
+    let Some(lifetime) = Posting::lifetime(engine, authorized.1) else { return Ok(Sending::Unauthorized) };
+    let attempt = || async {
+        let read = Mailbox::read_for_code(engine, email, Some(&partition));
+        let (registration, mut mailbox) = tokio::try_join!(find_registration(engine, authorized), read)?;
         let mut registration = match registration {
             None => return Ok(Sending::Unauthorized),
             Some(registration) if registration.email != *email => return Ok(Sending::OtherAddress),
@@ -71,27 +87,37 @@ pub async fn send_code(engine: &Engine, caller: &Caller, authorized: &Authorized
             Some(registration) => registration,
         };
         let mut validation = match registration.validation.take() {
-            Some(validation) => ip_limit.pass().await.map(|()| validation)?,
+            Some(validation) => {
+                mailbox.heed(ip_limit.pass().await, engine, Budget::Verification, lifetime).map(|()| validation)?
+            }
             // The registration was counted as the sign-up.
             None => Validation { id: random_hex::<12>(), codes: Vec::new(), demo: false, validated_at: None },
         };
         let mut draft = Draft::new(engine, caller);
-        let partition = Registration::key(&registration.id).pk;
         let demo_code = demo_code(engine, &registration).await?;
         // If the app's demo list has changed, a code of the other sort must not pass for this one.
         if validation.demo || demo_code.is_some() {
             validation.codes.clear();
         }
         validation.demo = demo_code.is_some();
-        let envelope = Envelope { to: email, partition, app: &registration.app, language: registration.language };
-        let posting = demo_code.map_or_else(|| Posting::new_code(engine, None), Posting::Demo);
+        let envelope = Envelope {
+            to: email,
+            partition: partition.clone(),
+            app: &registration.app,
+            language: registration.language,
+        };
+        let posting = demo_code.map_or_else(|| Posting::new_code(lifetime, None), Posting::Demo);
         draft.send_code(&mut validation.codes, &envelope, &mut mailbox, posting).await?;
         registration.validation = Some(validation.clone());
         draft.change.put(&registration);
         draft.commit().await?;
         Ok(Sending::Sent(validation))
-    })
-    .await
+    };
+    let sending = until_settled(attempt).await;
+    if sending.is_err() {
+        ip_limit.waive().await;
+    }
+    sending.map_err(|error| error.within(authorized.1.since(engine.clock.now())))
 }
 
 async fn demo_code(engine: &Engine, registration: &Registration) -> Result<Option<Code>> {
@@ -108,7 +134,7 @@ pub enum Outcome {
         proof: String,
         demo: bool,
     },
-    /// Not this registration's validation or address, or validated before.
+    /// Not this registration's validation or address, or validated over a minute ago.
     NotFound,
     WrongCode,
     ExpiredCode,
@@ -148,11 +174,11 @@ impl Check for Validating<'_> {
     async fn read(&self, engine: &Engine) -> Result<Result<Self::Record, Outcome>> {
         let (registration, signer) = tokio::join!(find_registration(engine, self.authorized), engine.signer());
         let (registration, _) = (registration?, signer?);
-        let awaiting =
-            registration.filter(|r| r.email == *self.email && !r.is_completed()).and_then(|mut registration| {
-                let validation = registration.validation.take().filter(|validation| validation.id == self.id)?;
-                Some((registration, validation))
-            });
+        let awaiting = registration.filter(|r| r.email == *self.email).and_then(|mut registration| {
+            let validation = registration.validation.take().filter(|validation| validation.id == self.id)?;
+            let is_open = validation.validated_at.is_none_or(|at| at + REPEATABLE_FOR > engine.clock.now());
+            is_open.then_some((registration, validation))
+        });
         Ok(awaiting.ok_or(Outcome::NotFound))
     }
 
@@ -165,6 +191,9 @@ impl Check for Validating<'_> {
     }
 
     async fn missed(&self, draft: Draft<'_>, record: Self::Record, miss: Miss, _: u32) -> Result<Outcome> {
+        if record.1.validated_at.is_some() {
+            return Ok(Outcome::NotFound);
+        }
         draft.record_miss(self.partition(), subject(&record), miss).await?;
         Ok(if miss == Miss::Expired { Outcome::ExpiredCode } else { Outcome::WrongCode })
     }
@@ -178,9 +207,13 @@ impl Check for Validating<'_> {
             claims["demo"] = json!(true);
         }
         let issuer = draft.caller.service()?.as_str();
-        let proof = draft.engine.signer().await?.sign(issuer, &registration.app, draft.now, claims)?;
-        validation.validated_at = Some(draft.now);
-        validation.codes.clear();
+        let (now, at) = (draft.now, validation.validated_at.unwrap_or(draft.now));
+        let proof = draft.engine.signer().await?.sign(issuer, &registration.app, at, &validation.id, claims)?;
+        if validation.validated_at.replace(at).is_some() {
+            return Ok(Err(Outcome::Validated { proof, demo }));
+        }
+        validation.codes.retain(|issued| issued.expires_at > now);
+        validation.codes.iter_mut().for_each(|issued| issued.expires_at = now + REPEATABLE_FOR);
         registration.validation = Some(validation);
         draft.change.put(&registration);
         Ok(Ok(Outcome::Validated { proof, demo }))

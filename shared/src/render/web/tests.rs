@@ -9,6 +9,13 @@ use crate::render::PasswordRule;
 fn pages(text: &str) -> Vec<Page> {
     let s = || text.to_owned();
     let continue_url = || Some("myapp://done?a=1&b=2".to_owned());
+    let choose = |occasion| Page::ChoosePassword {
+        occasion,
+        token: s(),
+        email: s(),
+        rule: PasswordRule::Classes,
+        refused: false,
+    };
     vec![
         Page::Confirm { token: s(), email: s() },
         Page::Verified { continue_url: continue_url() },
@@ -29,6 +36,12 @@ fn pages(text: &str) -> Vec<Page> {
         Page::Undone { email: s(), app: s() },
         Page::Invitation { key: s(), organization: s(), continue_url: continue_url() },
         Page::Invitation { key: s(), organization: "Northwind".into(), continue_url: None },
+        Page::AlreadyVerified { continue_url: continue_url() },
+        Page::VerifiedWithoutPassword { email: s(), app: s() },
+        Page::UndoAndEvict { token: s(), email: s() },
+        choose(Occasion::NewAccount),
+        choose(Occasion::Undone),
+        choose(Occasion::Contested),
         Page::Problem(PageProblem::InvalidLink),
         Page::Problem(PageProblem::AddressTaken),
         Page::Problem(PageProblem::Undeliverable),

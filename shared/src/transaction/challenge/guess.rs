@@ -1,16 +1,19 @@
 //! Judges a guess at a code, within the budgets.
 
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
 
 use subtle::ConstantTimeEq;
 use tokio::sync::OnceCell;
 
 use super::mac_input;
 use crate::clock::Timestamp;
+use crate::error::Refusal;
 use crate::metrics::Metric;
 use crate::records::{Action, IssuedCode};
 use crate::table::{Counted, until_settled};
 use crate::transaction::Caller;
+use crate::transaction::counting::patiently;
 use crate::transaction::draft::Draft;
 use crate::transaction::limits::{Limited, Tally};
 use crate::transaction::notice::{Notice, Subject};
@@ -75,9 +78,11 @@ pub async fn check<C: Check>(engine: &Engine, caller: &Caller, purpose: &C, code
     let guess = Guess { engine, caller, partition, code, tally, own_count, judged, refunded, committed };
     let outcome = until_settled(|| guess.attempt(purpose)).await;
     let missed = matches!(guess.judged.get(), Some((Err(_), Some(_))));
-    let is_spent = |counted: &Counted| missed || (guess.committed.load(Ordering::Relaxed) && counted.left > 0);
-    if let Some(counted) = guess.own_count.get().filter(|counted| !is_spent(counted)) {
-        tokio::join!(engine.table.refund(counted), guess.refund_address());
+    let is_spent = |counted: &Counted| guess.committed.load(Ordering::Relaxed) && counted.left > 0;
+    match guess.own_count.get() {
+        Some(counted) if missed => engine.table.confirm(counted).await,
+        Some(counted) if !is_spent(counted) => tokio::join!(engine.table.refund(counted), guess.refund_address()).0,
+        _ => {}
     }
     outcome
 }
@@ -107,7 +112,9 @@ impl Guess<'_> {
             Err(outcome) => return Ok(outcome),
         };
         let left = match counted {
-            Err(refusal @ Error::Refused(_)) => return purpose.used_up(&record).ok_or(refusal),
+            Err(refusal @ Error::Refused(_)) if !refusal.is_under_way() => {
+                return purpose.used_up(&record).ok_or(Error::Refused(Refusal::StartAgain { after: Duration::ZERO }));
+            }
             counted => counted?,
         };
         let (address_limit, codes) = purpose.codes(&record);
@@ -142,7 +149,7 @@ impl Guess<'_> {
                 None => tally.count(self.engine).await,
             }
         };
-        self.own_count.get_or_try_init(count).await.map(|counted| counted.left)
+        self.own_count.get_or_try_init(|| patiently(count)).await.map(|counted| counted.left)
     }
 
     async fn count_and_compare(
@@ -154,7 +161,13 @@ impl Guess<'_> {
         if codes.iter().all(|issued| issued.expires_at <= now) {
             return Ok((Err(Miss::Expired), None));
         }
-        let counted = address_limit.count(engine, self.caller).await?;
+        // A verification can outlast the wait and be resent. A sign-up's token cannot.
+        let time_left = match address_limit {
+            Limited::WrongCodesAt(_) => codes.iter().map(|issued| issued.expires_at.since(now)).max(),
+            _ => None,
+        };
+        let counted = address_limit.count(engine, self.caller).await;
+        let counted = counted.map_err(|error| error.within(time_left.unwrap_or(Duration::MAX)))?;
         let mut verdict = Err(Miss::Wrong);
         for issued in codes {
             let Some(key) = engine.keys.find(&issued.key).await? else { continue };

@@ -3,11 +3,14 @@
 use std::time::Duration;
 
 use super::mac_input;
-use crate::clock::HOUR;
+use crate::clock::{HOUR, MINUTE, Timestamp};
+use crate::error::{Limit, Refusal};
 use crate::records::{Budget, Holder, IssuedCode};
+use crate::transaction::Caller;
 use crate::transaction::draft::Draft;
+use crate::transaction::limits::Limited;
 use crate::transaction::mail::{Envelope, Mailbox};
-use crate::values::{Code, Letter, Name};
+use crate::values::{Address, Code, Letter, Name};
 use crate::{Engine, Result};
 
 /// How a code reaches the person.
@@ -17,15 +20,36 @@ pub enum Posting {
     /// They know the app's demo code already, and no mail goes out.
     Demo(Code),
     /// Accounts are hidden and the address has one. Its owner is told so, and no guess matches.
-    Decoy(Holder),
+    Decoy(Holder, Duration),
 }
 
 impl Posting {
+    /// How long a code can work if it is sent now, to a record or a token that ends `at`. None if that is too short to use.
+    pub fn lifetime(engine: &Engine, at: Timestamp) -> Option<Duration> {
+        Some(engine.settings.code_lifetime.min(at.since(engine.clock.now()))).filter(|lifetime| *lifetime >= MINUTE / 2)
+    }
+
     /// A new code, in a mail of its own.
-    pub fn new_code(engine: &Engine, name: Option<&Name>) -> Self {
-        let (code, lifetime, name) = (Code::generate(), engine.settings.code_lifetime, name.cloned().map(Into::into));
+    pub fn new_code(lifetime: Duration, name: Option<&Name>) -> Self {
+        let (code, name) = (Code::generate(), name.cloned().map(Into::into));
         let letter = Letter::VerifyCode { name, code: code.expose().to_owned(), lifetime_seconds: lifetime.as_secs() };
         Self::Letter(letter, lifetime, Some((code, lifetime)))
+    }
+}
+
+impl Mailbox {
+    /// For a mail with the code of the sign-up or registration in `partition`, if that exists yet. It is refused while
+    /// the guesses are used up.
+    pub async fn read_for_code(engine: &Engine, address: &Address, partition: Option<&str>) -> Result<Self> {
+        let guesses = [partition.map(Limited::WrongCodes), Some(Limited::WrongCodesAt(address))];
+        let guesses = guesses.map(|limited| limited?.event(engine, &Caller::default()));
+        let keys: Vec<_> = guesses.iter().flatten().map(|guess| guess.hit.key().clone()).collect();
+        let (mut mailbox, batch) = Self::read_with(engine, address, &keys).await?;
+        mailbox.barred = match guesses.map(|guess| guess?.hit.wait_in(&batch, engine.clock.now())) {
+            [Some(_), wait] => Some(Refusal::StartAgain { after: wait.unwrap_or_default() }),
+            [None, wait] => wait.map(|retry_after| Refusal::Limit { limit: Limit::WrongCodes, retry_after }),
+        };
+        Ok(mailbox)
     }
 }
 
@@ -40,7 +64,11 @@ impl Draft<'_> {
     ) -> Result<()> {
         let usual = self.engine.settings.code_lifetime;
         if !matches!(posting, Posting::Demo(_)) {
-            let lifetime = if let Posting::Letter(_, lifetime, _) = posting { lifetime } else { usual };
+            let lifetime = if let Posting::Letter(_, lifetime, _) | Posting::Decoy(_, lifetime) = posting {
+                lifetime
+            } else {
+                usual
+            };
             mailbox.spend(self, Budget::Verification, lifetime)?;
             self.change.put(&mailbox.record);
         }
@@ -51,10 +79,10 @@ impl Draft<'_> {
                 (code.expose().to_owned(), lifetime)
             }
             Posting::Demo(code) => (code.expose().to_owned(), usual),
-            Posting::Decoy(owner) => {
+            Posting::Decoy(owner, lifetime) => {
                 self.mail_account_exists(&owner, envelope.to).await?;
                 // Longer than any guess can be.
-                ("no guess matches this".to_owned(), usual)
+                ("no guess matches this".to_owned(), lifetime)
             }
         };
         let key = self.engine.keys.current().await;

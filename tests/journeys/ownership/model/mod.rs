@@ -3,7 +3,9 @@
 //! `MAILPROOF_MODEL_SEED` and `MAILPROOF_MODEL_STEPS` choose another or a longer run.
 
 mod actions;
+mod actor;
 mod claims;
+mod recovery;
 mod world;
 
 use mailproof_tests::*;

@@ -162,13 +162,14 @@ impl World {
                 let to = Some(secret.to.clone());
                 let is_its_own = secret.account.as_deref() == Some(id);
                 let verifies = is_proved == to && (is_its_own || before.is_none());
-                let evicts = before.is_some_and(|account| account.email == to && !account.verified)
+                let is_undo = matches!(secret.purpose, Purpose::Undo);
+                let evicts = before.is_some_and(|account| account.email == to && (is_undo || !account.verified))
                     && after.is_none_or(|account| account.email.is_none());
                 let within_its_purpose = match secret.purpose {
-                    Purpose::Verify | Purpose::Change => verifies && is_its_own,
+                    Purpose::Verify => verifies && is_its_own,
+                    Purpose::Change => (verifies && is_its_own) || evicts,
                     Purpose::NotMe => evicts && is_its_own,
-                    Purpose::Reset | Purpose::Undo => verifies || evicts,
-                    Purpose::SignUp { .. } => verifies,
+                    Purpose::Reset | Purpose::Undo | Purpose::SignUp { .. } => verifies || evicts,
                     Purpose::Onboarding(_) => false,
                 };
                 within_its_purpose && !secret.spent && self.now < secret.good_until
@@ -192,6 +193,7 @@ impl World {
             let ends = match secret.purpose {
                 Purpose::Verify | Purpose::NotMe => moved || taken_back,
                 Purpose::Change | Purpose::Reset => moved || taken_back || new_password,
+                Purpose::Undo => taken_back && after.is_none_or(|after| after.email.is_some()),
                 _ => false,
             };
             if ends {
@@ -201,6 +203,9 @@ impl World {
         let evicted = moved && after.is_none_or(|after| after.email.is_none());
         for session in self.sessions.iter_mut().filter(|session| session.account == id) {
             session.ended |= taken_back || new_password || evicted;
+        }
+        if after.is_some_and(|after| after.password_hash.is_null()) {
+            self.passwords.remove(id);
         }
         if after.is_none() {
             self.ids.retain(|other| other != id);

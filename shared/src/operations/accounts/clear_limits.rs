@@ -1,0 +1,41 @@
+//! Lets an admin give back what strangers or neighbours have used up.
+
+use crate::records::{Account, Action, AddressRecord, Key};
+use crate::table::until_settled;
+use crate::transaction::Caller;
+use crate::transaction::claims::{read_address, read_holder};
+use crate::transaction::draft::Draft;
+use crate::transaction::limits::{COUNTERS, ip_partition};
+use crate::values::{AccountId, Address, ClientIp};
+use crate::{Engine, Result};
+
+/// The address's mails and wrong codes, and the wrong passwords and changes of address of its account.
+pub async fn clear_address(engine: &Engine, caller: &Caller, email: &Address) -> Result<()> {
+    let holder = until_settled(|| async {
+        let mut record = read_address(engine, email).await?;
+        let holder = read_holder(engine, email, &record).await?;
+        let mut draft = Draft::new(engine, caller);
+        record.restore_budgets();
+        draft.change.put(&record);
+        holder.iter().for_each(|holder| draft.audit(holder.id, Action::ClearLimits));
+        draft.commit().await.map(|()| holder)
+    })
+    .await?;
+    let username = holder.as_ref().and_then(|holder| holder.username.as_ref()).map(|username| username.folded());
+    let stand_ins = username.iter().map(String::as_str).chain([email.as_str()]).map(AccountId::stand_in);
+    let accounts: Vec<String> = stand_ins.chain(holder.map(|holder| holder.id)).map(Account::partition).collect();
+    for partition in accounts.iter().chain([&AddressRecord::key(email).pk]) {
+        clear_counters(engine, partition).await?;
+    }
+    Ok(())
+}
+
+pub async fn clear_ip(engine: &Engine, caller: &Caller, ip: ClientIp) -> Result<()> {
+    tracing::info!(%ip, admin = caller.admin, "an admin clears an IP address's limits");
+    clear_counters(engine, &ip_partition(&ip.network())).await
+}
+
+async fn clear_counters(engine: &Engine, partition: &str) -> Result<()> {
+    let counters = engine.table.prefixed::<Key>(partition, COUNTERS).await?;
+    engine.table.delete_all(&counters.into_iter().map(|key| key.into_inner()).collect::<Vec<_>>()).await
+}

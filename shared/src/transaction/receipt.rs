@@ -1,0 +1,11 @@
+//! Finds out whether a request has been done already.
+
+use crate::records::Receipt;
+use crate::table::Stored;
+use crate::values::TokenHash;
+use crate::{Engine, Result};
+
+pub async fn find_receipt(engine: &Engine, deed: &str) -> Result<Option<Receipt>> {
+    let receipt = engine.table.get::<Receipt>(Receipt::key(&TokenHash::of(deed))).await?;
+    Ok(receipt.map(Stored::into_inner).filter(|receipt| receipt.expires_at > engine.clock.now()))
+}

@@ -1,0 +1,79 @@
+//! Erasure leaves only what docs/admin-api.md lists.
+
+use std::sync::Arc;
+
+use tokio::sync::Notify;
+
+use super::*;
+
+async fn erase(app: &TestApp, id: &str) {
+    app.admin("DELETE", &format!("/api/Customers/{id}"), Value::Null).await.expect(204);
+}
+
+#[tokio::test]
+async fn an_abandoned_sign_up_goes_with_the_account_even_weeks_later_and_the_organization_is_named() {
+    let hooks = Receiver::accepting().await;
+    let app = TestApp::setup().webhooks_to(&hooks).start().await;
+    Pending::with(&app, ANN, json!({"firstName": "Abandoned"})).await;
+    app.advance(20 * DAY).await;
+    let still_open = Pending::with(&app, ANN, json!({"firstName": "Abandoned"})).await;
+    let team = Team::found(&app, ANN).await;
+    let customer = app.customer(ANN).await;
+
+    erase(&app, &customer.string("/id")).await;
+
+    let left = json!(app.dump().await).to_string();
+    assert!(["ACCOUNT#", "Abandoned", "argon2", ANN].iter().all(|trace| !left.contains(trace)), "{left}");
+    still_open.finish(&app).await.expect(401);
+    assert!(team.path.ends_with(&customer.string("/organization/id")));
+    assert_eq!(hooks.events("account.deleted")[0]["organization_id"], customer["organization"]["id"]);
+}
+
+#[tokio::test]
+async fn what_a_request_in_flight_writes_is_gone_by_the_next_cleanup() {
+    for password in [WRONG_PASSWORD, PASSWORD] {
+        let app = TestApp::setup().proxied().start().await;
+        let id = app.verified("ann", ANN).await;
+        let (arrived, (release, released)) = (Arc::new(Notify::new()), tokio::sync::watch::channel(false));
+        let signal = arrived.clone();
+        app.proxy().intercept(move |call, upstream| {
+            let (signal, mut released) = (signal.clone(), released.clone());
+            async move {
+                if call.function == "session" && call.operation == "UpdateItem" {
+                    signal.notify_one();
+                    released.wait_for(|released| *released).await.unwrap();
+                }
+                upstream.send(&call.body).await
+            }
+        });
+        let deletion = async {
+            arrived.notified().await;
+            erase(&app, &id).await;
+            release.send(true).unwrap();
+        };
+        tokio::join!(app.login(ANN, password), deletion).0.expect(401);
+
+        assert!(json!(app.dump().await).to_string().contains(&id));
+        app.cleanup().await;
+        assert!(!json!(app.dump().await).to_string().contains(&id));
+    }
+}
+
+#[tokio::test]
+async fn no_reason_or_suppression_that_outlasts_the_account_spells_the_address_out() {
+    let app = TestApp::setup().proxied().start().await;
+    let (id, team) = (app.verified("bob", BOB).await, Team::found(&app, ANN).await);
+    let rejection = || AwsReply::error(400, "MessageRejected", "These identities failed the check: bob@example.com");
+    app.proxy().answer_instead(move |call| (call.service == "ses").then(rejection));
+    Onboarding::start(&app, "default", BOB).await;
+    team.invite_as(&app, &team.owner, &[BOB]).await.expect(201);
+    app.advance(0).await;
+    let recipients = json!([{"emailAddress": BOB, "diagnosticCode": "550 <bob@example.com> unknown"}]);
+    let detail = json!({"eventType": "Bounce", "mail": {}, "bounce": {"bounceType": "Permanent", "bouncedRecipients": recipients}});
+    app.invoke("mailer", json!({"source": "aws.ses", "detail": detail})).await.unwrap();
+
+    erase(&app, &id).await;
+
+    let left = json!([app.items("mail").await, app.items("address").await]).to_string();
+    assert!(!left.contains(BOB) && left.matches("***@example.com").count() == 3, "{left}");
+}

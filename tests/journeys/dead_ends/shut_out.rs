@@ -1,0 +1,166 @@
+//! Strangers and neighbours shut nobody out for long, and every `Retry-After` is true.
+
+use futures_util::future::join_all;
+
+use super::*;
+
+#[tokio::test]
+async fn one_name_never_closes_an_ip_and_a_closed_one_lets_a_fresh_reset_and_a_trusted_server_through() {
+    // A tenth of the default, to save hashes.
+    let app = TestApp::setup().set("MAILPROOF_WRONG_PASSWORDS_PER_IP_HOUR", 10).start().await;
+    app.verified("ann", ANN).await;
+    app.verified("bob", BOB).await;
+    for _ in 0..2 {
+        join_all((0..10).map(|_| app.login("old_phone", WRONG_PASSWORD))).await;
+        app.advance(15 * MINUTE).await;
+    }
+    app.login(ANN, PASSWORD).await.expect(200);
+
+    for number in 0..10 {
+        app.login(&format!("sprayed{number}"), WRONG_PASSWORD).await;
+    }
+    let locked = app.login(BOB, PASSWORD).await.expect(429);
+    app.admin("POST", "/api/v1/auth/login", json!({"email": BOB, "password": PASSWORD})).await.expect(200);
+    recover(&app, ANN).await;
+    app.login("ann", WRONG_PASSWORD).await.expect(429);
+    app.login("ann", NEW_PASSWORD).await.expect(200);
+    assert!(retry_after(&locked) <= HOUR);
+    app.advance(retry_after(&locked)).await;
+    app.login(BOB, PASSWORD).await.expect(200);
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn sixteen_right_passwords_at_once_wait_a_second_at_most() {
+    for setup in [TestApp::setup(), hiding()] {
+        let app = setup.start().await;
+        app.verified("ann", ANN).await;
+        for reply in join_all((0..16).map(|_| app.login(ANN, PASSWORD))).await {
+            assert!(reply.status == 200 || retry_after(&reply) == 1, "{reply:?}");
+        }
+    }
+}
+
+#[tokio::test]
+async fn taken_usernames_have_a_larger_budget_of_their_own() {
+    let app = start().await;
+    app.unverified("taken", BOB).await;
+    for _ in 0..49 {
+        assert_eq!(app.register("taken", ANN).await["code"], "username_taken");
+    }
+    app.register("ann", ANN).await.expect(201);
+    app.register("taken", ELSEWHERE).await.expect(409);
+    app.advance(retry_after(&app.register("free", ELSEWHERE).await.expect(429))).await;
+    app.register("free", ELSEWHERE).await.expect(201);
+}
+
+#[tokio::test]
+async fn hidden_resends_keep_nobody_from_a_first_mail_and_show_nothing() {
+    let app = hiding().start().await;
+    app.verified("bob", BOB).await;
+    app.advance(DAY).await;
+    for _ in 0..4 {
+        app.advance(HOUR).await;
+        for email in [ANN, BOB] {
+            while app.resend(email).await.status == 200 {}
+        }
+    }
+    app.register("other", BOB).await.expect(201);
+    app.verified("ann", ANN).await;
+    assert!(app.is_verified(ANN).await);
+}
+
+#[tokio::test]
+async fn when_the_days_resets_are_used_up_there_is_still_one_an_hour() {
+    let app = TestApp::start().await;
+    app.verified("ann", ANN).await;
+    for _ in 0..4 {
+        app.advance(HOUR).await;
+        while forgot(&app, ANN).await.status == 200 {}
+    }
+    let wait = retry_after(&forgot(&app, ANN).await);
+    assert!(wait <= HOUR && app.mails(ANN).await.len() == 21);
+    app.advance(wait).await;
+    recover(&app, ANN).await;
+    forgot(&app, ANN).await.expect(429);
+}
+
+#[tokio::test]
+async fn an_admin_clears_an_addresss_mails_codes_and_passwords_and_an_ips_limits() {
+    let app = start().await;
+    let clear = async |query: &str| app.admin("DELETE", &format!("/api/Limits?{query}"), Value::Null).await;
+    for _ in 0..4 {
+        let strangers = Pending::start(&app, ANN).await;
+        join_all((0..5).map(|_| app.send_code(&strangers.token, WRONG))).await;
+    }
+    let barred = refused(&app, 429, app.post("/api/v1/users", json!({"email": ANN, "password": PASSWORD}))).await;
+    assert!(retry_after(&barred) > 23 * HOUR);
+    clear("email=Ann@example.com").await.expect(204);
+    let id = Pending::start(&app, ANN).await.finish(&app).await.expect(201).string("/id");
+
+    join_all((0..10).map(|_| app.login(ANN, WRONG_PASSWORD))).await;
+    while forgot(&app, ANN).await.status == 200 {}
+    app.login(ANN, PASSWORD).await.expect(429);
+    app.register("bob", BOB).await.expect(429);
+    app.request("DELETE", "/api/Limits?email=ann@example.com").reply().await.expect(401);
+    clear("").await.expect(400);
+    clear("email=ann@example.com&ip=127.0.0.1").await.expect(204);
+    clear("ip=::1").await.expect(204);
+    app.login(ANN, PASSWORD).await.expect(200);
+    forgot(&app, ANN).await.expect(200);
+    app.register("bob", BOB).await.expect(201);
+    assert!(app.events(&id).await.contains(&"clear_limits:success".to_owned()));
+}
+
+#[tokio::test]
+async fn of_two_limits_the_longer_wait_is_given_and_a_refused_request_does_not_fill_the_other() {
+    let app = start().await;
+    app.unverified("ann", ANN).await;
+    for _ in 0..5 {
+        app.resend(ANN).await.expect(200);
+    }
+    let wait = retry_after(&app.resend(ANN).await);
+    assert!(wait > 15 * MINUTE);
+    app.advance(wait - MINUTE).await;
+    for _ in 0..6 {
+        assert!(retry_after(&app.resend(ANN).await) <= MINUTE);
+    }
+    app.advance(MINUTE).await;
+    app.resend(ANN).await.expect(200);
+}
+
+#[tokio::test]
+async fn an_account_that_exists_accepts_an_invitation_and_a_bad_invitee_is_named() {
+    let app = start().await;
+    let (acme, other) = (Team::found(&app, ANN).await, Team::found(&app, ELSEWHERE).await);
+    app.verified("bob", BOB).await;
+    let (bob, invitation) = (SignIn::open(&app, BOB, PASSWORD).await.access, acme.invite(&app, BOB).await);
+    assert_eq!(error_of(&accept(&app, &other.owner, &invitation).await), "400 invitation/3");
+    let joined = accept(&app, &bob, &invitation).await.expect(200);
+    assert_eq!(joined["organization"]["role"], "member");
+    assert_eq!(app.expect_no_change(accept(&app, &bob, &invitation)).await.json, joined.json);
+
+    let mut second = other.invite(&app, BOB).await;
+    assert!(accept(&app, &bob, &second).await.expect(409).text.contains("leaveCurrent"));
+    second["leaveCurrent"] = json!(true);
+    assert!(other.path.ends_with(&accept(&app, &bob, &second).await.string("/organization/id")));
+    let mut for_an_owner = other.invite(&app, ANN).await;
+    for_an_owner["leaveCurrent"] = json!(true);
+    accept(&app, &acme.owner, &for_an_owner).await.expect(409);
+
+    let gone = "bounce@simulator.amazonses.com";
+    acme.invite_as(&app, &acme.owner, &[gone]).await.expect(201);
+    let refusal = eventually("the bounce", || async {
+        let suppression = app.admin("GET", &format!("/api/Suppressions?email={gone}"), Value::Null).await;
+        if suppression.status == 200 {
+            Some(acme.invite_as(&app, &acme.owner, &["cy@example.com", gone]).await)
+        } else {
+            None
+        }
+    });
+    let refusal = refusal.await;
+    let named = &refusal["validationDetail"][0];
+    assert_eq!(
+        json!([error_of(&refusal), named["field"], named["originalValue"]]),
+        json!(["400 user/410", "invitees[1].email", gone])
+    );
+}
