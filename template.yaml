@@ -167,6 +167,12 @@ Parameters:
     Default: ""
     AllowedPattern: '^(arn:aws[a-z-]*:secretsmanager:[a-z0-9-]+:\d{12}:secret:\S+-[A-Za-z0-9]{6})?$'
     ConstraintDescription: must be empty, or a secret's full ARN with its six-character suffix
+  ProxySecretArn:
+    Type: String
+    Description: The Secrets Manager secret that a CDN in front sends with each request. Name its IP header in Settings too.
+    Default: ""
+    AllowedPattern: '^(arn:aws[a-z-]*:secretsmanager:[a-z0-9-]+:\d{12}:secret:\S+-[A-Za-z0-9]{6})?$'
+    ConstraintDescription: must be empty, or a secret's full ARN with its six-character suffix
   ThrottleRate:
     Type: Number
     Description: Requests a second that the gateway lets through to each route.
@@ -212,6 +218,12 @@ Parameters:
     Default: 512
     MinValue: 256
     MaxValue: 10240
+  MailerMemory:
+    Type: Number
+    Description: Megabytes for the mailer, whose CPU follows from them. Raise it with SendRate.
+    Default: 256
+    MinValue: 256
+    MaxValue: 1769
 
   # A new setting joins this pattern. It gets a parameter only if a resource depends on it.
   Settings:
@@ -221,6 +233,9 @@ Parameters:
     AllowedPattern: "^([; ]*(MAILPROOF_AUDIT_FAILURES_PER_DAY|MAILPROOF_HIDE_FLOOR_MS|MAILPROOF_INVITATIONS_PER_DAY|\
       MAILPROOF_IP_WINDOW_SECONDS|MAILPROOF_MAIL_COOLDOWN_SECONDS|MAILPROOF_MAILS_PER_ADDRESS_DAY|\
       MAILPROOF_MAILS_PER_ADDRESS_HOUR|MAILPROOF_MAX_BODY_BYTES|MAILPROOF_MAX_PASSWORD_LENGTH|MAILPROOF_PUBLIC_URL|\
+      MAILPROOF_BULK_SHARE_PERCENT|MAILPROOF_KEY_RESERVE_PERCENT|MAILPROOF_RECOVERY_RESERVE_PERCENT|\
+      MAILPROOF_CHECK_DOMAINS|MAILPROOF_DNS_SERVER|MAILPROOF_PROXY_IP_HEADER|SENDGRID_WEBHOOK_PUBLIC_KEY|\
+      MAILPROOF_INVITATIONS_PER_IP_DAY|MAILPROOF_MAILS_PER_INBOX_DAY|MAILPROOF_MAILS_PER_INBOX_HOUR|\
       MAILPROOF_REFRESH_GRACE_SECONDS|MAILPROOF_TAKEN_NAMES_PER_IP|MAILPROOF_WRONG_PASSWORDS_PER_IP_HOUR|\
       MAILPROOF_RESETS_PER_IP|MAILPROOF_SIGN_IN_DAYS|MAILPROOF_TABLE_TIMEOUT_MS|MAILPROOF_WRONG_CODES_PER_ADDRESS_DAY|\
       MAILPROOF_WRONG_CODES_PER_SIGNUP|MAILPROOF_WRONG_PASSWORDS_PER_ACCOUNT_DAY|MAILPROOF_WRONG_PASSWORDS_PER_ACCOUNT_IP|\
@@ -299,6 +314,7 @@ Conditions:
   UsesSmtpPassword: !And [!Equals [!Ref EmailProvider, smtp], !Not [!Equals [!Ref SmtpPasswordArn, ""]]]
   HasOtherSenders: !Not [!Equals [!Ref OtherSenders, ""]]
   HasTurnstile: !Not [!Equals [!Ref TurnstileSecretArn, ""]]
+  HasProxy: !Not [!Equals [!Ref ProxySecretArn, ""]]
   HasDomain: !And [!Not [!Equals [!Ref DomainName, ""]], !Not [!Equals [!Ref CertificateArn, ""]]]
   HasHostedZone: !And [!Condition HasDomain, !Not [!Equals [!Ref HostedZoneId, ""]]]
   HasDashboard: !Equals [!Ref CreateDashboard, "true"]
@@ -322,6 +338,7 @@ Globals:
         MAILPROOF_SECRET_ARN: !Ref MasterSecret
         # Naming the gateway here would be a circular dependency, so its URL is read from each request.
         MAILPROOF_PUBLIC_URL: !If [HasDomain, !Sub "https://${DomainName}", ""]
+        MAILPROOF_PROXY_SECRET_ARN: !Ref ProxySecretArn
         MAILPROOF_APIS: !Ref Apis
         MAILPROOF_LINK_ORIGINS: !Ref LinkOrigins
         MAILPROOF_LOGIN_POLICY: !Ref LoginPolicy
@@ -448,6 +465,10 @@ Resources:
           - Effect: Allow
             Resource: !GetAtt FunctionLogs.Arn
             Action: [logs:CreateLogStream, logs:PutLogEvents]
+          - !If
+            - HasProxy
+            - {Effect: Allow, Resource: !Ref ProxySecretArn, Action: "secretsmanager:GetSecretValue"}
+            - !Ref AWS::NoValue
 
   StreamPolicy:
     Type: AWS::IAM::ManagedPolicy
@@ -523,6 +544,8 @@ Resources:
       Events:
         AccessUseVerificationCode:
           {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/access/useVerificationCode"}}
+        ApiSendGridEvents:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/SendGridEvents"}}
         ApiV1AuthVerifyEmail:
           {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/v1/auth/verify-email"}}
         ApiV1UsersEmailVerification:
@@ -752,6 +775,7 @@ Resources:
     Properties:
       Description: Sends the outbox's mail, and takes in bounces and complaints
       Role: !GetAtt MailerRole.Arn
+      MemorySize: !Ref MailerMemory
       Timeout: 90
       Environment:
         Variables:
@@ -1021,6 +1045,36 @@ Resources:
       TreatMissingData: notBreaching
       AlarmActions: [!Ref AlarmTopic]
 
+  NearCapAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmDescription: 80% of today's cap on mail is used. See NearCap in docs/operations.md.
+      Namespace: Mailproof
+      MetricName: CapUsed
+      Dimensions: [{Name: Stack, Value: !Ref AWS::StackName}]
+      Statistic: Maximum
+      Period: 900
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Threshold: 80
+      EvaluationPeriods: 1
+      TreatMissingData: notBreaching
+      AlarmActions: [!Ref AlarmTopic]
+
+  LateWebhooksAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmDescription: A webhook has waited for half an hour. See LateWebhooks in docs/operations.md.
+      Namespace: Mailproof
+      MetricName: WebhookAge
+      Dimensions: [{Name: Stack, Value: !Ref AWS::StackName}]
+      Statistic: Maximum
+      Period: 900
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Threshold: 1800
+      EvaluationPeriods: 1
+      TreatMissingData: notBreaching
+      AlarmActions: [!Ref AlarmTopic]
+
   MailerDownAlarm:
     Type: AWS::CloudWatch::Alarm
     Properties:
@@ -1207,6 +1261,8 @@ Resources:
               ["Mailproof", "TimeToVerify", "Stack", "${AWS::StackName}", {"stat": "p95"}]]}},
           {"type": "metric", "width": 8, "height": 6, "properties": {
             "title": "Seconds in the outbox", "region": "${AWS::Region}", "stat": "Maximum", "period": 300, "metrics": [
+              ["Mailproof", "WebhookAge", "Stack", "${AWS::StackName}"],
+              ["Mailproof", "CapUsed", "Stack", "${AWS::StackName}", {"yAxis": "right"}],
               ["Mailproof", "OutboxAge", "Stack", "${AWS::StackName}"]]}},
           {"type": "metric", "width": 8, "height": 6, "properties": {
             "title": "Not delivered", "region": "${AWS::Region}", "stat": "Sum", "period": 300, "metrics": [

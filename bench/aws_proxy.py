@@ -96,6 +96,7 @@ class AwsProxy:
         self.connections: set[asyncio.Task[None]] = set()
         # Asks for consumed capacity, and holds replies so long that calls made together are seen to overlap.
         self.counting = False
+        self.ses_seconds = 0.0
 
     async def start(self) -> None:
         for service in SERVICES:
@@ -121,6 +122,8 @@ class AwsProxy:
                     body = json.loads(request.body) | {"ReturnConsumedCapacity": "INDEXES"}
                     request = request.with_body(json.dumps(body).encode())
                     await asyncio.sleep(0.05)
+                if self.ses_seconds and service == "SESV2":
+                    await asyncio.sleep(self.ses_seconds)
                 to_backend.write(request.head + request.body)
                 reply = await read_message(from_backend)
                 if reply is None:

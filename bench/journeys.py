@@ -1,6 +1,7 @@
 """Takes people through the functions, and keeps each kind of request's measurements."""
 
 import re
+import time
 from collections import defaultdict
 from collections.abc import AsyncIterator, Awaitable
 from contextlib import AsyncExitStack, asynccontextmanager
@@ -89,11 +90,15 @@ class Journeys:
         await self.request("code resend", "resend", "POST /api/v1/users/email-verification-code", 201, "", token)
         await self.request("code", "verify", "POST /api/v1/users/email-verification", 201, code, token)
 
+    async def create(self) -> tuple[str, Step]:
+        person = self.rig.new_person()
+        body = {"email": person["email"], "name": person["display_name"], "reference": f"user-{self.rig.serial}"}
+        body["return_url"] = f"{APP_ORIGIN}/verified"
+        return body["email"], await self.request("create", "register", "POST /v1/verifications", 201, body, self.rig.key)
+
     async def create_verification(self) -> tuple[Any, str, str]:
         """Gives the reply, and the mail's link token and code."""
-        email = self.rig.new_person()["email"]
-        body = {"email": email, "reference": f"user-{self.rig.serial}", "return_url": f"{APP_ORIGIN}/verified"}
-        created = await self.request("create", "register", "POST /v1/verifications", 201, body, self.rig.key)
+        email, created = await self.create()
         token = await self.mailed(created, email, r"verify-email\?token=(\w+)", "its mail")
         return created.reply(), token, re.findall(r"^\d{6}$", self.rig.mail_text(email), re.MULTILINE)[0]
 
@@ -137,6 +142,16 @@ class Journeys:
             log = self.instances[function].log.read_text()
             if jobs < least or "WARN" in log or "ERROR" in log:
                 raise RuntimeError(f"{function} took {jobs} jobs: {log[-2000:]}")
+
+    async def send_together(self, mails: int) -> tuple[float, float]:
+        """Gives the seconds from the API's last reply until the provider has accepted them all, and the mailer's CPU."""
+        created, mailer = [(await self.create())[1] for _ in range(mails)], self.instances["mailer"]
+        replied = time.perf_counter()
+        step = await self.measure("batch", mailer, self.rig.deliver(mailer, *created))
+        accepted = [call.finished for call in step.calls if call.service == "SESV2"]
+        if len(accepted) != mails:
+            raise RuntimeError(f"the mailer sent {len(accepted)} of {mails}")
+        return max(accepted) - replied, self.samples["batch"][-1].cpu
 
     async def tick(self, function: str) -> Step:
         return await self.measure(

@@ -171,12 +171,14 @@ class Rig:
 
     def new_person(self) -> Json:
         self.serial += 1
-        name = f"person{self.serial}"
-        return {"username": name, "email": f"{name}@example.com", "password": "SecurePass123!"}
+        name = f"annabelle{self.serial:06}"
+        email = f"{name}.richie@example.com"
+        return {"username": name, "display_name": "Annabelle Richardson", "email": email, "password": "SecurePass123!"}
 
-    async def deliver(self, mailer: Instance, queued_by: Step) -> Step:
-        """Gives the mailer the stream record of the mail that a step queued."""
-        keys = [{"pk": item["pk"], "sk": item["sk"]} for item in queued_by.items_put() if item["kind"]["S"] == "mail"]
+    async def deliver(self, mailer: Instance, *queued_by: Step) -> Step:
+        """Gives the mailer the stream records of the mail that the steps queued."""
+        items = [item for step in queued_by for item in step.items_put()]
+        keys = [{"pk": item["pk"], "sk": item["sk"]} for item in items if item["kind"]["S"] == "mail"]
         return await self.invoke(mailer, {"Records": [{"eventName": "INSERT", "dynamodb": {"Keys": k}} for k in keys]})
 
     def mail_text(self, email: str) -> str:

@@ -101,6 +101,16 @@ async def idle_ticks(journeys: Journeys) -> tuple[Samples, Samples]:
     return taken[0], taken[1]
 
 
+async def report_mail(journeys: Journeys) -> None:
+    journeys.rig.proxy.ses_seconds = cost.SES_SECONDS
+    rows = []
+    for mails, rounds in ((1, 21), (100, 5)):
+        took, cpu = map(median, zip(*[await journeys.send_together(mails) for _ in range(rounds)], strict=True))
+        rows.append([str(mails), f"{took * 1000:.0f}", f"{mails / took:.0f}", f"{cpu / mails * 1000:.2f}"])
+    table("Mail, to a provider that takes 100 ms", ["Batch", "Reply to acceptance, ms", "A second", "CPU ms each"], rows)
+    journeys.rig.proxy.ses_seconds = 0
+
+
 def report_speed(cold: Samples, warm: Samples, counted: Samples) -> None:
     rust, python = seconds(cold["stock Rust"]), seconds(cold["Python"])
     one_hash = median(sample.hash_cpu for sample in warm["register"])
@@ -189,6 +199,7 @@ async def benchmark(folder: Path, sizes: list[int], cold_rounds: int, warm_round
             await small.administer(25)
 
             report_speed(cold, warm[0], counted[0])
+            await report_mail(small)
             table(
                 "Peak memory, MB",
                 list(FUNCTIONS),

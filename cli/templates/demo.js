@@ -41,11 +41,12 @@ async function call(method, path, body, token, worthShowing = () => true) {
   if (!worthShowing(reply)) return reply;
   logRequest(`${method} ${path}`, token, body, response, reply);
   if (!response.ok) showRefusal(response, reply);
+  if (reply.suggestion) element("notice").append(` Did you mean ${reply.suggestion}?`);
   return response.ok ? reply : null;
 }
 
 function logRequest(route, token, body, response, reply) {
-  const shorten = (text) => (/^\S{65,}$/.test(text) ? `${text.slice(0, 24)}…` : text);
+  const shorten = (text) => text.replace(/^(\S{24})\S{41,}$|^(mpk_).*/, "$1$2…");
   const print = (json) => JSON.stringify(json, (_, value) => (typeof value === "string" ? shorten(value) : value), 2);
   const entry = element("request").content.cloneNode(true);
   entry.querySelector("code").textContent = route;

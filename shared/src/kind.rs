@@ -27,4 +27,5 @@ pub enum Kind {
     Pointer,
     Verification,
     Receipt,
+    Inbox,
 }

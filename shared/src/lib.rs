@@ -15,6 +15,7 @@ pub mod lambda;
 pub mod logs;
 pub mod metrics;
 pub mod operations;
+mod proxy;
 pub mod reconnect;
 pub mod records;
 mod released;

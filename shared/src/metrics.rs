@@ -22,6 +22,8 @@ pub enum Metric {
     Refusals,
     WebhookFailures,
     Purged,
+    CapUsed,
+    WebhookAge,
 }
 
 /// Silent unless `MAILPROOF_STACK` names the one dimension, `Stack`.

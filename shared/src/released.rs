@@ -2,7 +2,9 @@
 //!
 //! A module that has lost an item takes its list from here with one `pub use`.
 
+use crate::clock::Timestamp;
 use crate::http::{Answer, Call, Dialect, Method, Route};
+use crate::records::{MailClass, Quota, Shares};
 
 pub mod root {
     pub use crate::engine::apps;
@@ -68,5 +70,16 @@ impl Route {
         F: Future<Output = Answer> + Send + 'static,
     {
         Dialect::of(path).unwrap_or(Dialect::Link).route(method, path, summary, handler)
+    }
+}
+
+impl Quota {
+    /// [`Quota::open_day`], with no reserves.
+    pub fn first_open_day(&self, cap: u32, now: Timestamp) -> Timestamp {
+        self.open_day(MailClass::Public, Shares { cap, kept_for_recovery: 0, kept_for_keys: 0, most_bulk: cap }, now)
+    }
+
+    pub fn book(&mut self, day: Timestamp, now: Timestamp) {
+        self.count(MailClass::Public, 1, day, now);
     }
 }

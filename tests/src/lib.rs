@@ -9,6 +9,7 @@ mod mail;
 mod proxy;
 mod receiver;
 mod server;
+mod signer;
 mod table;
 mod users;
 
@@ -24,6 +25,7 @@ pub use self::mail::{Mail, parameter};
 pub use self::proxy::{AwsCall, AwsReply, Proxy, Upstream, round_trips};
 pub use self::receiver::{Received, Receiver};
 pub use self::server::Server;
+pub use self::signer::EventSigner;
 pub use self::users::{PASSWORD, registration, resend_form};
 
 pub const MINUTE: u64 = 60;

@@ -5,7 +5,7 @@ use std::fmt::Display;
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
-use mailproof_shared::records::{App, AppSecrets, Flow};
+use mailproof_shared::records::{App, AppSecrets, Flow, WebhookJob};
 use mailproof_shared::render::{can_be_linked_to, can_be_logo, check_template, is_color};
 use mailproof_shared::values::{
     Address, Brand, Code, Name, Origin, Sender, check_webhook_url, is_identifier, parse_web_url,
@@ -42,6 +42,8 @@ impl Checker<'_> {
             id: defaults.id,
             brand: self.brand(entry),
             sender: self.optional("sender", &entry.sender, Sender::parse),
+            reply_to: self.optional("reply_to", &entry.reply_to, Sender::parse),
+            webhook_events: self.webhook_events(entry),
             link_origins: self.each("link_origins", &entry.link_origins, Origin::parse),
             verify_email_url: self.optional("verify_email_url", &entry.verify_email_url, parse_web_url),
             invitation_url: self.optional("invitation_url", &entry.invitation_url, parse_web_url),
@@ -137,7 +139,7 @@ impl Checker<'_> {
             let url = self.value("url", &webhook.url, |text| {
                 parse_web_url(text).and_then(|url| check_webhook_url(&url, local).map(|()| url))
             });
-            let secret = self.value("secret_env", &webhook.secret_env, |name| match vars.get(name) {
+            let read = |name: &str| match vars.get(name) {
                 None if name.starts_with("whsec_") => {
                     Err("must be the name of an environment variable, not the secret itself".to_owned())
                 }
@@ -145,10 +147,30 @@ impl Checker<'_> {
                 Some(secret) => SigningSecret::parse(secret)
                     .map(|_| secret.to_owned())
                     .map_err(|invalid| format!("{name}: {invalid}")),
-            });
-            Some((url?.into(), secret?))
+            };
+            let secret = self.value("secret_env", &webhook.secret_env, read);
+            let previous = self.optional("previous_secret_env", &webhook.previous_secret_env, read);
+            Some((url?.into(), [secret?].into_iter().chain(previous).collect::<Vec<_>>().join(" ")))
         });
         webhooks.collect()
+    }
+
+    fn webhook_events(&mut self, entry: &syntax::App) -> BTreeMap<String, Vec<String>> {
+        let parse = |name: &str| {
+            let known = WebhookJob::EVENT_TYPES;
+            known
+                .contains(&name)
+                .then(|| name.to_owned())
+                .ok_or_else(|| format!("{name:?} is none of {}", known.join(", ")))
+        };
+        let chosen = entry.webhook.iter().filter_map(|webhook| {
+            let events = webhook.events.as_ref()?;
+            if events.is_empty() {
+                self.refuse(webhook.url.span(), "events: the list is empty; leave it out to get every event");
+            }
+            Some((parse_web_url(webhook.url.get_ref()).ok()?.into(), self.each("events", events, parse)))
+        });
+        chosen.collect()
     }
 
     fn value<T, E: Display>(

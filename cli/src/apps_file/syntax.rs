@@ -24,6 +24,7 @@ pub struct App {
     pub color: Option<Value>,
     pub footer: Option<Value>,
     pub sender: Option<Value>,
+    pub reply_to: Option<Value>,
     pub templates: Option<Value>,
     #[serde(default)]
     pub link_origins: Vec<Value>,
@@ -58,4 +59,6 @@ pub struct Flow {
 pub struct Webhook {
     pub url: Value,
     pub secret_env: Value,
+    pub previous_secret_env: Option<Value>,
+    pub events: Option<Vec<Value>>,
 }

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use mailproof_shared::Result;
 use mailproof_shared::clock::{Timestamp, days};
-use mailproof_shared::records::{Delivery, Job, JobStatus, MailJob, WebhookJob};
+use mailproof_shared::records::{Delivery, Job, JobStatus, MailJob, Queue, WebhookJob};
 use mailproof_shared::table::{DueCursor, Table};
 
 use super::Finding;
@@ -17,8 +17,8 @@ const SAMPLE_PER_SHARD: i32 = 5;
 
 /// `start_workers` is the fix for jobs that nothing takes.
 pub async fn check(table: &Table, now: Timestamp, start_workers: &str) -> [Finding; 2] {
-    let mail = waiting::<MailJob>(table, now, |job| job.delivery).await;
-    let webhooks = waiting::<WebhookJob>(table, now, |job| job.delivery).await;
+    let mail = waiting::<MailJob>(table, MailJob::QUEUES, now, |job| job.delivery).await;
+    let webhooks = waiting::<WebhookJob>(table, &[Queue::Webhook], now, |job| job.delivery).await;
     // A receiver that is down is retried for days, and is no fault of the stack's.
     [
         judge("mail", mail, now, MAIL_LATE_AFTER, start_workers),
@@ -27,10 +27,17 @@ pub async fn check(table: &Table, now: Timestamp, start_workers: &str) -> [Findi
 }
 
 /// The queued jobs that are first in line. The index lags, so each is read itself.
-async fn waiting<T: Job>(table: &Table, now: Timestamp, delivery: fn(T) -> Delivery) -> Result<Vec<Delivery>> {
+async fn waiting<T: Job>(
+    table: &Table,
+    queues: &[Queue],
+    now: Timestamp,
+    delivery: fn(T) -> Delivery,
+) -> Result<Vec<Delivery>> {
     let mut deliveries = Vec::new();
-    for due in table.next_due(&mut DueCursor::new(T::QUEUE, now + days(365)), SAMPLE_PER_SHARD).await? {
-        deliveries.extend(table.get::<T>(due.key).await?.map(|job| delivery(job.into_inner())));
+    for queue in queues {
+        for due in table.next_due(&mut DueCursor::new(*queue, now + days(365)), SAMPLE_PER_SHARD).await? {
+            deliveries.extend(table.get::<T>(due.key).await?.map(|job| delivery(job.into_inner())));
+        }
     }
     deliveries.retain(|delivery| delivery.status == JobStatus::Queued);
     Ok(deliveries)

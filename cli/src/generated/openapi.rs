@@ -32,6 +32,14 @@ pub fn document() -> Value {
     for route in api_functions().into_iter().flat_map(|(_, routes)| routes) {
         document["paths"][route.path][route.method.as_str().to_lowercase()] = operation(&route, &mut types);
     }
+    // Once all are named, since a route that makes no suggestion can share a type with one that does.
+    for route in api_functions().into_iter().flat_map(|(_, routes)| routes).filter(|route| route.new_address.is_some())
+    {
+        let suggestion = json!({"type": "string", "description": "The likely correction of a mistyped new address"});
+        for name in [type_name(route.dialect, &route.type_names[1], "Reply"), format!("{:?}Error", route.dialect)] {
+            types.add_property(&name, "suggestion", &suggestion);
+        }
+    }
     document["webhooks"] = webhooks::describe(&mut types);
     document["components"]["schemas"] = types.into_value();
     document

@@ -23,6 +23,13 @@ impl Types {
         json!({"$ref": format!("#/components/schemas/{name}")})
     }
 
+    /// An optional one, unless the type has it already.
+    pub fn add_property(&mut self, name: &str, property: &str, schema: &Value) {
+        if let Some(properties) = self.0.get_mut(name).and_then(|own| own["properties"].as_object_mut()) {
+            properties.entry(property).or_insert(schema.clone());
+        }
+    }
+
     pub fn into_value(self) -> Value {
         self.0.into()
     }

@@ -1,12 +1,11 @@
 //! The OpenAPI file's account of the webhooks. A test holds real events to it.
 
+use mailproof_shared::records::WebhookJob;
 use mailproof_shared::transaction::VerificationView;
 use schemars::JsonSchema;
 use serde_json::{Value, json};
 
 use super::types::Types;
-
-const ABOUT_VERIFICATIONS: [&str; 3] = ["verification.verified", "verification.canceled", "verification.undeliverable"];
 
 pub fn describe(types: &mut Types) -> Value {
     let (text, maybe, flag) =
@@ -38,7 +37,7 @@ pub fn describe(types: &mut Types) -> Value {
             .for_each(|properties| properties["app"] = json!({"type": "string"}));
         schema
     });
-    for event in ABOUT_VERIFICATIONS {
+    for event in WebhookJob::EVENT_TYPES.into_iter().filter(|event| event.starts_with("verification.")) {
         webhooks[event] = delivery(types, event, data.clone());
     }
     webhooks
@@ -49,7 +48,7 @@ fn capitalised(event: &str) -> String {
 }
 
 fn delivery(types: &mut Types, event: &str, data: Value) -> Value {
-    let properties = json!({"type": {"type": "string", "const": event}, "timestamp": {"type": "string", "format": "date-time"}, "data": data});
+    let properties = json!({"type": {"type": "string", "const": event}, "timestamp": {"type": "string", "format": "date-time"}, "sequence": {"type": "integer"}, "data": data});
     let body = json!({"type": "object", "properties": properties, "required": ["type", "timestamp", "data"]});
     let header = |name| json!({"name": name, "in": "header", "required": true, "schema": {"type": "string"}});
     json!({"post": {

@@ -20,8 +20,10 @@ use mailproof_shared::operations::accounts::customers::find_by_email;
 use mailproof_shared::operations::operator::api_keys::{add_key, remove_key};
 use mailproof_shared::values::Address;
 use serde_json::{Value, json};
+use tokio::time::Instant;
 
 use super::respond::respond;
+use super::workers::TIME_LIMIT;
 use super::{Service, guard};
 
 /// Keeps every time that the service writes within the four-digit years.
@@ -113,7 +115,8 @@ async fn advance_clock(State(service): State<Arc<Service>>, body: Bytes) -> Resp
         // Mail that is waiting goes out first, as it would have done while the time passed.
         workers.mailer.invoke(json!({})).await?;
         {
-            let _idle = tokio::join!(workers.mailer.turn.lock(), workers.webhooks.turn.lock());
+            let _idle = tokio::join!(workers.mailer.turn.write(), workers.webhooks.turn.write());
+            workers.webhooks.function.settle(Instant::now() + TIME_LIMIT).await;
             service.clock.advance(by);
             service.data.save_clock(&service.clock)?;
         }

@@ -42,13 +42,16 @@ async fn check_host(State(service): State<Arc<Service>>, request: Request, next:
     }
 }
 
+/// No setting and no route allows more.
+const LARGEST_BODY: usize = 1 << 20;
+
 async fn call_function(
     State(service): State<Arc<Service>>,
     ConnectInfo(peer): ConnectInfo<SocketAddr>,
     request: Request,
 ) -> Response {
     let (head, body) = request.into_parts();
-    let Ok(body) = read_body(body, service.engines[0].settings.limits.body_bytes).await else {
+    let Ok(body) = read_body(body, LARGEST_BODY).await else {
         return respond(link::error(400, "malformed_body", "The request body was cut short"));
     };
     let request = Incoming {

@@ -12,7 +12,7 @@ use mailproof_shared::operations::delivery::outbox::new_job;
 use mailproof_shared::records::{Job, MailJob, WebhookJob};
 use mailproof_webhook::Webhooks;
 use serde_json::{Value, json};
-use tokio::sync::{Mutex, Notify, mpsc};
+use tokio::sync::{Notify, RwLock, mpsc};
 use tokio::task::JoinSet;
 use tokio::time::{Instant, sleep, timeout};
 
@@ -21,13 +21,13 @@ use super::{Inbox, Service};
 
 /// How often Lambda polls a shard.
 const POLL: Duration = Duration::from_millis(250);
-const TIME_LIMIT: Duration = Duration::from_secs(300);
+pub const TIME_LIMIT: Duration = Duration::from_secs(300);
 
-/// A function that takes one invocation at a time. A jump of the clock waits its turn too,
+/// A function whose stream and schedule run side by side, as on Lambda. A jump of the clock waits for both,
 /// or a lease that is in use would seem to have run out and the mail would go twice.
-pub struct OneAtATime<F> {
-    function: F,
-    pub turn: Mutex<()>,
+pub struct Hosted<F> {
+    pub function: F,
+    pub turn: RwLock<()>,
 }
 
 /// The mailer, with EventBridge's part: it is given the mailbox simulator's reports on what it has sent.
@@ -44,24 +44,26 @@ impl Function for MailerWithReports {
 }
 
 pub struct Workers {
-    pub mailer: OneAtATime<MailerWithReports>,
-    pub webhooks: OneAtATime<Webhooks>,
-    pub cleanup: OneAtATime<Cleanup>,
+    pub mailer: Hosted<MailerWithReports>,
+    pub webhooks: Hosted<Webhooks>,
+    pub cleanup: Hosted<Cleanup>,
     written: Notify,
 }
 
-impl<F: Function> OneAtATime<F> {
+impl<F: Function> Hosted<F> {
     fn new(function: F) -> Self {
-        Self { function, turn: Mutex::default() }
+        Self { function, turn: RwLock::default() }
     }
 
+    /// Runs alone, so that nothing is under way when it returns.
     pub async fn invoke(&self, event: Value) -> mailproof_shared::Result<Value> {
-        let _turn = self.turn.lock().await;
+        let _turn = self.turn.write().await;
         Box::pin(self.function.invoke(event, Instant::now() + TIME_LIMIT)).await
     }
 
     async fn invoke_and_log(&self, event: Value) {
-        if let Err(error) = self.invoke(event).await {
+        let _turn = self.turn.read().await;
+        if let Err(error) = Box::pin(self.function.invoke(event, Instant::now() + TIME_LIMIT)).await {
             tracing::error!(%error, "an invocation failed");
         }
     }
@@ -92,9 +94,9 @@ impl Workers {
         inbox: Arc<Inbox>,
     ) -> Result<Self> {
         Ok(Self {
-            mailer: OneAtATime::new(MailerWithReports(Mailer::start(mailer).await?, inbox)),
-            webhooks: OneAtATime::new(Webhooks::new(webhooks.engine)),
-            cleanup: OneAtATime::new(Cleanup::new(cleanup.engine)),
+            mailer: Hosted::new(MailerWithReports(Mailer::start(mailer).await?, inbox)),
+            webhooks: Hosted::new(Webhooks::new(webhooks.engine)),
+            cleanup: Hosted::new(Cleanup::new(cleanup.engine)),
             written: Notify::new(),
         })
     }

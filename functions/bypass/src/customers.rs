@@ -25,6 +25,7 @@ pub fn routes() -> Vec<Route> {
                 create_customer,
             )
             .json::<CustomerToCreate>()
+            .suggests_for("email")
             .gives::<CreatedCustomer>(201)
             .refuses(&[409]),
         Dialect::Admin
@@ -41,6 +42,7 @@ pub fn routes() -> Vec<Route> {
         Dialect::Admin
             .route(Method::PUT, "/api/Customers/{id}/email", "Give an unverified customer another address", put_address)
             .json::<AddressField>()
+            .suggests_for("email")
             .gives::<CustomerView>(200)
             .refuses(&[409]),
     ]

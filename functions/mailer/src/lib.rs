@@ -1,5 +1,6 @@
 //! Sends the outbox's mail, and takes in the provider's bounces and complaints.
 
+mod domains;
 mod feedback;
 mod pacing;
 mod provider;
@@ -11,28 +12,34 @@ use mailproof_shared::engine::apps::Apps;
 use mailproof_shared::lambda::{Environment, Function};
 use mailproof_shared::logs::mask_addresses;
 use mailproof_shared::metrics::Metric;
+use mailproof_shared::operations::delivery::held::free_held_mail;
+use mailproof_shared::operations::delivery::needless::{drop_mail, why_needless};
 use mailproof_shared::operations::delivery::outbox::{self, Outbox, Worker};
 use mailproof_shared::operations::delivery::record_mail::finish_mail;
 use mailproof_shared::operations::delivery::suppressions::find_suppression;
-use mailproof_shared::records::{MailJob, MailPayload};
+use mailproof_shared::records::{Key, MailClass, MailJob, MailPayload, Queue, Suppression, SuppressionCause};
 use mailproof_shared::settings::SettingError;
 use mailproof_shared::table::{Change, Stored};
-use mailproof_shared::values::Sender;
+use mailproof_shared::values::{Address, Sender};
 use mailproof_shared::{Engine, Error, Result};
 use serde_json::{Value, json};
 use tokio::time::Instant;
 
+use crate::domains::Domains;
 use crate::pacing::Turn;
 use crate::provider::{Outgoing, Provider, SendError};
 
 const FIRST_RETRY: Duration = Duration::from_secs(30);
 const LONGEST_RETRY: Duration = Duration::from_secs(600);
+/// Of a tick's minute.
+const FREEING_TIME: Duration = Duration::from_secs(20);
 const UNCONFIRMED: &str = "Handed over, and not confirmed";
 
 pub struct Mailer {
     outbox: Outbox,
     provider: Provider,
     sender: Sender,
+    domains: Option<Domains>,
 }
 
 /// A leased job that is fit to send.
@@ -46,6 +53,11 @@ impl Function for Mailer {
     async fn invoke(&self, event: Value, deadline: Instant) -> Result<Value> {
         if let Some(report) = feedback::Report::read(&event) {
             return Ok(json!({"recipients": report.record(self.engine()).await?}));
+        }
+        if event.get("Records").is_none()
+            && let Err(error) = free_held_mail(self.engine(), Instant::now() + FREEING_TIME).await
+        {
+            tracing::error!(%error, "held mail could not be freed");
         }
         Ok(json!({"jobs": outbox::work(self, &event, deadline).await?}))
     }
@@ -62,9 +74,20 @@ impl Worker for Mailer {
         pacing::batch_size(self.engine())
     }
 
+    fn queues(&self) -> &[Queue] {
+        MailJob::QUEUES
+    }
+
+    fn triage(&self, keys: &mut Vec<Key>) {
+        pacing::triage(self.engine(), keys);
+    }
+
     async fn deliver(&self, jobs: Vec<Stored<MailJob>>) -> Result<()> {
         let engine = self.engine();
-        if let Some(oldest) = jobs.iter().map(|job| job.delivery.created_at).min() {
+        // Invitations are meant to wait.
+        if let Some(oldest) =
+            jobs.iter().filter(|job| job.class() != MailClass::Bulk).map(|job| job.delivery.created_at).min()
+        {
             engine.metrics.time(Metric::OutboxAge, engine.clock.now().since(oldest));
         }
         let apps = engine.apps().await?;
@@ -79,7 +102,8 @@ impl Worker for Mailer {
 impl Mailer {
     pub async fn start(environment: Environment) -> Result<Self, SettingError> {
         let (provider, sender) = Provider::choose(&environment.vars, &environment.config).await?;
-        Ok(Self { outbox: Outbox::new(environment.engine), provider, sender })
+        let domains = Domains::new(&environment.vars, &environment.config, matches!(provider, Provider::Smtp(_)))?;
+        Ok(Self { outbox: Outbox::new(environment.engine), provider, sender, domains })
     }
 
     fn engine(&self) -> &Engine {
@@ -94,7 +118,7 @@ impl Mailer {
             None => Err(Error::Internal("the job has no payload".to_owned())),
         };
         if engine.clock.now() >= job.delivery.give_up_at {
-            let cause = job.delivery.reason.take().unwrap_or_else(|| "the mailer was not running".to_owned());
+            let cause = job.delivery.reason.take().unwrap_or_else(|| "the mailer did not get to it".to_owned());
             self.finish(
                 job,
                 payload.ok().as_ref(),
@@ -104,18 +128,27 @@ impl Mailer {
             return None;
         }
         let checked = match payload {
-            Ok(payload) => find_suppression(engine, &payload.to).await.map(|suppression| (suppression, payload)),
+            Ok(payload) => tokio::try_join!(why_needless(engine, &job), self.why_unmailable(&job, &payload.to))
+                .map(|why| (why, payload)),
             Err(error) => Err(error),
         };
         match checked {
-            Ok((None, payload)) => return Some(Ready { job, payload }),
-            Ok((Some(suppression), payload)) => {
-                self.finish(job, Some(&payload), Some(format!("The address is suppressed: {}", suppression.detail)))
-                    .await;
-            }
+            Ok(((None, None), payload)) => return Some(Ready { job, payload }),
+            Ok(((Some(why), _), _)) => outbox::report_unrecorded(drop_mail(engine, job, why).await),
+            Ok(((None, failure), payload)) => self.finish(job, Some(&payload), failure).await,
             Err(error) => self.try_later(job, error.to_string()).await,
         }
         None
+    }
+
+    async fn why_unmailable(&self, job: &MailJob, to: &Address) -> Result<Option<String>> {
+        // Somebody who has reported one mail as spam must still be able to get their account back.
+        let applies = |it: &Suppression| it.cause == SuppressionCause::Bounce || job.class() != MailClass::Recovery;
+        Ok(match (find_suppression(self.engine(), to).await?.filter(applies), &self.domains) {
+            (Some(suppression), _) => Some(format!("The address is suppressed: {}", suppression.detail)),
+            (None, Some(domains)) => domains.why_unreachable(to).await,
+            (None, None) => None,
+        })
     }
 
     async fn send_in_turn(&self, apps: &Apps, Ready { mut job, payload }: Ready, turn: Turn) {
@@ -123,7 +156,9 @@ impl Mailer {
         match turn.slot {
             Ok(at) => tokio::time::sleep(at.since(self.engine().clock.now())).await,
             Err((until, reason)) => {
-                job.delivery.hold(until, reason.to_owned());
+                // What the provider last said tells more than a wait does.
+                let earlier = job.delivery.reason.take().filter(|_| job.delivery.attempts > 0);
+                job.delivery.hold(until, earlier.unwrap_or_else(|| reason.to_owned()));
                 return self.put_back(job).await;
             }
         }
@@ -145,7 +180,8 @@ impl Mailer {
         let content =
             letter.render(&app.brand, payload.language).map_err(|error| SendError::Operator(error.to_string()))?;
         let mail = Outgoing {
-            tag: feedback::tag(&job.key),
+            tag: job.tag(),
+            reply_to: app.reply_to.as_ref(),
             from: app.sender.as_ref().unwrap_or(&self.sender),
             to: &payload.to,
             content,

@@ -10,6 +10,7 @@ pub fn routes() -> Vec<Route> {
         Dialect::Code
             .route(Method::POST, "/api/v1/users", "Start a sign-up and mail its code", create_user)
             .json::<NewUser>()
+            .suggests_for("email")
             .gives::<SignUpToken>(201)
             .refuses(&[409, 429])
             .depends_on_address(),

@@ -11,6 +11,7 @@ pub fn routes() -> Vec<Route> {
         Dialect::Link
             .route(Method::POST, "/api/v1/auth/register", "Create an account and mail it a link", register_user)
             .json::<Registration>()
+            .suggests_for("email")
             .gives::<Registered>(201)
             .refuses(&[409, 429])
             .depends_on_address(),

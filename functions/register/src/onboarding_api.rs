@@ -10,6 +10,7 @@ pub fn routes() -> Vec<Route> {
         Dialect::Onboarding
             .route(Method::POST, "/v2/app-registrations", "Start proving an address for an app", create_registration)
             .json::<NewRegistration>()
+            .suggests_for("email")
             .gives::<Data<Started>>(200)
             .refuses(&[404, 409, 429]),
         Dialect::Onboarding

@@ -12,6 +12,7 @@ pub fn routes() -> Vec<Route> {
         Dialect::Twilio
             .route(Method::POST, "/v2/Services/{ServiceSid}/Verifications", "Mail a code, or the same one again", start)
             .form::<NewVerification>()
+            .suggests_for("To")
             .gives::<TwilioVerification>(201)
             .refuses(&[403, 404, 429]),
     ]

@@ -18,6 +18,7 @@ pub fn routes() -> Vec<Route> {
             .route(Method::POST, "/v1/verifications", "Start a verification, and mail its link and code", create)
             .takes_idempotency_key()
             .json::<NewVerification>()
+            .suggests_for("email")
             .gives::<VerificationReply>(201)
             .refuses(&[422, 429]),
     ]

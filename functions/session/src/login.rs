@@ -21,6 +21,7 @@ pub fn routes() -> Vec<Route> {
         Dialect::Link
             .route(Method::POST, "/api/v1/auth/change-email", "Ask for another address", change_email)
             .json::<AddressChange>()
+            .suggests_for("new_email")
             .gives::<Success>(200)
             .refuses(&[401, 409, 429])
             .depends_on_address(),

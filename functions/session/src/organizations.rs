@@ -34,6 +34,7 @@ pub fn routes() -> Vec<Route> {
             )
             .needs(Access::AccessTokenOrAdmin)
             .json::<Invitations>()
+            .suggests_for("invitees")
             .gives::<Invited>(201)
             .refuses(&[403, 404, 429]),
         Dialect::Code

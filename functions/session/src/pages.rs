@@ -65,7 +65,9 @@ async fn ask_for_reset(call: Call) -> Answer {
     let fields: Forgotten = call.form()?;
     let Ok(email) = Address::parse(fields.email()) else { return Ok(fields.form(&call, true)) };
     forgot_password(&call.engine, &call.caller_in(call.apps.find(fields.app())), &email, None).await?;
-    Ok(call.page_for_app(200, &Page::ResetSent, fields.app(), None))
+    let with_offer =
+        |meant: Address| Page::ResetSentToTypo { suggestion: meant.as_str().to_owned(), app: fields.app().to_owned() };
+    Ok(call.page_for_app(200, &email.suggestion().map_or(Page::ResetSent, with_offer), fields.app(), None))
 }
 
 #[derive(Deserialize, JsonSchema)]

@@ -18,6 +18,7 @@ pub fn routes() -> Vec<Route> {
                 ask_for_reset,
             )
             .json::<Forgotten>()
+            .suggests_for("email")
             .gives::<Success>(200)
             .refuses(&[429])
             .depends_on_address(),

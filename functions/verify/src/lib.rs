@@ -6,6 +6,7 @@ mod form_api;
 mod link_api;
 mod onboarding_api;
 mod pages;
+mod sendgrid_events;
 mod twilio_api;
 mod verification_api;
 mod verification_pages;
@@ -22,6 +23,7 @@ pub fn routes() -> Vec<Route> {
         verification_api::routes(),
         verification_pages::routes(),
         twilio_api::routes(),
+        sendgrid_events::routes(),
     ]
     .into_iter()
     .flatten()

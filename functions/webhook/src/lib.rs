@@ -1,38 +1,70 @@
 //! Delivers the outbox's webhooks. It is a function of its own so that a slow receiver never delays mail.
 
 mod client;
+mod courier;
+mod lanes;
 mod signature;
 
 use std::sync::Arc;
 use std::time::Duration;
 
 use futures_util::future::join_all;
-use mailproof_shared::clock::{Clock, HOUR};
 use mailproof_shared::engine::apps::Apps;
 use mailproof_shared::lambda::Function;
 use mailproof_shared::metrics::Metric;
 use mailproof_shared::operations::delivery::outbox::{self, Outbox, Worker};
-use mailproof_shared::records::{JobStatus, Record, WebhookJob};
-use mailproof_shared::table::{Change, Stored};
+use mailproof_shared::records::WebhookJob;
+use mailproof_shared::table::Stored;
 use mailproof_shared::{Engine, Result};
 use serde_json::{Value, json};
-use tokio::time::Instant;
+use tokio::sync::watch;
+use tokio::time::{Instant, timeout_at};
 
-use crate::client::{Client, Failure};
+use crate::courier::Courier;
+use crate::lanes::Lanes;
 pub use crate::signature::SigningSecret;
 
-const FIRST_RETRY: Duration = Duration::from_secs(30);
-const LONGEST_RETRY: Duration = HOUR.saturating_mul(6);
+/// How long a batch is waited for. Whatever takes longer goes on in the background, and its endpoint counts as slow.
+const PROMPT: Duration = Duration::from_secs(2);
 
 pub struct Webhooks {
     outbox: Outbox,
-    client: Client,
+    courier: Arc<Courier>,
+    lanes: Lanes,
+    /// Each delivery under way holds a receiver.
+    under_way: watch::Sender<()>,
 }
 
 impl Function for Webhooks {
     /// Takes a stream batch, or anything else as the tick.
     async fn invoke(&self, event: Value, deadline: Instant) -> Result<Value> {
-        Ok(json!({"jobs": outbox::work(self, &event, deadline).await?}))
+        if event.get("Records").is_some() {
+            return Ok(json!({"jobs": outbox::work(&FromStream(self), &event, deadline).await?}));
+        }
+        let jobs = outbox::work(self, &event, deadline).await;
+        self.settle(deadline - PROMPT).await;
+        Ok(json!({"jobs": jobs?}))
+    }
+}
+
+/// The stream brings nothing more until an invocation has ended, and Lambda freezes what that leaves running.
+/// So a slow endpoint's events are left to the tick, which can wait for them.
+struct FromStream<'a>(&'a Webhooks);
+
+impl Worker for FromStream<'_> {
+    type Job = WebhookJob;
+
+    fn outbox(&self) -> &Outbox {
+        &self.0.outbox
+    }
+
+    fn batch_size(&self) -> usize {
+        100
+    }
+
+    async fn deliver(&self, jobs: Vec<Stored<WebhookJob>>) -> Result<()> {
+        let (slow, others): (Vec<_>, _) = jobs.into_iter().partition(|job| self.0.lanes.of(job).is_slow());
+        tokio::join!(self.0.deliver(others), join_all(slow.iter().map(|job| self.0.courier.put_back(job)))).0
     }
 }
 
@@ -49,58 +81,52 @@ impl Worker for Webhooks {
 
     async fn deliver(&self, jobs: Vec<Stored<WebhookJob>>) -> Result<()> {
         let engine = &self.outbox.engine;
+        let oldest = jobs.iter().map(|job| engine.clock.now().since(job.delivery.created_at)).max();
+        oldest.filter(|age| age.as_secs() >= 60).inspect(|age| engine.metrics.time(Metric::WebhookAge, *age));
         let mut apps = engine.apps().await?;
         // The endpoint may be newer than our copy of the apps.
         if !jobs.iter().all(|job| has_endpoint(&apps, job)) {
             apps = engine.read_apps().await?;
         }
-        join_all(jobs.into_iter().map(|job| self.deliver_one(&apps, job))).await;
+        let by = Instant::now() + PROMPT;
+        join_all(jobs.into_iter().map(|job| self.send_off(apps.clone(), job, by))).await;
         Ok(())
     }
 }
 
 impl Webhooks {
     pub fn new(engine: Arc<Engine>) -> Self {
-        Self { client: Client::new(engine.settings.local), outbox: Outbox::new(engine) }
+        let courier = Arc::new(Courier::new(engine.clone()));
+        Self { outbox: Outbox::new(engine), courier, lanes: Lanes::default(), under_way: watch::Sender::new(()) }
     }
 
-    async fn deliver_one(&self, apps: &Apps, mut job: Stored<WebhookJob>) {
-        let engine = &self.outbox.engine;
-        let result = self.post(apps, &job).await;
-        let now = engine.clock.now();
-        job.delivery.attempts += 1;
-        match result {
-            Ok(()) => job.delivery.finish(JobStatus::Sent, None, now),
-            Err(Failure { reason, is_final, .. }) if is_final || now >= job.delivery.give_up_at => {
-                tracing::error!(job = job.id, app = job.app, reason, "a webhook was given up");
-                engine.metrics.count(Metric::WebhookFailures);
-                job.delivery.finish(JobStatus::Failed, Some(reason), now);
-            }
-            Err(Failure { reason, retry_after, .. }) => {
-                tracing::warn!(job = job.id, app = job.app, reason, "a webhook will be tried again");
-                job.delivery.back_off(now + retry_after.min(LONGEST_RETRY), FIRST_RETRY, LONGEST_RETRY, reason);
-            }
+    /// Waits for the deliveries that are going on in the background.
+    pub async fn settle(&self, by: Instant) {
+        if timeout_at(by, self.under_way.closed()).await.is_err() {
+            tracing::warn!("webhooks are still under way, and may be sent again");
         }
-        outbox::report_unrecorded(engine.table.commit(Change::new().with(&job)).await);
     }
 
-    async fn post(&self, apps: &Apps, job: &WebhookJob) -> Result<(), Failure> {
-        let engine = &self.outbox.engine;
-        let secrets = apps.secrets(engine, &job.app).await.map_err(Failure::passing)?;
-        let secret = secrets
-            .webhook_secrets
-            .get(job.url.as_str())
-            .ok_or_else(|| Failure::lasting("The app no longer has this endpoint"))?;
-        let secret = SigningSecret::parse(secret).map_err(Failure::lasting)?;
-        let body: String = engine.keys.open(&job.item_key(), &job.sealed).await.map_err(Failure::passing)?;
-        // The receiver compares this with its own clock, which a local stack's jumps do not move.
-        let timestamp = Clock::default().now().seconds();
-        let headers = [
-            ("webhook-id", job.event_id.clone()),
-            ("webhook-timestamp", timestamp.to_string()),
-            ("webhook-signature", secret.sign(&job.event_id, timestamp, &body)),
-        ];
-        self.client.post(&job.url, headers, body).await
+    /// Starts the delivery in its endpoint's lane, and waits for it until `by` unless that is known to be slow.
+    async fn send_off(&self, apps: Arc<Apps>, job: Stored<WebhookJob>, by: Instant) {
+        let (lane, courier, under_way) = (self.lanes.of(&job), self.courier.clone(), self.under_way.subscribe());
+        if Lanes::is_crowded(&lane) {
+            return courier.put_back(&job).await;
+        }
+        let own = lane.clone();
+        let task = tokio::spawn(async move {
+            let (_under_way, started) = (under_way, Instant::now());
+            match own.enter().await {
+                Some(_place) => Box::pin(courier.deliver(&apps, job)).await,
+                None => courier.put_back(&job).await,
+            }
+            if started.elapsed() < PROMPT {
+                own.set_slow(false);
+            }
+        });
+        if !lane.is_slow() && timeout_at(by, task).await.is_err() {
+            lane.set_slow(true);
+        }
     }
 }
 

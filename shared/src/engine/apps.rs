@@ -7,7 +7,7 @@ use serde::Deserialize;
 use url::Url;
 
 use crate::clock::Timestamp;
-use crate::records::{ApiKey, App, AppRecord, AppSecrets};
+use crate::records::{ApiKey, App, AppRecord, AppSecrets, Shares};
 use crate::table::{Stored, Table};
 use crate::values::{Invalid, KeySecret, LinkBase, Origin, Sealed, is_loopback, parse_web_url};
 use crate::{Engine, Result};
@@ -155,6 +155,11 @@ impl Engine {
         {
             tracing::warn!(%error, "going on with the apps that were read earlier");
         }
+    }
+
+    /// How the daily cap is divided. Nothing is kept for API keys in a stack that has none.
+    pub async fn shares(&self) -> Result<Shares> {
+        Ok(Shares::of(&self.settings.limits, !self.apps().await?.keys.is_empty()))
     }
 
     pub async fn read_apps(&self) -> Result<Arc<Apps>> {

@@ -12,6 +12,7 @@ use crate::Result;
 use crate::clock::Clock;
 use crate::keys::{Keyring, Signer};
 use crate::metrics::Metrics;
+use crate::proxy::Proxy;
 use crate::settings::{SettingError, Settings, Variables};
 use crate::table::Table;
 use crate::turnstile::Turnstile;
@@ -26,6 +27,7 @@ pub struct Engine {
     pub keys: Keyring,
     pub metrics: Metrics,
     pub(crate) turnstile: Option<Turnstile>,
+    pub(crate) proxy: Option<Proxy>,
     pub(crate) app_cache: AppCache,
     signer: OnceCell<Signer>,
 }
@@ -58,12 +60,14 @@ impl Engine {
     ) -> Result<(Self, T), SettingError> {
         let settings = Settings::read(vars)?;
         let table = Table::new(&settings, vars, config);
-        let (keys, turnstile, done) =
-            tokio::try_join!(Keyring::load(vars, config, clock.clone()), Turnstile::load(vars, config), async {
-                Ok(work(&table).await)
-            })?;
+        let (keys, turnstile, proxy, done) = tokio::try_join!(
+            Keyring::load(vars, config, clock.clone()),
+            Turnstile::load(vars, config),
+            Proxy::load(vars, config),
+            async { Ok(work(&table).await) }
+        )?;
         let (metrics, app_cache, signer) = (Metrics::new(vars), AppCache::default(), OnceCell::new());
-        Ok((Self { settings, clock, table, keys, metrics, turnstile, app_cache, signer }, done))
+        Ok((Self { settings, clock, table, keys, metrics, turnstile, proxy, app_cache, signer }, done))
     }
 
     pub async fn signer(&self) -> Result<&Signer> {

@@ -8,7 +8,7 @@ use futures_util::FutureExt;
 use percent_encoding::percent_decode_str;
 use tokio::time::{Instant, sleep_until, timeout};
 
-use super::{Access, Answer, Call, Dialect, Incoming, Method, Problem, Reply, Route, cors, envelope};
+use super::{Access, Answer, Call, Dialect, Incoming, Method, Problem, Reply, Route, cors, envelope, suggestion};
 use crate::keys::Purpose;
 use crate::metrics::Metric;
 use crate::transaction::{Caller, Right};
@@ -46,7 +46,10 @@ impl Api {
         self.paths.at(path).ok().and_then(|found| Some(found.value.first()?.dialect)).or_else(|| Dialect::of(path))
     }
 
-    pub async fn answer(&self, request: Incoming) -> Reply {
+    pub async fn answer(&self, mut request: Incoming) -> Reply {
+        if let Some(ip) = self.engine.proxy.as_ref().and_then(|proxy| proxy.caller(&request.headers)) {
+            request.source_ip = ip.to_string();
+        }
         let (started, request, engine) = (Instant::now(), Arc::new(request), &self.engine);
         let work =
             AssertUnwindSafe(async { tokio::join!(self.dispatch(&request), engine.refresh_apps()).0 }).catch_unwind();
@@ -60,6 +63,10 @@ impl Api {
             self.report(&problem);
             envelope::word(dialect, &problem, &request, &apps)
         });
+        let routes = self.paths.at(&request.path).into_iter().flat_map(|found| found.value);
+        reply = routes
+            .filter(|route| route.method == request.method)
+            .fold(reply, |reply, route| suggestion::add(reply, route, &request));
         if dialect.has_cors() {
             reply = cors::allow(reply, &request, &apps);
         }
@@ -97,8 +104,9 @@ impl Api {
             .iter()
             .find(|route| route.method == method)
             .ok_or_else(|| Problem::MethodNotAllowed(allowed()))?;
-        if request.body.len() > engine.settings.limits.body_bytes {
-            return Err(Problem::TooLarge(engine.settings.limits.body_bytes));
+        let body_limit = route.body_limit.unwrap_or(engine.settings.limits.body_bytes);
+        if request.body.len() > body_limit {
+            return Err(Problem::TooLarge(body_limit));
         }
         let caller = self.caller(request).await?;
         if route.access == Access::Admin && !caller.may(Right::ActAsAdmin) {

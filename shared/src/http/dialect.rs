@@ -23,7 +23,17 @@ const NEIGHBOURHOODS: &[(Dialect, &[&str])] = &[
     (Dialect::Verification, &["/v1/verifications"]),
     (Dialect::Twilio, &["/v2/Services"]),
     (Dialect::Onboarding, &["/v2/"]),
-    (Dialect::Admin, &["/api/Customers", "/api/Limits", "/api/Suppressions", "/api/WebhookFailures", "/oauth/token"]),
+    (
+        Dialect::Admin,
+        &[
+            "/api/Customers",
+            "/api/Limits",
+            "/api/SendGridEvents",
+            "/api/Suppressions",
+            "/api/WebhookFailures",
+            "/oauth/token",
+        ],
+    ),
     (Dialect::OAuth, &["/oauth2/"]),
     (Dialect::Form, &["/oauth/", "/access/"]),
     (Dialect::Page, &["/verify-email", "/resend-verification", "/not-me", "/invitation"]),

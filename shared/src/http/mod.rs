@@ -13,6 +13,7 @@ mod incoming;
 mod problem;
 mod reply;
 mod route;
+mod suggestion;
 pub mod twilio;
 pub mod verifications;
 

@@ -45,6 +45,10 @@ pub struct Route {
     pub refusals: &'static [u16],
     /// Whether it heeds an `Idempotency-Key` header.
     pub idempotent: bool,
+    /// The field of its body that holds a new address, or a list with such. Its replies can have a `suggestion`.
+    pub new_address: Option<&'static str>,
+    /// In place of the setting's.
+    pub body_limit: Option<usize>,
     pub(super) apis: &'static [ApiName],
     pub(super) depends_on_address: bool,
     pub(super) handler: Box<dyn Fn(Call) -> BoxFuture<'static, Answer> + Send + Sync>,
@@ -73,6 +77,8 @@ impl Dialect {
             type_names: Default::default(),
             refusals: &[],
             idempotent: false,
+            new_address: None,
+            body_limit: None,
             apis: self.apis(),
             depends_on_address: false,
             handler: Box::new(move |call| handler(call).boxed()),
@@ -115,6 +121,14 @@ impl Route {
     /// It is open while any of `apis` is, in place of its wire format's own.
     pub fn open_with(self, apis: &'static [ApiName]) -> Self {
         Self { apis, ..self }
+    }
+
+    pub fn suggests_for(self, field: &'static str) -> Self {
+        Self { new_address: Some(field), ..self }
+    }
+
+    pub fn takes_up_to(self, bytes: usize) -> Self {
+        Self { body_limit: Some(bytes), ..self }
     }
 
     pub fn takes_idempotency_key(self) -> Self {

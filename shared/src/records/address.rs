@@ -117,17 +117,14 @@ impl AddressRecord {
 
     /// From when there is room for another mail. Each window allows so many in so long.
     pub(crate) fn room_at(&self, budget: Budget, windows: [(usize, Duration); 3]) -> Timestamp {
-        let mut sent = match budget {
-            Budget::Verification => self.verification_mails.clone(),
-            Budget::Reset => self.reset_mails.clone(),
-            Budget::HiddenResend => [&self.verification_mails[..], &self.hidden_resends].concat(),
-        };
-        sent.sort();
-        let windows = windows.into_iter().filter(|(_, window)| !window.is_zero());
-        let ends = windows.filter_map(|(allowed, window)| Some(*sent.iter().nth_back(allowed - 1)? + window));
-        let room_at = ends.max().unwrap_or_default();
-        // A reset link lasts an hour, so the owner always has one that works or can ask for one.
-        sent.last().filter(|_| budget == Budget::Reset).map_or(room_at, |last| room_at.min(*last + HOUR))
+        match budget {
+            Budget::Verification => room_after(self.verification_mails.clone(), &windows),
+            Budget::HiddenResend => room_after([&self.verification_mails[..], &self.hidden_resends].concat(), &windows),
+            // A reset link lasts an hour, so the owner always has one that works or can ask for one.
+            Budget::Reset => {
+                room_after(self.reset_mails.clone(), &windows).min(room_after(self.reset_mails.clone(), &[(1, HOUR)]))
+            }
+        }
     }
 
     /// For when the mailbox's owner takes the address back: what a stranger spent must not hold them up.
@@ -166,6 +163,15 @@ impl AddressRecord {
     fn is_only_budget(&self) -> bool {
         self.holder.is_none() && self.suppression.is_none()
     }
+}
+
+pub(super) fn room_after(mut sent: Vec<Timestamp>, windows: &[(usize, Duration)]) -> Timestamp {
+    sent.sort();
+    let windows = windows.iter().filter(|(_, window)| !window.is_zero());
+    windows
+        .filter_map(|(allowed, window)| Some(*sent.iter().nth_back(allowed - 1)? + *window))
+        .max()
+        .unwrap_or_default()
 }
 
 impl Record for AddressRecord {

@@ -28,6 +28,10 @@ pub struct App {
     /// Whether the Twilio format takes a caller's own codes and approvals, which prove no mailbox.
     #[serde(default)]
     pub twilio_custom_codes: bool,
+    /// By URL, for the endpoints that do not want every event.
+    #[serde(default)]
+    pub webhook_events: BTreeMap<String, Vec<String>>,
+    pub reply_to: Option<Sender>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -59,6 +63,8 @@ impl App {
             demo_addresses: Vec::new(),
             webhooks: Vec::new(),
             twilio_custom_codes: false,
+            webhook_events: BTreeMap::new(),
+            reply_to: None,
         }
     }
 }
@@ -87,7 +93,7 @@ impl Flow {
 #[derive(Default, Serialize, Deserialize)]
 pub struct AppSecrets {
     pub demo_code: Option<String>,
-    /// By URL.
+    /// By URL. During a change there are two, with a space between them.
     pub webhook_secrets: BTreeMap<String, String>,
 }
 

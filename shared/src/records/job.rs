@@ -2,13 +2,15 @@
 
 use std::time::Duration;
 
+use base64::Engine as _;
+use base64::engine::general_purpose::URL_SAFE_NO_PAD;
 use serde::{Deserialize, Serialize};
 use url::Url;
 
-use super::{Key, Kind, Queue, Record, Verification};
+use super::{Key, Kind, MailClass, Queue, Record, Verification};
 use crate::clock::{Timestamp, days};
 use crate::logs::mask_addresses;
-use crate::values::{Address, Language, Letter, Sealed, TokenHash};
+use crate::values::{Sealed, TokenHash};
 
 /// Longer than any link is kept, because erasure finds an account's links through its mail jobs.
 pub(crate) const KEPT_FOR: Duration = days(30);
@@ -79,6 +81,7 @@ impl Delivery {
 
 /// A record that a worker leases and delivers.
 pub trait Job: Record {
+    /// Its queue, or the middle one of several.
     const QUEUE: Queue;
     /// How its sort key begins. The template's stream filters match on this.
     const PREFIX: &'static str;
@@ -96,23 +99,43 @@ pub struct MailJob {
     /// The UTC day whose cap the mail has been counted against.
     pub booked_day: Option<Timestamp>,
     pub delivery: Delivery,
-    /// A [`MailPayload`]; erased when the job finishes.
+    /// A [`super::MailPayload`]; erased when the job finishes.
     pub sealed: Option<Sealed>,
 }
 
 impl MailJob {
+    /// The name under which a provider is given [`Self::tag`], and hands it back in its reports.
+    pub const TAG_NAME: &str = "mailproof_job";
+    /// The most urgent first.
+    pub const QUEUES: &[Queue] = &[Queue::UrgentMail, Queue::Mail, Queue::BulkMail];
+
+    /// Its key, in the characters that SES allows in a message tag.
+    pub fn tag(&self) -> String {
+        URL_SAFE_NO_PAD.encode(self.key.to_string())
+    }
+
+    pub fn key_in_tag(tag: &str) -> Option<Key> {
+        let text = String::from_utf8(URL_SAFE_NO_PAD.decode(tag).ok()?).ok()?;
+        text.split_once('|')
+            .map(|(pk, sk)| Key::new(pk, sk))
+            .filter(|key| !key.pk.is_empty() && key.sk.starts_with(Self::PREFIX))
+    }
+
+    /// From the time in its sort key.
+    pub fn queued_at(key: &Key) -> Option<Timestamp> {
+        u64::from_str_radix(key.sk.strip_prefix(Self::PREFIX)?.get(..12)?, 16).ok().map(Timestamp::from_millis)
+    }
+
+    /// The first release's keys do not mark recovery mail.
+    pub fn class(&self) -> MailClass {
+        if MailClass::is_recovery_letter(&self.letter) { MailClass::Recovery } else { MailClass::of_key(&self.key) }
+    }
+
     /// `reason` as it may be stored. It can quote the address, which must not outlast an erasure in another partition.
     pub fn keepable(&self, reason: &str) -> String {
         let is_erased_with_it = self.key.account().is_some() || self.key.verification().is_some();
         if is_erased_with_it { reason.to_owned() } else { mask_addresses(reason) }
     }
-}
-
-#[derive(Serialize, Deserialize)]
-pub struct MailPayload {
-    pub to: Address,
-    pub language: Language,
-    pub letter: Letter,
 }
 
 impl Job for MailJob {
@@ -134,7 +157,7 @@ impl Record for MailJob {
     }
 
     fn due(&self) -> Option<(Queue, Timestamp)> {
-        self.delivery.due(Queue::Mail)
+        self.delivery.due(self.class().queue())
     }
 }
 
@@ -155,6 +178,20 @@ pub struct WebhookJob {
 impl WebhookJob {
     /// How long a delivery is retried.
     pub const RETRIED_FOR: Duration = days(3);
+    pub const EVENT_TYPES: [&str; 12] = [
+        "account.registered",
+        "account.deleted",
+        "email.verification_sent",
+        "email.verification_failed",
+        "email.verified",
+        "email.unverified",
+        "email.changed",
+        "email.bounced",
+        "email.complained",
+        "verification.verified",
+        "verification.canceled",
+        "verification.undeliverable",
+    ];
 
     pub fn key(id: &str) -> Key {
         Key::new(format!("WEBHOOK#{id}"), Self::PREFIX)

@@ -5,11 +5,14 @@ mod account;
 mod address;
 mod app;
 mod challenge;
+mod class;
 mod credentials;
 mod event;
+mod inbox;
 mod job;
 mod link;
 mod organization;
+mod payload;
 mod quota;
 mod receipt;
 mod sign_in;
@@ -25,12 +28,15 @@ pub(crate) use self::address::ListedSignUp;
 pub use self::address::{AddressRecord, Budget, Holder, Suppression, SuppressionCause};
 pub use self::app::{App, AppRecord, AppSecrets, Flow};
 pub use self::challenge::{IssuedCode, Joining, Registration, SignUp, Validation};
+pub use self::class::{MailClass, Shares};
 pub use self::credentials::{AdminClient, ApiKey, SigningKey};
 pub use self::event::{Action, Event};
+pub(crate) use self::inbox::Inbox;
 pub(crate) use self::job::KEPT_FOR as MAIL_KEPT_FOR;
-pub use self::job::{Delivery, Job, JobStatus, MailJob, MailPayload, WebhookJob};
+pub use self::job::{Delivery, Job, JobStatus, MailJob, WebhookJob};
 pub use self::link::{Link, LinkPurpose};
 pub use self::organization::Organization;
+pub use self::payload::MailPayload;
 pub use self::quota::{Booking, Quota};
 pub use self::receipt::Receipt;
 pub use self::sign_in::{PreviousToken, SignIn};
@@ -63,6 +69,11 @@ impl Key {
         self.pk.strip_prefix("REGISTRATION#")
     }
 
+    /// The id of the organization whose partition this key is in.
+    pub(crate) fn organization(&self) -> Option<&str> {
+        self.pk.strip_prefix("ORGANIZATION#")
+    }
+
     /// The verification whose partition this key is in.
     pub(crate) fn verification(&self) -> Option<VerificationId> {
         Some(VerificationId::split_off(self.pk.strip_prefix("VERIFICATION#")?)?.0)
@@ -83,7 +94,9 @@ impl fmt::Display for Key {
 /// The kinds of work that the sparse index finds.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Queue {
+    UrgentMail,
     Mail,
+    BulkMail,
     Webhook,
     FailedWebhook,
     /// Filed under the time of sign-up, so that a changed retention applies to existing accounts.
@@ -94,7 +107,9 @@ pub enum Queue {
 impl Queue {
     pub(crate) fn name(self) -> &'static str {
         match self {
+            Self::UrgentMail => "urgent-mail",
             Self::Mail => "mail",
+            Self::BulkMail => "bulk-mail",
             Self::Webhook => "webhook",
             Self::FailedWebhook => "failed-webhook",
             Self::Purge => "purge",

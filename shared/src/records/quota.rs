@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Key, Kind, Record};
+use super::{Key, Kind, MailClass, Record, Shares};
 use crate::clock::{DAY, Timestamp};
 
 /// The mailer writes this once for a whole batch of mail. API functions only read it.
@@ -13,14 +13,34 @@ pub struct Quota {
     /// Microseconds since the epoch: when the next mail may leave.
     next_slot: u64,
     days: Vec<Booking>,
+    /// The shares under which mail has been held. Once they change, it is offered again.
+    pub held_under: Option<Shares>,
 }
 
 /// How many mails have been counted against one UTC day. Mail that is held is booked on a later
 /// day, so the list also shows how long a new mail would wait.
-#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
+#[serde(default)]
 pub struct Booking {
     day: Timestamp,
     mails: u32,
+    /// Of those.
+    recovery: u32,
+    keyed: u32,
+    bulk: u32,
+}
+
+impl Booking {
+    /// What is left of another class's reserve is not room.
+    fn has_room(&self, class: MailClass, shares: Shares) -> bool {
+        let reserves = [
+            (MailClass::Recovery, shares.kept_for_recovery, self.recovery),
+            (MailClass::Keyed, shares.kept_for_keys, self.keyed),
+        ];
+        let others = reserves.into_iter().filter(|(owner, ..)| *owner != class);
+        let kept: u32 = others.map(|(_, reserve, used)| reserve.saturating_sub(used)).sum();
+        self.mails + kept < shares.cap && (class != MailClass::Bulk || self.bulk < shares.most_bulk)
+    }
 }
 
 impl Quota {
@@ -28,21 +48,46 @@ impl Quota {
         Key::head("QUOTA".to_owned())
     }
 
-    /// The start of the first day, from today on, that has room for another mail.
-    pub fn first_open_day(&self, cap: u32, now: Timestamp) -> Timestamp {
+    /// The start of the first day, from today on, that has room for another mail of the class.
+    pub fn open_day(&self, class: MailClass, shares: Shares, now: Timestamp) -> Timestamp {
         let mut day = now.start_of_day();
-        while self.days.iter().any(|booking| booking.day == day && booking.mails >= cap) {
+        while self.days.iter().any(|booking| booking.day == day && !booking.has_room(class, shares)) {
             day = day + DAY;
         }
         day
     }
 
-    pub fn book(&mut self, day: Timestamp, now: Timestamp) {
+    /// Counts `mails` against a day, or with -1 takes a booking back.
+    pub fn count(&mut self, class: MailClass, mails: i32, day: Timestamp, now: Timestamp) {
         self.days.retain(|booking| booking.day >= now.start_of_day());
-        match self.days.iter_mut().find(|booking| booking.day == day) {
-            Some(booking) => booking.mails += 1,
-            None => self.days.push(Booking { day, mails: 1 }),
+        if self.days.iter().all(|booking| booking.day != day) {
+            self.days.push(Booking { day, ..Booking::default() });
         }
+        for booking in self.days.iter_mut().filter(|booking| booking.day == day) {
+            let own = match class {
+                MailClass::Recovery => Some(&mut booking.recovery),
+                MailClass::Keyed => Some(&mut booking.keyed),
+                MailClass::Public => None,
+                MailClass::Bulk => Some(&mut booking.bulk),
+            };
+            own.into_iter().chain([&mut booking.mails]).for_each(|count| *count = count.saturating_add_signed(mails));
+        }
+    }
+
+    /// Of today's cap. It is 100 once only the reserves are left, because sign-ups are refused from then on.
+    pub fn percent_used(&self, shares: Shares, now: Timestamp) -> u64 {
+        match self.days.iter().find(|booking| booking.day == now.start_of_day()) {
+            Some(today) if today.has_room(MailClass::Public, shares) => {
+                u64::from(today.mails) * 100 / u64::from(shares.cap)
+            }
+            Some(_) => 100,
+            None => 0,
+        }
+    }
+
+    /// The first release booked later days, and kept no note of the cap that it did so under.
+    pub(crate) fn has_held_under_others_than(&self, shares: Shares, now: Timestamp) -> bool {
+        self.held_under.map_or_else(|| self.days.iter().any(|booking| booking.day > now), |earlier| earlier != shares)
     }
 
     /// Takes the next moment at which a mail may leave, unless that is further off than `patience`.

@@ -71,6 +71,11 @@ pub enum Page {
         continue_url: Option<String>,
     },
     Problem(PageProblem),
+    /// [`Page::ResetSent`], with a button that asks again for the address that was probably meant.
+    ResetSentToTypo {
+        suggestion: String,
+        app: String,
+    },
     AlreadyVerified {
         continue_url: Option<String>,
     },

@@ -72,6 +72,13 @@ impl Page {
             Self::ChoosePassword { occasion, token, email, rule, refused } => {
                 password_form(*occasion, token, email, *rule, *refused)
             }
+            Self::ResetSentToTypo { suggestion, app } => button(
+                "reset-typo",
+                "mail",
+                "forgot-password",
+                &[("email", suggestion), ("app", app)],
+                Some(suggestion),
+            ),
             Self::AlreadyVerified { continue_url } => onward("already-verified", continue_url),
             Self::VerifiedWithoutPassword { email, app } => {
                 button("verified-reset", "check", "forgot-password", &[("email", email), ("app", app)], Some(email))

@@ -24,6 +24,9 @@ const NAMES: [(&str, ApiName); 7] = [
 ];
 
 impl ApiName {
+    pub const ALL: &[Self] =
+        &[Self::Verifications, Self::Twilio, Self::Link, Self::Code, Self::Onboarding, Self::Form, Self::Admin];
+
     /// Those whose accounts have passwords, and so need sign-in and reset.
     pub const WITH_PASSWORDS: &[Self] = &[Self::Link, Self::Code];
     /// Those that can mail an account a verification link, and so need its pages.

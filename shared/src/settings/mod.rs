@@ -10,7 +10,7 @@ use url::Url;
 pub use variables::{SettingError, Variables};
 
 use crate::clock::days;
-use crate::values::{DomainLists, Origin, PasswordPolicy, parse_domain, parse_web_url};
+use crate::values::{DomainLists, EventKey, Origin, PasswordPolicy, parse_domain, parse_web_url};
 
 /// What signing in does for an account whose address is not verified.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -44,6 +44,8 @@ pub struct Settings {
     /// `None` keeps accounts that never verified.
     pub purge_after: Option<Duration>,
     pub audit_retention: Duration,
+    /// Set if SendGrid reports back.
+    pub sendgrid_events: Option<EventKey>,
     pub limits: Limits,
 }
 
@@ -56,6 +58,8 @@ pub struct Limits {
     pub resets_per_ip: u32,
     pub mails_per_address_hour: usize,
     pub mails_per_address_day: usize,
+    pub mails_per_inbox_hour: usize,
+    pub mails_per_inbox_day: usize,
     pub mail_cooldown: Duration,
     pub wrong_codes_per_sign_up: u32,
     pub wrong_codes_per_address_day: u32,
@@ -64,10 +68,14 @@ pub struct Limits {
     /// In an hour, in spite of its name.
     pub wrong_passwords_per_ip_day: u32,
     pub invitations_per_day: u32,
+    pub invitations_per_ip_day: u32,
     pub audit_failures_per_day: u32,
     pub body_bytes: usize,
     pub send_rate: u32,
     pub daily_cap: u32,
+    pub recovery_reserve_percent: u32,
+    pub key_reserve_percent: u32,
+    pub bulk_share_percent: u32,
 }
 
 impl Settings {
@@ -113,6 +121,7 @@ impl Settings {
             refresh_grace: Duration::from_secs(vars.number("MAILPROOF_REFRESH_GRACE_SECONDS", 30, 0..=300)?),
             purge_after: (purge_after_days > 0).then(|| days(purge_after_days)),
             audit_retention: days(vars.number("MAILPROOF_AUDIT_DAYS", 90, 1..=3650)?),
+            sendgrid_events: vars.parsed("SENDGRID_WEBHOOK_PUBLIC_KEY", EventKey::parse)?,
             limits: Limits::read(vars)?,
         })
     }
@@ -135,6 +144,8 @@ impl Limits {
             // The address's record lists the time of each mail, which bounds these two.
             mails_per_address_hour: vars.number("MAILPROOF_MAILS_PER_ADDRESS_HOUR", 6, 1..=1000)?,
             mails_per_address_day: vars.number("MAILPROOF_MAILS_PER_ADDRESS_DAY", 20, 1..=1000)?,
+            mails_per_inbox_hour: vars.number("MAILPROOF_MAILS_PER_INBOX_HOUR", 20, 1..=1000)?,
+            mails_per_inbox_day: vars.number("MAILPROOF_MAILS_PER_INBOX_DAY", 50, 1..=1000)?,
             mail_cooldown: Duration::from_secs(vars.number("MAILPROOF_MAIL_COOLDOWN_SECONDS", 0, 0..=3600)?),
             wrong_codes_per_sign_up: count("MAILPROOF_WRONG_CODES_PER_SIGNUP", 5)?,
             wrong_codes_per_address_day: count("MAILPROOF_WRONG_CODES_PER_ADDRESS_DAY", 20)?,
@@ -145,10 +156,17 @@ impl Limits {
                 count("MAILPROOF_WRONG_PASSWORDS_PER_IP_DAY", 100)?,
             )?,
             invitations_per_day: count("MAILPROOF_INVITATIONS_PER_DAY", 200)?,
+            invitations_per_ip_day: count(
+                "MAILPROOF_INVITATIONS_PER_IP_DAY",
+                count("MAILPROOF_INVITATIONS_PER_DAY", 200)?.max(200),
+            )?,
             audit_failures_per_day: count("MAILPROOF_AUDIT_FAILURES_PER_DAY", 20)?,
             body_bytes: vars.number("MAILPROOF_MAX_BODY_BYTES", 16_384, 1024..=1_048_576)?,
             send_rate: vars.number("MAILPROOF_SEND_RATE", 14, 1..=100_000)?,
             daily_cap: count("MAILPROOF_DAILY_CAP", 50_000)?,
+            recovery_reserve_percent: vars.number("MAILPROOF_RECOVERY_RESERVE_PERCENT", 10, 0..=40)?,
+            key_reserve_percent: vars.number("MAILPROOF_KEY_RESERVE_PERCENT", 30, 0..=50)?,
+            bulk_share_percent: vars.number("MAILPROOF_BULK_SHARE_PERCENT", 25, 1..=100)?,
         })
     }
 }

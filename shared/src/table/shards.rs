@@ -9,6 +9,9 @@ pub(super) fn shards(queue: Queue) -> u8 {
     match queue {
         // One sign-up makes three events, for each of up to five endpoints.
         Queue::Webhook => 32,
+        // Every shard costs each tick a read.
+        Queue::UrgentMail => 4,
+        Queue::BulkMail => 1,
         Queue::Mail | Queue::FailedWebhook | Queue::Purge | Queue::Erasure => 8,
     }
 }

@@ -3,7 +3,7 @@
 use super::Caller;
 use super::limits::Limited;
 use crate::clock::Timestamp;
-use crate::records::{Account, Action, Erasure, Event};
+use crate::records::{Account, Action, Erasure, Event, Inbox};
 use crate::table::{Change, Stored};
 use crate::values::{AccountId, random_hex, sortable_id};
 use crate::{Engine, Error, Result};
@@ -13,11 +13,15 @@ pub(crate) struct Draft<'a> {
     pub caller: &'a Caller,
     pub now: Timestamp,
     pub change: Change,
+    /// Kept apart until the commit, because several mails can count against one.
+    pub inboxes: Vec<Stored<Inbox>>,
+    /// How many events it has for webhooks.
+    pub events: u32,
 }
 
 impl<'a> Draft<'a> {
     pub fn new(engine: &'a Engine, caller: &'a Caller) -> Self {
-        Self { engine, caller, now: engine.clock.now(), change: Change::new() }
+        Self { engine, caller, now: engine.clock.now(), change: Change::new(), inboxes: Vec::new(), events: 0 }
     }
 
     pub fn audit(&mut self, account: AccountId, action: Action) {
@@ -42,7 +46,8 @@ impl<'a> Draft<'a> {
         }
     }
 
-    pub async fn commit(self) -> Result<()> {
+    pub async fn commit(mut self) -> Result<()> {
+        self.inboxes.iter().for_each(|inbox| self.change.put(inbox));
         self.engine.table.commit(self.change).await
     }
 

@@ -36,6 +36,11 @@ pub fn ip_partition(network: &str) -> String {
     format!("IP#{network}")
 }
 
+/// The same for all the other spellings of one inbox together. Its plain spelling, and a verified account's, are exempt.
+pub fn mails_per_inbox(limits: &Limits) -> [(usize, Duration); 2] {
+    [(limits.mails_per_inbox_hour, HOUR), (limits.mails_per_inbox_day, DAY)]
+}
+
 /// The events that have a counter, whose window opens with the first of them.
 #[derive(Clone, Copy)]
 pub enum Limited<'a> {
@@ -49,6 +54,8 @@ pub enum Limited<'a> {
     AddressChanges(AccountId, &'a str),
     /// For an organization's id. Anybody can make one, and must not be able to mail the world from it.
     Invitations(&'a str),
+    /// Nor from many of them.
+    InvitationsFromIp,
     /// For the partition of the record that the code is for.
     WrongCodes(&'a str),
     /// The same for a verification, which can live longer.
@@ -73,7 +80,7 @@ impl Limited<'_> {
             | Self::ResendsFromIp
             | Self::ResetsFromIp
             | Self::WrongPasswordsFromIp(_) => Some(Right::SkipIpLimits),
-            Self::Invitations(_) => Some(Right::ActAsAdmin),
+            Self::Invitations(_) | Self::InvitationsFromIp => Some(Right::ActAsAdmin),
             _ => None,
         }
     }
@@ -96,6 +103,7 @@ impl Limited<'_> {
             Self::Invitations(id) => {
                 (Organization::key(id).pk, "invitations".into(), limits.invitations_per_day, DAY, Invitations)
             }
+            Self::InvitationsFromIp => (ip(), "invitations".into(), limits.invitations_per_ip_day, DAY, Invitations),
             Self::WrongCodes(partition) => {
                 (partition.into(), "codes".into(), limits.wrong_codes_per_sign_up, PENDING_FOR, WrongCodes)
             }

@@ -12,6 +12,7 @@ pub(crate) mod ip_limit;
 pub(crate) mod limits;
 pub(crate) mod links;
 pub(crate) mod mail;
+pub(crate) mod mailbox;
 pub(crate) mod notice;
 pub(crate) mod receipt;
 pub(crate) mod sign_in;

@@ -88,9 +88,12 @@ impl Draft<'_> {
         let apps = self.engine.apps().await?;
         let Some(app) = apps.find(app).filter(|app| !app.webhooks.is_empty()) else { return Ok(()) };
         data["app"] = json!(app.id);
-        let body = json!({"type": event_type, "timestamp": self.now.rfc3339(), "data": data}).to_string();
+        self.events += 1;
+        let body = json!({"type": event_type, "timestamp": self.now.rfc3339(), "sequence": self.events, "data": data})
+            .to_string();
         let event_id = format!("msg_{}", random_hex::<16>());
-        for url in &app.webhooks {
+        let is_wanted = |types: &Vec<String>| types.iter().any(|wanted| wanted == event_type);
+        for url in app.webhooks.iter().filter(|url| app.webhook_events.get(url.as_str()).is_none_or(is_wanted)) {
             let id = random_hex::<12>();
             let sealed = self.engine.keys.seal(&WebhookJob::key(&id), &body).await?;
             self.change.create(WebhookJob {

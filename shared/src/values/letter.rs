@@ -21,7 +21,7 @@ pub enum Letter {
         code: String,
         lifetime_seconds: u64,
     },
-    /// The verification API's, with a link, a code or both. The short names help to keep its job within one write unit.
+    /// The verification API's, with a link, a code or both.
     Verification {
         name: Option<String>,
         /// Each with its life in seconds.

@@ -35,7 +35,13 @@ const NEIGHBOURS: [&str; 8] =
 impl Address {
     /// The address with its domain corrected, if that is one edit or one swap from a well-known provider's.
     pub fn suggestion(&self) -> Option<Self> {
-        let (local, domain) = self.as_str().rsplit_once('@')?;
+        Self::suggest(self.as_str())
+    }
+
+    /// The same for what was typed, which may be no address at all, as with a comma for the dot.
+    pub fn suggest(typed: &str) -> Option<Self> {
+        let typed = typed.trim().to_ascii_lowercase();
+        let (local, domain) = typed.rsplit_once('@').filter(|(_, domain)| domain.len() < 20)?;
         if PROVIDERS.contains(&domain) || NEIGHBOURS.contains(&domain) {
             return None;
         }

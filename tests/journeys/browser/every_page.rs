@@ -178,6 +178,15 @@ impl Tour {
         self.press().await;
         self.browser.sees("h1", "Check your inbox").await;
         assert_ne!(self.app.last_mail("ann@example.com").await.token(), mail.token());
+
+        self.app.unverified("typist", "typist@gmail.com").await;
+        self.open(&format!("{}/forgot-password", self.app.url)).await;
+        self.browser.fill("#email", "typist@gmail.con").await;
+        self.press().await;
+        self.browser.sees("main", "typist@gmail.com").await;
+        self.is_at("reset-sent-typo", "Check your inbox").await;
+        self.press().await;
+        self.app.wait_for_mail("typist@gmail.com", 2).await;
     }
 
     async fn meeting_a_rival(&self) {

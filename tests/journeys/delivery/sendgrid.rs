@@ -47,13 +47,15 @@ async fn sendgrid_takes_the_mail_with_a_key_from_secrets_manager_and_tracking_of
     let (sendgrid, secrets) =
         (Receiver::start(|request| async move { mail_send(&request) }).await, secrets_manager(KEY).await);
     let setup = through(&sendgrid.url).set("AWS_ENDPOINT_URL_SECRETS_MANAGER", &secrets.url);
-    let app = setup.set("SENDGRID_API_KEY_ARN", CREDENTIAL_ARN).start().await;
+    let app = setup.set("SENDGRID_API_KEY_ARN", CREDENTIAL_ARN).apps(WITH_REPLY_TO).start().await;
     app.unverified("oneil", "o'neil@example.com").await;
     expect_fate(&app, "o'neil@example.com", Sent, "").await;
 
     let mail = sendgrid.received()[0].json();
     assert_eq!(mail["personalizations"], json!([{"to": [{"email": "o'neil@example.com"}]}]));
     assert_eq!(mail["from"], json!({"email": "hello@shop.example", "name": "Müller, Jo"}));
+    assert_eq!(mail["reply_to"], json!({"email": "help@shop.example", "name": "Help"}));
+    assert!(mail["headers"]["Auto-Submitted"] == "auto-generated" && mail["headers"]["X-Entity-Ref-ID"].is_string());
     assert_eq!(mail["tracking_settings"]["click_tracking"], json!({"enable": false, "enable_text": false}));
     app.press(&button_link(mail["content"][1]["value"].as_str().unwrap())).await.expect(200);
     assert!(app.is_verified("o'neil@example.com").await);

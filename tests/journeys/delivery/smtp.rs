@@ -99,7 +99,7 @@ async fn mail_arrives_over_starttls_implicit_tls_and_plain_smtp_and_its_link_ver
 #[ignore = "needs aiosmtpd"]
 async fn long_links_unusual_addresses_and_names_come_through_mime_whole() {
     let server = SmtpServer::start("starttls").await;
-    let app = server.setup().start().await;
+    let app = server.setup().apps(WITH_REPLY_TO).start().await;
     let base = format!("https://localhost/{}?from=mail", "long.path/".repeat(47));
     for (username, typed, mailed, name) in [
         ("oneil", "o'neil@example.com", "o'neil@example.com", "Müller, Jo"),
@@ -121,6 +121,8 @@ async fn long_links_unusual_addresses_and_names_come_through_mime_whole() {
             (1, Some("Müller, Jo"), Some("hello@shop.example"))
         );
         assert_eq!((to.len(), to[0].address(), &mail["from"]), (1, Some(mailed), &json!("hello@shop.example")));
+        assert_eq!(message.reply_to().unwrap().first().unwrap().address(), Some("help@shop.example"));
+        assert!(raw.contains("\r\nX-Entity-Ref-ID:") && raw.contains("Auto-Submitted: auto-generated\r\n"), "{raw}");
         assert!(message.date().is_some() && message.message_id().is_some() && message.subject().is_some());
         assert!(raw.split_once("\r\n\r\n").unwrap().1.lines().all(|line| line.len() <= 78), "{raw}");
         assert!(message.body_text(0).unwrap().contains(name) && !message.body_html(0).unwrap().contains("<b>Jo"));

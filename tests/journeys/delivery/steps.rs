@@ -7,6 +7,7 @@ use mailproof_tests::*;
 pub const ANN: &str = "ann@example.com";
 pub const BOB: &str = "bob@example.com";
 pub const SENDER: &str = "\"Müller, Jo\" <hello@shop.example>";
+pub const WITH_REPLY_TO: &str = "[[app]]\nid = \"default\"\nreply_to = \"Help <help@shop.example>\"";
 pub const CREDENTIAL_ARN: &str = "arn:aws:secretsmanager:us-east-1:123456789012:secret:credential-a1b2c3";
 pub const MISSING_ARN: &str = "arn:aws:secretsmanager:us-east-1:123456789012:secret:missing-a1b2c3";
 

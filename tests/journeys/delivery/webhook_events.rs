@@ -72,7 +72,7 @@ async fn all_eight_types_and_four_methods_arrive_signed_and_hold_no_secret() {
         assert!(verifier.verify(request.body.replace("example", "exampel").as_bytes(), &request.headers).is_err());
         assert_eq!(request.headers["content-type"], "application/json");
         let event = request.json();
-        assert!(event.as_object().unwrap().len() == 3 && event["timestamp"].as_str().unwrap().ends_with('Z'));
+        assert!(event.as_object().unwrap().len() == 4 && event["timestamp"].as_str().unwrap().ends_with('Z'));
     }
     assert!(app.items("webhook").await.is_empty());
 }

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use mailproof_shared::clock::{Clock, days};
 use mailproof_shared::keys::Purpose;
-use mailproof_shared::records::{Account, MailJob, WebhookJob};
+use mailproof_shared::records::{Account, MailClass, MailJob, Quota, WebhookJob};
 use mailproof_shared::table::Change;
 use mailproof_tests::*;
 use reqwest::StatusCode;
@@ -101,6 +101,16 @@ impl Samples {
     }
 
     async fn workers(&mut self) {
+        // Two of the metrics are written only for a day that is half full, and a webhook that is late.
+        let (table, now) = (self.aws.engine.table.clone(), Clock::default().now());
+        let mut quota = table.get::<Quota>(Quota::key()).await.unwrap().unwrap();
+        quota.count(MailClass::Public, 30_000, now.start_of_day(), now);
+        let mut late = table.scan::<WebhookJob>(None).await.unwrap().records.remove(0);
+        late.delivery.created_at = now - days(1);
+        table.commit(Change::new().with(&quota).with(&late)).await.unwrap();
+        self.register("halfway", "halfway@example.com").await.expect(201);
+        assert_eq!(self.run("mailer/tick").await, json!({"jobs": 1}));
+
         // This mail is still queued when its address bounces, and so fails.
         let id = self.register("gone", "gone@example.com").await.expect(201).string("/user/id");
         assert_eq!(self.run("mailer/bounce").await, json!({"recipients": 1}));
@@ -108,7 +118,6 @@ impl Samples {
         assert_eq!(self.run("mailer/tick").await, json!({"jobs": 1}));
         assert_ne!(self.register("annoyed", "annoyed@example.com").await.status, 201);
 
-        let table = self.aws.engine.table.clone();
         let job = table.scan::<WebhookJob>(None).await.unwrap().records.remove(0);
         self.fill("WEBHOOK#JOB_ID", format!("WEBHOOK#{}", job.id));
         assert_eq!(self.run("webhook/stream").await, json!({"jobs": 1}));

@@ -78,8 +78,12 @@ fn granted(template: &Template, function: &Function) -> Permissions {
 /// The calls that a function makes as it starts with the template's provider and credentials.
 async fn start_up(app: &TestApp, function: &Function) -> Vec<AwsCall> {
     let Environment { mut vars, config, .. } = app.stack.environment(&function.name).await.unwrap();
-    let is_local = |name: &str| name.starts_with("MAILPROOF_") && !name.contains("TURNSTILE");
+    let is_local =
+        |name: &str| name.starts_with("MAILPROOF_") && !name.contains("TURNSTILE") && !name.contains("PROXY");
     function.variables.iter().filter(|(name, _)| !is_local(name)).for_each(|(name, value)| vars.set(name, value));
+    if vars.get("MAILPROOF_PROXY_SECRET_ARN").is_some() {
+        vars.set("MAILPROOF_PROXY_IP_HEADER", "CF-Connecting-IP");
+    }
     let environment = Environment::new(vars, config, Clock::default()).await.unwrap();
     if function.name == "mailer" {
         Mailer::start(environment).await.unwrap();
@@ -101,7 +105,7 @@ async fn each_role_allows_exactly_the_calls_that_its_function_makes() {
     let mut faults = BTreeSet::new();
     for parameters in [
         vec![],
-        vec![("TurnstileSecretArn", "arn:turnstile")],
+        vec![("TurnstileSecretArn", "arn:turnstile"), ("ProxySecretArn", "arn:proxy")],
         vec![("EmailProvider", "sendgrid"), ("SendGridApiKeyArn", "arn:sendgrid")],
         smtp.to_vec(),
         [&smtp[..], &[("SmtpUsername", "mailproof"), ("SmtpPasswordArn", "arn:smtp")]].concat(),

@@ -22,7 +22,8 @@ pub async fn drive_everything(setup: Setup) -> Vec<AwsCall> {
     // The first webhook is refused for good, so that there is one to replay.
     let receiver = Receiver::start(|it| async move { if it.index == 0 { StatusCode::GONE } else { StatusCode::OK } });
     let receiver = receiver.await;
-    let setup = setup.proxied().webhooks_to(&receiver);
+    let signer = EventSigner::default();
+    let setup = setup.proxied().webhooks_to(&receiver).events_from(&signer);
     let tour = Tour { app: setup.clone().start().await, driven: RefCell::default() };
     Box::pin(tour.links()).await;
     Box::pin(tour.recovery()).await;
@@ -31,6 +32,7 @@ pub async fn drive_everything(setup: Setup) -> Vec<AwsCall> {
     Box::pin(tour.verifications()).await;
     Box::pin(tour.admin()).await;
     Box::pin(tour.workers()).await;
+    Box::pin(tour.sendgrid_events(&signer)).await;
     tour.expect_every_route();
     receiver.received().iter().for_each(|request| expect_described(&request.json()));
 
@@ -264,6 +266,12 @@ impl Tour {
         app.advance(31 * DAY).await;
         let report = app.cleanup().await;
         assert_eq!([&report["purged"], &report["erasures_finished"]], [1, 1]);
+    }
+
+    async fn sendgrid_events(&self, signer: &EventSigner) {
+        self.app.unverified("returned", "returned@example.com").await;
+        self.note("POST", "/api/SendGridEvents");
+        signer.post(&self.app, r#"[{"event": "bounce", "email": "returned@example.com"}]"#).await.expect(204);
     }
 
     fn expect_every_route(&self) {

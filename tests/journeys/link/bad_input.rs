@@ -124,7 +124,8 @@ async fn a_body_that_cannot_be_read_is_refused_with_the_cause() {
 async fn a_body_over_16_kib_is_refused_and_one_of_that_size_is_read() {
     let insider = Insider::new().await;
 
-    insider.expect_refusals(&routes(), 413, &[(vec![b' '; 16_385], "larger than 16384 bytes")]).await;
+    let usual: Vec<_> = routes().into_iter().filter(|route| route.body_limit.is_none()).collect();
+    insider.expect_refusals(&usual, 413, &[(vec![b' '; 16_385], "larger than 16384 bytes")]).await;
 
     let padded = |size: usize| {
         let body = json!({"email": ANN}).to_string();

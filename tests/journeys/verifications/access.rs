@@ -104,7 +104,9 @@ async fn a_closed_apis_routes_and_pages_answer_404_and_the_open_ones_do_not() {
             assert_eq!(is_open(path).await, apis.contains(&open), "{path} with only {open}");
         }
         for route in api_functions().into_iter().flat_map(|(_, routes)| routes).filter(|_| open == "verifications") {
-            assert_eq!(is_open(route.path).await, route.path.starts_with("/v1/"), "{}", route.path);
+            // Bounces come back whatever has sent the mail.
+            let is_wanted = route.path.starts_with("/v1/") || route.path == "/api/SendGridEvents";
+            assert_eq!(is_open(route.path).await, is_wanted, "{}", route.path);
         }
     }
     let misspelt = TestApp::setup().set("MAILPROOF_APIS", "link, verification").start_in(tempfile::tempdir().unwrap());

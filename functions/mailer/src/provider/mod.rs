@@ -18,6 +18,7 @@ pub struct Outgoing<'a> {
     /// The same on every attempt at one job.
     pub tag: String,
     pub from: &'a Sender,
+    pub reply_to: Option<&'a Sender>,
     pub to: &'a Address,
     pub content: RenderedMail,
 }
@@ -70,14 +71,16 @@ impl Provider {
 }
 
 impl Outgoing<'_> {
-    fn sender_mailbox(&self) -> Result<Mailbox, SendError> {
-        let address = self
-            .from
-            .address
-            .parse()
-            .map_err(|cause| SendError::Operator(format!("The sender is not valid: {cause}")))?;
-        Ok(Mailbox::new(self.from.name.clone().map(Into::into), address))
+    /// No automatic replies, and no folding of a new code under an old one, which Gmail does to mails with one subject.
+    fn headers(&self) -> [(&'static str, String); 2] {
+        [("Auto-Submitted", "auto-generated".to_owned()), ("X-Entity-Ref-ID", self.tag.clone())]
     }
+}
+
+fn mailbox(sender: &Sender) -> Result<Mailbox, SendError> {
+    let address =
+        sender.address.parse().map_err(|cause| SendError::Operator(format!("The sender is not valid: {cause}")))?;
+    Ok(Mailbox::new(sender.name.clone().map(Into::into), address))
 }
 
 /// Whether a provider's message names `address`.

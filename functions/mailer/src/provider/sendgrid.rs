@@ -2,14 +2,15 @@
 
 use aws_config::SdkConfig;
 use mailproof_shared::error::with_causes;
+use mailproof_shared::records::MailJob;
 use mailproof_shared::settings::{SettingError, Variables};
+use mailproof_shared::values::Sender;
 use mailproof_shared::{aws, reconnect};
 use secrecy::{ExposeSecret, SecretString};
 use serde_json::{Value, json};
 use url::Url;
 
 use super::{Outgoing, SendError, excerpt};
-use crate::feedback::TAG_NAME;
 
 pub struct SendGrid {
     client: reqwest::Client,
@@ -61,17 +62,18 @@ impl SendGrid {
 }
 
 fn body(mail: &Outgoing<'_>) -> Value {
-    let mut from = json!({"email": mail.from.address});
-    if let Some(name) = &mail.from.name {
-        from["name"] = json!(name);
-    }
-    json!({
+    let person = |sender: &Sender| match &sender.name {
+        Some(name) => json!({"email": sender.address, "name": name}),
+        None => json!({"email": sender.address}),
+    };
+    let mut body = json!({
         "personalizations": [{"to": [{"email": mail.to}]}],
-        "from": from,
+        "from": person(mail.from),
+        "headers": Value::from_iter(mail.headers()),
         "subject": mail.content.subject,
         // The API wants the plain part first.
         "content": [{"type": "text/plain", "value": mail.content.text}, {"type": "text/html", "value": mail.content.html}],
-        "custom_args": {TAG_NAME: mail.tag},
+        "custom_args": {(MailJob::TAG_NAME): mail.tag},
         // Tracking would rewrite the link, and show its token to SendGrid's redirector.
         "tracking_settings": {
             "click_tracking": {"enable": false, "enable_text": false},
@@ -79,5 +81,7 @@ fn body(mail: &Outgoing<'_>) -> Value {
             "subscription_tracking": {"enable": false},
             "ganalytics": {"enable": false},
         },
-    })
+    });
+    mail.reply_to.inspect(|sender| body["reply_to"] = person(sender));
+    body
 }

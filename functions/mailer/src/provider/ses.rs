@@ -7,18 +7,19 @@ use aws_sdk_sesv2::error::{BuildError, ProvideErrorMetadata, SdkError};
 use aws_sdk_sesv2::operation::send_email::SendEmailError;
 use aws_sdk_sesv2::operation::send_email::builders::SendEmailFluentBuilder;
 use aws_sdk_sesv2::types::{
-    Body, ConfigurationOverrides, Content, Destination, EmailContent, FeatureStatus, Message, MessageTag,
-    TrackingConfigurationOverrides,
+    Body, ConfigurationOverrides, Content, Destination, EmailContent, FeatureStatus, Message, MessageHeader,
+    MessageTag, TrackingConfigurationOverrides,
 };
 use lettre::message::Mailboxes;
 use lettre::message::header::{From, Headers};
 use mailproof_shared::aws;
 use mailproof_shared::error::with_causes;
 use mailproof_shared::reconnect::with_reconnect;
+use mailproof_shared::records::MailJob;
 use mailproof_shared::settings::Variables;
+use mailproof_shared::values::Sender;
 
-use super::{Outgoing, SendError, excerpt, names};
-use crate::feedback::TAG_NAME;
+use super::{Outgoing, SendError, excerpt, mailbox, names};
 
 pub struct Ses {
     client: Client,
@@ -39,7 +40,8 @@ impl Ses {
 
     pub async fn send(&self, mail: &Outgoing<'_>) -> Result<(), SendError> {
         let request = self.request(mail).map_err(|cause| SendError::Final(cause.to_string()))?;
-        let request = request.from_email_address(encoded_sender(mail)?);
+        let request = request.from_email_address(encoded(mail.from)?);
+        let request = request.set_reply_to_addresses(mail.reply_to.map(encoded).transpose()?.map(|one| vec![one]));
         let got_no_reply = |error: &SdkError<_>| matches!(error, SdkError::DispatchFailure(_));
         with_reconnect(|| request.clone().send(), got_no_reply).await.map(drop).map_err(|error| sort(&error, mail))
     }
@@ -47,7 +49,9 @@ impl Ses {
     fn request(&self, mail: &Outgoing<'_>) -> Result<SendEmailFluentBuilder, BuildError> {
         let utf8 = |text: &str| Content::builder().data(text).charset("UTF-8").build();
         let body = Body::builder().text(utf8(&mail.content.text)?).html(utf8(&mail.content.html)?).build();
-        let message = Message::builder().subject(utf8(&mail.content.subject)?).body(body).build();
+        let headers = mail.headers().map(|(name, value)| MessageHeader::builder().name(name).value(value).build());
+        let headers = Some(headers.into_iter().collect::<Result<_, _>>()?);
+        let message = Message::builder().subject(utf8(&mail.content.subject)?).body(body).set_headers(headers).build();
         // The account can have tracking on, which would show a link's token to SES's redirector.
         let untracked = TrackingConfigurationOverrides::builder()
             .click_tracking_enabled(FeatureStatus::Disabled)
@@ -59,14 +63,14 @@ impl Ses {
             .content(EmailContent::builder().simple(message).build())
             .set_configuration_set_name(self.configuration_set.clone())
             .configuration_overrides(ConfigurationOverrides::builder().tracking(untracked.build()).build())
-            .email_tags(MessageTag::builder().name(TAG_NAME).value(&mail.tag).build()?))
+            .email_tags(MessageTag::builder().name(MailJob::TAG_NAME).value(&mail.tag).build()?))
     }
 }
 
 /// SES wants the sender as it will stand in the header: quoted, and with a non-ASCII name in RFC 2047 words.
-fn encoded_sender(mail: &Outgoing<'_>) -> Result<String, SendError> {
+fn encoded(sender: &Sender) -> Result<String, SendError> {
     let mut headers = Headers::new();
-    headers.set(From::from(Mailboxes::from(mail.sender_mailbox()?)));
+    headers.set(From::from(Mailboxes::from(mailbox(sender)?)));
     Ok(headers.to_string().replace("\r\n", "").trim_start_matches("From:").trim().to_owned())
 }
 

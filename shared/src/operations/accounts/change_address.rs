@@ -9,7 +9,8 @@ use crate::transaction::counting::{count_all, refund_all};
 use crate::transaction::credentials::{Credentials, check_password, read_again};
 use crate::transaction::draft::Draft;
 use crate::transaction::limits::{Limited, MAX_UNDOS};
-use crate::transaction::mail::{Envelope, Mailbox};
+use crate::transaction::mail::Envelope;
+use crate::transaction::mailbox::Mailbox;
 use crate::transaction::{Caller, Identifier, LinkTarget};
 use crate::values::{Address, Epoch, Token};
 use crate::{Engine, Error, Result};
@@ -107,7 +108,7 @@ async fn ask(engine: &Engine, caller: &Caller, request: &Request, checked: &Acco
             let full = Error::limit(Limit::AddressChanges, oldest.expires_at.since(draft.now));
             return mailbox.heed(Err(full), engine, Budget::Verification, lifetime);
         }
-        mailbox.spend(&draft, Budget::Verification, lifetime)?;
+        mailbox.spend(&mut draft, Budget::Verification, lifetime)?;
 
         if account.is_verified() {
             draft.audit(account.id, Action::RequestEmailChange);

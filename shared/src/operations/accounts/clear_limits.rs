@@ -1,6 +1,6 @@
 //! Lets an admin give back what strangers or neighbours have used up.
 
-use crate::records::{Account, Action, AddressRecord, Key};
+use crate::records::{Account, Action, AddressRecord, Inbox, Key, Record};
 use crate::table::until_settled;
 use crate::transaction::Caller;
 use crate::transaction::claims::{read_address, read_holder};
@@ -9,7 +9,7 @@ use crate::transaction::limits::{COUNTERS, ip_partition};
 use crate::values::{AccountId, Address, ClientIp};
 use crate::{Engine, Result};
 
-/// The address's mails and wrong codes, and the wrong passwords and changes of address of its account.
+/// The address's mails, its inbox's, its wrong codes, and the wrong passwords and changes of address of its account.
 pub async fn clear_address(engine: &Engine, caller: &Caller, email: &Address) -> Result<()> {
     let holder = until_settled(|| async {
         let mut record = read_address(engine, email).await?;
@@ -21,6 +21,7 @@ pub async fn clear_address(engine: &Engine, caller: &Caller, email: &Address) ->
         draft.commit().await.map(|()| holder)
     })
     .await?;
+    engine.table.delete_all(&[Inbox::of(email).item_key()]).await?;
     let username = holder.as_ref().and_then(|holder| holder.username.as_ref()).map(|username| username.folded());
     let stand_ins = username.iter().map(String::as_str).chain([email.as_str()]).map(AccountId::stand_in);
     let accounts: Vec<String> = stand_ins.chain(holder.map(|holder| holder.id)).map(Account::partition).collect();

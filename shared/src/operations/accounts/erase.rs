@@ -3,7 +3,6 @@
 use futures_util::future::{join_all, try_join_all};
 
 use crate::clock::{HOUR, Timestamp};
-
 use crate::records::{Account, AddressRecord, SignUp};
 use crate::table::{Stored, until_settled};
 use crate::transaction::Caller;

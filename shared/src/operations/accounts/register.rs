@@ -10,7 +10,8 @@ use crate::transaction::contest::{contest_holder, contest_sign_ups};
 use crate::transaction::draft::Draft;
 use crate::transaction::ip_limit::IpLimit;
 use crate::transaction::limits::Limited;
-use crate::transaction::mail::{Envelope, Mailbox};
+use crate::transaction::mail::Envelope;
+use crate::transaction::mailbox::Mailbox;
 use crate::transaction::notice::Notice;
 use crate::transaction::{Caller, LinkTarget};
 use crate::values::{AccountId, Address, Language, Name, Password, Username};
@@ -61,7 +62,7 @@ pub async fn register(engine: &Engine, caller: &Caller, request: &Request<'_>) -
             draft.refuse(owner.account, Action::Register, "email_taken").await;
             return Ok(Outcome::AddressTaken);
         }
-        mailbox.spend(&draft, Budget::Verification, engine.settings.link_lifetime)?;
+        mailbox.spend(&mut draft, Budget::Verification, engine.settings.link_lifetime)?;
 
         let language = caller.mail_language(request.language, None);
         let mut account = Stored::new(Account::new(id, Source::SelfRegistered, request.app, language, draft.now));

@@ -5,7 +5,8 @@ use crate::records::{Action, Budget};
 use crate::transaction::draft::Draft;
 use crate::transaction::ip_limit::IpLimit;
 use crate::transaction::limits::Limited;
-use crate::transaction::mail::{Envelope, Mailbox};
+use crate::transaction::mail::Envelope;
+use crate::transaction::mailbox::Mailbox;
 use crate::transaction::{Caller, LinkTarget};
 use crate::values::{Address, Language};
 use crate::{Engine, Error, Result};
@@ -50,7 +51,7 @@ pub async fn resend(engine: &Engine, caller: &Caller, request: &Request<'_>) -> 
             }
             Some(_) => {}
         }
-        if let Err(error) = mailbox.spend(&draft, budget, engine.settings.link_lifetime) {
+        if let Err(error) = mailbox.spend(&mut draft, budget, engine.settings.link_lifetime) {
             if let Some(holder) = &holder {
                 let reason =
                     if matches!(error, Error::Refused(Refusal::Suppressed)) { "suppressed" } else { "rate_limited" };
@@ -62,6 +63,7 @@ pub async fn resend(engine: &Engine, caller: &Caller, request: &Request<'_>) -> 
         draft.change.put(&mailbox.record);
         match &holder {
             None => {}
+            Some(_) if budget == Budget::HiddenResend && !mailbox.spend_quietly(&mut draft) => {}
             Some(holder) if holder.verified => draft.mail_account_exists(holder, &request.email).await?,
             Some(holder) => {
                 let language = caller.mail_language(request.language, holder.language);

@@ -16,7 +16,8 @@ use crate::transaction::draft::Draft;
 use crate::transaction::ip_limit::IpLimit;
 use crate::transaction::limits::{Limited, PENDING_FOR};
 use crate::transaction::links::find_invitation;
-use crate::transaction::mail::{Envelope, Mailbox};
+use crate::transaction::mail::Envelope;
+use crate::transaction::mailbox::Mailbox;
 use crate::values::{AccountId, Address, Language, Name, Password};
 use crate::{Engine, Result};
 

@@ -1,5 +1,8 @@
 //! What the provider reports after sending. A hard bounce or a complaint suppresses the address.
 
+use serde_json::Value;
+
+use crate::logs::mask_addresses;
 use crate::metrics::Metric;
 use crate::records::{Action, App, Delivery, JobStatus, Key, MailJob, Suppression, SuppressionCause};
 use crate::table::until_settled;
@@ -16,6 +19,12 @@ pub enum Feedback {
     /// A full mailbox or the like. The address may be mailed again.
     SoftBounce,
     Complaint,
+}
+
+/// A report's words as they may be stored. A suppression outlives an erased account, so it must not spell the address out.
+pub fn detail_of(words: &[&Value]) -> String {
+    let words: Vec<&str> = words.iter().filter_map(|word| word.as_str()).collect();
+    mask_addresses(&words.join(", ")).chars().take(300).collect()
 }
 
 /// `job` is the mail that the report is about, where the provider handed its tag back.
@@ -63,7 +72,12 @@ pub async fn record_feedback(
             );
         }
         if let Some(cause) = cause {
-            record.suppression = Some(Suppression { cause, detail: detail.to_owned(), at: draft.now });
+            // A complaint lets recovery mail through, so it must not replace a bounce.
+            let bounced = record
+                .suppression
+                .take()
+                .filter(|earlier| earlier.cause == SuppressionCause::Bounce && cause != earlier.cause);
+            record.suppression = bounced.or(Some(Suppression { cause, detail: detail.to_owned(), at: draft.now }));
             draft.change.put(&record);
             // The mail may have been for a sign-up, a registration or a change of address, none of which holds it.
             let for_another =

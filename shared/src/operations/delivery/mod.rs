@@ -2,6 +2,8 @@
 
 pub mod bounce;
 pub mod failed_webhooks;
+pub mod held;
+pub mod needless;
 pub mod outbox;
 pub mod record_mail;
 pub mod suppressions;

@@ -11,7 +11,7 @@ use serde_json::Value;
 use tokio::time::Instant;
 
 use crate::clock::Timestamp;
-use crate::records::{Job, Key};
+use crate::records::{Job, Key, Queue};
 use crate::table::{DueCursor, Stored};
 use crate::{Engine, Error, Result};
 
@@ -33,6 +33,14 @@ pub trait Worker: Sync {
     fn outbox(&self) -> &Outbox;
 
     fn batch_size(&self) -> usize;
+
+    /// In the order in which a tick works through them.
+    fn queues(&self) -> &[Queue] {
+        &[Self::Job::QUEUE]
+    }
+
+    /// Before each batch from the stream: puts the remaining jobs in order, and removes those that are left to the tick.
+    fn triage(&self, _: &mut Vec<Key>) {}
 
     /// Delivers the jobs and records what became of each. After an error they stay leased,
     /// and the tick takes them again.
@@ -59,17 +67,20 @@ pub async fn work<W: Worker>(worker: &W, event: &Value, deadline: Instant) -> Re
     let engine = &worker.outbox().engine;
     if let Some(records) = event["Records"].as_array() {
         let keys: Vec<Key> = records.iter().filter_map(new_job::<W::Job>).collect();
-        return Ok(take(worker, &keys, deadline).await);
+        return Ok(take(worker, keys, deadline, W::triage).await);
     }
-    let mut cursor = DueCursor::new(W::Job::QUEUE, engine.clock.now());
     let mut taken = 0;
-    loop {
-        let keys: Vec<Key> = engine.table.next_due(&mut cursor, 25).await?.into_iter().map(|due| due.key).collect();
-        taken += take(worker, &keys, deadline).await;
-        if cursor.is_finished() || !has_time(deadline) {
-            return Ok(taken);
+    for queue in worker.queues() {
+        let mut cursor = DueCursor::new(*queue, engine.clock.now());
+        while !cursor.is_finished() {
+            let keys = engine.table.next_due(&mut cursor, 25).await?.into_iter().map(|due| due.key).collect();
+            taken += take(worker, keys, deadline, |_, _| {}).await;
+            if !has_time(deadline) {
+                return Ok(taken);
+            }
         }
     }
+    Ok(taken)
 }
 
 /// A job whose result was not stored is taken again when its lease runs out, so there is only this to do.
@@ -88,13 +99,12 @@ pub fn new_job<T: Job>(record: &Value) -> Option<Key> {
     (record["eventName"] == "INSERT" && key.sk.starts_with(T::PREFIX)).then_some(key)
 }
 
-async fn take<W: Worker>(worker: &W, keys: &[Key], deadline: Instant) -> usize {
+async fn take<W: Worker>(worker: &W, mut keys: Vec<Key>, deadline: Instant, triage: fn(&W, &mut Vec<Key>)) -> usize {
     let outbox = worker.outbox();
     let mut taken = 0;
-    for batch in keys.chunks(worker.batch_size()) {
-        if !has_time(deadline) {
-            break;
-        }
+    while !keys.is_empty() && has_time(deadline) {
+        triage(worker, &mut keys);
+        let batch: Vec<Key> = keys.drain(..keys.len().min(worker.batch_size())).collect();
         let (leased, ()) =
             tokio::join!(join_all(batch.iter().map(|key| outbox.lease(key))), outbox.engine.refresh_apps());
         let jobs: Vec<_> = leased.into_iter().flatten().collect();

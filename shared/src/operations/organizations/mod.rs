@@ -8,19 +8,20 @@ use futures_util::future::try_join_all;
 
 use crate::clock::days;
 use crate::error::Refusal;
-use crate::records::{Account, Action, Budget, Link, LinkPurpose, Organization, Receipt, Role};
+use crate::records::{Account, Action, Budget, Link, LinkPurpose, MailClass, Organization, Receipt, Role};
 pub use crate::released::organizations::*;
 use crate::table::{Stored, until_settled};
 use crate::transaction::Caller;
-use crate::transaction::counting::refund_all;
+use crate::transaction::counting::{count_all, refund_all};
 use crate::transaction::draft::{Draft, erase_again_if_gone};
 use crate::transaction::limits::Limited;
-use crate::transaction::mail::{Envelope, Mailbox};
+use crate::transaction::mail::Envelope;
+use crate::transaction::mailbox::Mailbox;
 use crate::transaction::receipt::find_receipt;
 use crate::values::{AccountId, Address, Letter, LinkBase};
 use crate::{Engine, Error, Result};
 
-/// Each takes three of a transaction's hundred actions.
+/// Each takes up to four of a transaction's hundred actions.
 pub const MAX_INVITEES: usize = 25;
 const INVITATION_LIFETIME: Duration = days(7);
 
@@ -63,7 +64,7 @@ pub async fn invite(
     let mut counted = Vec::new();
     let invited = async {
         for _ in invitees {
-            counted.extend(Limited::Invitations(id).count(engine, caller).await?);
+            counted.extend(count_all(engine, caller, &[Limited::Invitations(id), Limited::InvitationsFromIp]).await?);
         }
         mail_invitations(engine, caller, manager, &organization, invitees).await
     };
@@ -84,10 +85,10 @@ pub async fn refused_invitees(
     caller: &Caller,
     invitees: &[Address],
 ) -> Result<Vec<(Address, Refusal)>> {
-    let mailboxes = try_join_all(invitees.iter().map(|invitee| Mailbox::read(engine, invitee))).await?;
-    let draft = Draft::new(engine, caller);
+    let mailboxes = read_mailboxes(engine, invitees).await?;
+    let mut draft = Draft::new(engine, caller);
     let refused = |(invitee, mut mailbox): (&Address, Mailbox)| match mailbox.spend(
-        &draft,
+        &mut draft,
         Budget::Verification,
         INVITATION_LIFETIME,
     ) {
@@ -95,6 +96,12 @@ pub async fn refused_invitees(
         _ => None,
     };
     Ok(invitees.iter().zip(mailboxes).filter_map(refused).collect())
+}
+
+async fn read_mailboxes(engine: &Engine, invitees: &[Address]) -> Result<Vec<Mailbox>> {
+    let mut mailboxes = try_join_all(invitees.iter().map(|invitee| Mailbox::read(engine, invitee))).await?;
+    mailboxes.iter_mut().for_each(|mailbox| mailbox.class = MailClass::Bulk);
+    Ok(mailboxes)
 }
 
 async fn mail_invitations(
@@ -107,10 +114,10 @@ async fn mail_invitations(
     let partition = Organization::key(&organization.id).pk;
     let own_page = engine.apps().await?.or_default(&organization.app).invitation_url.clone().map(LinkBase::trusted);
     until_settled(|| async {
-        let mailboxes = try_join_all(invitees.iter().map(|invitee| Mailbox::read(engine, invitee))).await?;
+        let mailboxes = read_mailboxes(engine, invitees).await?;
         let mut draft = Draft::new(engine, caller);
         for (to, mut mailbox) in invitees.iter().zip(mailboxes) {
-            mailbox.spend(&draft, Budget::Verification, INVITATION_LIFETIME)?;
+            mailbox.spend(&mut draft, Budget::Verification, INVITATION_LIFETIME)?;
             draft.change.put(&mailbox.record);
             let language = caller.mail_language(None, organization.language);
             let envelope = Envelope { to, partition: partition.clone(), app: &organization.app, language };
@@ -130,6 +137,11 @@ async fn mail_invitations(
                 lifetime_seconds: INVITATION_LIFETIME.as_secs(),
             };
             draft.mail(&envelope, letter, Some(&key), INVITATION_LIFETIME).await?;
+        }
+        if draft.inboxes.len() == MAX_INVITEES {
+            // No action is left for the event.
+            draft.commit().await?;
+            draft = Draft::new(engine, caller);
         }
         audit(&mut draft, manager, Action::Invite);
         draft.commit().await.map(|()| Outcome::Done)

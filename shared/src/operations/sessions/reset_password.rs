@@ -15,7 +15,8 @@ use crate::transaction::draft::Draft;
 use crate::transaction::ip_limit::IpLimit;
 use crate::transaction::limits::Limited;
 use crate::transaction::links::find_link;
-use crate::transaction::mail::{Envelope, Mailbox};
+use crate::transaction::mail::Envelope;
+use crate::transaction::mailbox::Mailbox;
 use crate::transaction::notice::Notice;
 use crate::values::{AccountId, Address, Language, Letter, Password};
 use crate::{Engine, Error, Result};
@@ -37,9 +38,11 @@ pub async fn forgot_password(
             let mut mailbox = mailbox?;
             mailbox.heed(passed, engine, Budget::Reset, LINK_LIFETIME)?;
             let mut draft = Draft::new(engine, caller);
-            mailbox.spend(&draft, Budget::Reset, LINK_LIFETIME)?;
+            mailbox.spend(&mut draft, Budget::Reset, LINK_LIFETIME)?;
             draft.change.put(&mailbox.record);
-            if let Some(account) = read_holder(engine, email, &mailbox.record).await? {
+            if let Some(account) = read_holder(engine, email, &mailbox.record).await?
+                && mailbox.spend_quietly(&mut draft)
+            {
                 let envelope = Envelope::for_account(
                     account.id,
                     email,

@@ -4,13 +4,14 @@ use std::time::Duration;
 
 use super::tokens::Mailed;
 use crate::error::Limit;
-use crate::records::{Budget, Key, Mailing, ProofMethod, Verification};
+use crate::records::{Budget, Key, MailClass, Mailing, ProofMethod, Verification};
 use crate::table::{Batch, Stored};
 use crate::transaction::Caller;
 use crate::transaction::challenge::Posting;
 use crate::transaction::draft::Draft;
 use crate::transaction::limits::{Limited, PAGE_RESEND_PAUSE, mails_per_address};
-use crate::transaction::mail::{Envelope, Mailbox};
+use crate::transaction::mail::Envelope;
+use crate::transaction::mailbox::Mailbox;
 use crate::values::{Code, Letter, TokenHash};
 use crate::{Engine, Error, Result};
 
@@ -29,7 +30,8 @@ impl Recipient {
         let limits = own.into_iter().chain([Limited::WrongCodesAtForApp(&verification.email, &verification.app)]);
         let guesses: Vec<_> = limits.filter_map(|limited| limited.event(engine, &Caller::default())).collect();
         let keys: Vec<Key> = guesses.iter().map(|guess| guess.hit.key()).chain(others).cloned().collect();
-        let (mailbox, batch) = Mailbox::read_with(engine, &verification.email, &keys).await?;
+        let (mut mailbox, batch) = Mailbox::read_with(engine, &verification.email, &keys).await?;
+        mailbox.class = MailClass::Keyed;
         let no_codes_for = guesses.iter().filter_map(|guess| guess.hit.wait_in(&batch, engine.clock.now())).max();
         Ok((Self { mailbox, no_codes_for }, batch))
     }

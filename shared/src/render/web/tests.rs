@@ -38,6 +38,7 @@ fn pages(text: &str) -> Vec<Page> {
         Page::Invitation { key: s(), organization: "Northwind".into(), continue_url: None },
         Page::AlreadyVerified { continue_url: continue_url() },
         Page::VerifiedWithoutPassword { email: s(), app: s() },
+        Page::ResetSentToTypo { suggestion: s(), app: s() },
         Page::UndoAndEvict { token: s(), email: s() },
         choose(Occasion::NewAccount),
         choose(Occasion::Undone),

@@ -9,7 +9,8 @@ use crate::records::{Budget, Holder, IssuedCode};
 use crate::transaction::Caller;
 use crate::transaction::draft::Draft;
 use crate::transaction::limits::Limited;
-use crate::transaction::mail::{Envelope, Mailbox};
+use crate::transaction::mail::Envelope;
+use crate::transaction::mailbox::Mailbox;
 use crate::values::{Address, Code, Letter, Name};
 use crate::{Engine, Result};
 

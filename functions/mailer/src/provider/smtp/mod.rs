@@ -8,7 +8,7 @@ use std::time::Duration;
 use aws_config::SdkConfig;
 use lettre::Message;
 use lettre::message::header::{ContentTransferEncoding, ContentType, HeaderName, HeaderValue};
-use lettre::message::{Mailbox, MultiPart, SinglePart};
+use lettre::message::{Mailbox, MessageBuilder, MultiPart, SinglePart};
 use lettre::transport::smtp::Error;
 use lettre::transport::smtp::authentication::{Credentials, Mechanism};
 use lettre::transport::smtp::client::{AsyncSmtpConnection, Certificate, TlsParameters};
@@ -21,7 +21,7 @@ use mailproof_shared::values::is_loopback_host;
 use secrecy::ExposeSecret;
 use tokio::time::{Instant, timeout, timeout_at};
 
-use super::{Outgoing, SEND_TIMEOUT, SendError};
+use super::{Outgoing, SEND_TIMEOUT, SendError, mailbox};
 
 const MECHANISMS: &[Mechanism] = &[Mechanism::Plain, Mechanism::Login];
 const QUIT_TIME: Duration = Duration::from_millis(250);
@@ -78,7 +78,7 @@ impl Smtp {
     pub async fn send(&self, mail: &Outgoing<'_>) -> Result<(), SendError> {
         // Early enough to say QUIT and give our own verdict before the mailer stops waiting.
         let deadline = Instant::now() + SEND_TIMEOUT - 2 * QUIT_TIME;
-        let from = mail.sender_mailbox()?;
+        let from = mailbox(mail.from)?;
         let to: lettre::Address =
             mail.to.as_str().parse().map_err(|cause| SendError::Final(format!("SMTP: {cause}")))?;
         let message = compose(mail, &from, &to).map_err(|cause| SendError::Final(format!("SMTP: {cause}")))?;
@@ -125,13 +125,17 @@ fn compose(mail: &Outgoing<'_>, from: &Mailbox, to: &lettre::Address) -> Result<
     let body = MultiPart::alternative()
         .singlepart(part(ContentType::TEXT_PLAIN, &mail.content.text))
         .singlepart(part(ContentType::TEXT_HTML, &mail.content.html));
-    Message::builder()
+    let header = |(name, value)| HeaderValue::new(HeaderName::new_from_ascii_str(name), value);
+    let builder = mail.headers().map(header).into_iter().fold(Message::builder(), MessageBuilder::raw_header);
+    // The apps file has checked that address.
+    let builder =
+        mail.reply_to.and_then(|sender| mailbox(sender).ok()).into_iter().fold(builder, MessageBuilder::reply_to);
+    builder
         // The same on a second attempt, so that the receiver can drop a duplicate.
         .message_id(Some(format!("<{}@{}>", mail.tag, from.email.domain())))
         .from(from.clone())
         .to(Mailbox::new(None, to.clone()))
         .subject(&mail.content.subject)
-        .raw_header(HeaderValue::new(HeaderName::new_from_ascii_str("Auto-Submitted"), "auto-generated".to_owned()))
         .multipart(body)
 }
 

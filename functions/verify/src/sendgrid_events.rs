@@ -1,0 +1,47 @@
+//! SendGrid's signed event webhook, which brings its bounces and complaints back.
+
+use futures_util::{StreamExt, TryStreamExt, stream};
+use mailproof_shared::http::envelope::admin;
+use mailproof_shared::http::{Answer, Call, Dialect, Method, Problem, Reply, Route};
+use mailproof_shared::operations::delivery::bounce::{Feedback, detail_of, record_feedback};
+use mailproof_shared::records::MailJob;
+use mailproof_shared::settings::ApiName;
+use mailproof_shared::values::Address;
+use mailproof_shared::{Engine, Result};
+use serde_json::Value;
+
+pub fn routes() -> Vec<Route> {
+    let route = Dialect::Admin.route(Method::POST, "/api/SendGridEvents", "Take SendGrid's signed events", take_events);
+    // SendGrid gathers events until it has 768 KB.
+    vec![route.open_with(ApiName::ALL).takes_up_to(1 << 20).refuses(&[400, 401, 404])]
+}
+
+async fn take_events(call: Call) -> Answer {
+    let Some(key) = &call.engine.settings.sendgrid_events else {
+        return Ok(admin::error(404, "not_found", "SENDGRID_WEBHOOK_PUBLIC_KEY is not set"));
+    };
+    let header = |name: &str| call.request.header(&format!("x-twilio-email-event-webhook-{name}")).unwrap_or_default();
+    if !key.has_signed(header("timestamp"), &call.request.body, header("signature")) {
+        return Err(Problem::Unauthorized);
+    }
+    let events: Vec<Value> = serde_json::from_slice(&call.request.body)
+        .map_err(|_| Problem::Unreadable("The request body must be a JSON array of events".to_owned()))?;
+    // After a failure SendGrid sends them all again, and those that were recorded are known for repeats.
+    let recordings: Vec<_> = events.iter().map(|event| Box::pin(record(&call.engine, event))).collect();
+    stream::iter(recordings).buffer_unordered(8).try_collect::<()>().await?;
+    Ok(Reply::empty(204))
+}
+
+async fn record(engine: &Engine, event: &Value) -> Result<()> {
+    let text = |name: &str| event[name].as_str().unwrap_or_default();
+    let feedback = match (text("event"), text("type"), text("reason")) {
+        ("bounce", "bounce" | "", _) | ("dropped", _, "Bounced Address") => Feedback::HardBounce,
+        ("spamreport", ..) | ("dropped", _, "Spam Reporting Address") => Feedback::Complaint,
+        // Such as a block, which says nothing against the address.
+        ("bounce" | "dropped", ..) => Feedback::SoftBounce,
+        _ => return Ok(()),
+    };
+    let Ok(address) = Address::parse(text("email")) else { return Ok(()) };
+    let detail = detail_of(&[&event["event"], &event["type"], &event["status"], &event["reason"]]);
+    record_feedback(engine, &address, feedback, &detail, MailJob::key_in_tag(text(MailJob::TAG_NAME)).as_ref()).await
+}

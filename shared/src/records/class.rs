@@ -1,0 +1,66 @@
+//! The classes of mail, which keep one sender's flood out of another's way.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Key, Queue};
+use crate::settings::Limits;
+
+/// The most urgent first.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum MailClass {
+    /// A reset, or the notice of a change of address.
+    Recovery,
+    /// Of a verification that was made with an API key.
+    Keyed,
+    /// Any other verification mail.
+    Public,
+    /// Invitations.
+    Bulk,
+}
+
+impl MailClass {
+    /// Ends a recovery mail's sort key, so that the stream's keys alone show every class.
+    pub(crate) const RECOVERY_MARK: &str = "R";
+
+    pub fn of_key(key: &Key) -> Self {
+        match key {
+            _ if key.sk.ends_with(Self::RECOVERY_MARK) => Self::Recovery,
+            _ if key.verification().is_some() => Self::Keyed,
+            _ if key.organization().is_some() => Self::Bulk,
+            _ => Self::Public,
+        }
+    }
+
+    pub(crate) fn is_recovery_letter(kind: &str) -> bool {
+        matches!(kind, "reset_password" | "address_changed" | "change_undone")
+    }
+
+    pub(crate) fn queue(self) -> Queue {
+        match self {
+            Self::Recovery | Self::Keyed => Queue::UrgentMail,
+            Self::Public => Queue::Mail,
+            Self::Bulk => Queue::BulkMail,
+        }
+    }
+}
+
+/// Mails a day: in all, kept for two of the classes, and allowed to a third.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Shares {
+    pub cap: u32,
+    pub kept_for_recovery: u32,
+    pub kept_for_keys: u32,
+    pub most_bulk: u32,
+}
+
+impl Shares {
+    pub(crate) fn of(limits: &Limits, has_keys: bool) -> Self {
+        let share = |percent: u32| (f64::from(limits.daily_cap) * f64::from(percent) / 100.0).round() as u32;
+        Self {
+            cap: limits.daily_cap,
+            kept_for_recovery: share(limits.recovery_reserve_percent),
+            kept_for_keys: if has_keys { share(limits.key_reserve_percent) } else { 0 },
+            most_bulk: share(limits.bulk_share_percent).max(1),
+        }
+    }
+}

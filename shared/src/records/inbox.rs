@@ -1,0 +1,46 @@
+//! The budget that all spellings of one inbox share.
+
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+use super::address::room_after;
+use super::{Key, Kind, Record};
+use crate::clock::{DAY, Timestamp};
+use crate::values::{Address, TokenHash};
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Inbox {
+    digest: TokenHash,
+    mails: Vec<Timestamp>,
+    /// Those whose requests must not show whether they were sent. Counted with the others, they would.
+    quiet_mails: Vec<Timestamp>,
+}
+
+impl Inbox {
+    pub fn of(address: &Address) -> Self {
+        Self { digest: TokenHash::of(&address.plain_spelling()), mails: Vec::new(), quiet_mails: Vec::new() }
+    }
+
+    pub fn room_at(&self, quietly: bool, windows: &[(usize, Duration)]) -> Timestamp {
+        room_after(if quietly { self.quiet_mails.clone() } else { self.mails.clone() }, windows)
+    }
+
+    pub fn spend(&mut self, quietly: bool, now: Timestamp) {
+        let sent = if quietly { &mut self.quiet_mails } else { &mut self.mails };
+        sent.retain(|at| *at + DAY > now);
+        sent.push(now);
+    }
+}
+
+impl Record for Inbox {
+    const KIND: Kind = Kind::Inbox;
+
+    fn item_key(&self) -> Key {
+        Key::head(format!("INBOX#{}", self.digest.as_str()))
+    }
+
+    fn reclaim_at(&self) -> Option<Timestamp> {
+        self.mails.iter().chain(&self.quiet_mails).max().map(|last| *last + DAY)
+    }
+}

@@ -1,0 +1,56 @@
+//! The budget that the spellings of one inbox share.
+
+use mailproof_tests::*;
+
+use super::steps::*;
+use crate::codes::steps::Team;
+use crate::ownership::steps::recover;
+
+async fn mail(app: &TestApp, email: &str) -> Reply {
+    add_customer(app, email).await;
+    app.resend(email).await
+}
+
+#[tokio::test]
+async fn thirty_spellings_are_twenty_mails_and_the_owner_still_gets_hers() {
+    let app = TestApp::start().await;
+    let own = "ann.lee+shop@gmail.com";
+    app.verified("ann", own).await;
+    app.advance(DAY).await;
+
+    let mut statuses = Vec::new();
+    for index in 0..30 {
+        let spelling = ["annlee+{}@gmail.com", "a.nn.lee+{}@gmail.com", "annlee+{}@googlemail.com"][index % 3];
+        statuses.push(mail(&app, &spelling.replace("{}", &index.to_string())).await.status);
+    }
+    assert_eq!(statuses, [[200; 20].as_slice(), &[429; 10]].concat());
+    assert_eq!((app.all_mails().await.len(), app.items("account").await.len()), (21, 31));
+
+    mail(&app, "annlee@gmail.com").await.expect(200);
+    recover(&app, own).await;
+    mail(&app, "a.nnlee@gmail.com").await.expect(429);
+    app.admin("DELETE", "/api/Limits?email=annlee@gmail.com", Value::Null).await.expect(204);
+    app.resend("a.nnlee@gmail.com").await.expect(200);
+}
+
+#[tokio::test]
+async fn dots_count_only_at_gmail_and_example_domains_are_exempt() {
+    let app = TestApp::setup().set("MAILPROOF_MAILS_PER_INBOX_HOUR", 1).start().await;
+    for email in ["a.nn@fastmail.com", "an.n@fastmail.com", "ann+1@example.com", "ann+2@example.com"] {
+        mail(&app, email).await.expect(200);
+    }
+    mail(&app, "ann+1@fastmail.com").await.expect(200);
+    let refused = mail(&app, "ann+2@fastmail.com").await.expect(429);
+    app.advance(refused.header("retry-after").unwrap().parse().unwrap()).await;
+    app.resend("ann+2@fastmail.com").await.expect(200);
+}
+
+#[tokio::test]
+async fn one_list_of_invitees_counts_each_spelling() {
+    let app = TestApp::setup().set("MAILPROOF_MAILS_PER_INBOX_HOUR", 2).start().await;
+    let team = Team::found(&app, ANN).await;
+    let spellings = ["bob+1@fastmail.com", "bob+2@fastmail.com", "bob+3@fastmail.com"];
+    team.invite_as(&app, &team.owner, &spellings).await.expect(429);
+    team.invite_as(&app, &team.owner, &spellings[..2]).await.expect(201);
+    assert_eq!(app.all_mails().await.len(), 3);
+}

@@ -1,0 +1,54 @@
+//! What an endpoint can choose, and that it does not depend on the others.
+
+use std::time::{Duration, Instant};
+
+use mailproof_tests::*;
+use standardwebhooks::Webhook;
+
+use super::steps::*;
+
+const OLD_SECRET: &str = "whsec_YW5vdGhlci1zZWNyZXQtb2YtMjQtYnl0ZXM=";
+
+fn with_endpoints(entries: &str) -> Setup {
+    let setup = TestApp::setup().set("HOOK_SECRET", Receiver::WEBHOOK_SECRET).set("OLD_SECRET", OLD_SECRET);
+    setup.apps(format!("[[app]]\nid = \"default\"\n{entries}"))
+}
+
+#[tokio::test]
+async fn an_endpoint_that_hangs_does_not_hold_up_another() {
+    let (sick, healthy) = (Receiver::start(|_| std::future::pending::<()>()).await, Receiver::accepting().await);
+    let app = with_endpoints(&[sick.webhook_entry(), healthy.webhook_entry()].concat()).start().await;
+    for index in 0..40 {
+        add_customer(&app, &format!("ann{index}@example.com")).await;
+    }
+    let last = Instant::now();
+    healthy.wait_for(40).await;
+    // One wait for the sick endpoint would be 15 seconds.
+    assert!(last.elapsed() < Duration::from_secs(8) && !sick.received().is_empty(), "{:?}", last.elapsed());
+}
+
+#[tokio::test]
+async fn an_endpoint_chooses_its_events_takes_either_of_two_secrets_and_can_order_a_transactions_events() {
+    let (all, some) = (Receiver::accepting().await, Receiver::accepting().await);
+    let choices = "previous_secret_env = \"OLD_SECRET\"\nevents = [\"email.verified\"]\n";
+    let app = with_endpoints(&[all.webhook_entry(), some.webhook_entry() + choices].concat()).start().await;
+    let sign_up = app.sign_up(ANN).await;
+    app.send_code(&sign_up, app.last_mail(ANN).await.code()).await.expect(201);
+    app.advance(0).await;
+
+    let [request] = &some.received()[..] else { panic!("{:?}", some.received()) };
+    assert_eq!(request.json()["type"], "email.verified");
+    for secret in [Receiver::WEBHOOK_SECRET, OLD_SECRET] {
+        Webhook::new(secret).unwrap().verify(request.body.as_bytes(), &request.headers).unwrap();
+    }
+    let events: Vec<Value> = all.received().iter().map(Received::json).collect();
+    let event = |name: &str| events.iter().find(|event| event["type"] == name).unwrap();
+    let (first, second) = (event("account.registered"), event("email.verified"));
+    assert_eq!(
+        (&first["timestamp"], &first["sequence"], &second["sequence"]),
+        (&second["timestamp"], &json!(1), &json!(2))
+    );
+
+    let refusal = refusal_to_start(with_endpoints(&(some.webhook_entry() + "events = [\"email.verifed\"]\n"))).await;
+    assert!(refusal.contains("email.verifed") && refusal.contains("email.verified"), "{refusal}");
+}
