@@ -94,7 +94,9 @@ class Journeys:
         person = self.rig.new_person()
         body = {"email": person["email"], "name": person["display_name"], "reference": f"user-{self.rig.serial}"}
         body["return_url"] = f"{APP_ORIGIN}/verified"
-        return body["email"], await self.request("create", "register", "POST /v1/verifications", 201, body, self.rig.key)
+        return body["email"], await self.request(
+            "create", "register", "POST /v1/verifications", 201, body, self.rig.key
+        )
 
     async def create_verification(self) -> tuple[Any, str, str]:
         """Gives the reply, and the mail's link token and code."""
@@ -144,7 +146,7 @@ class Journeys:
                 raise RuntimeError(f"{function} took {jobs} jobs: {log[-2000:]}")
 
     async def send_together(self, mails: int) -> tuple[float, float]:
-        """Gives the seconds from the API's last reply until the provider has accepted them all, and the mailer's CPU."""
+        """Gives the seconds from the last reply until the provider has accepted them all, and the CPU used."""
         created, mailer = [(await self.create())[1] for _ in range(mails)], self.instances["mailer"]
         replied = time.perf_counter()
         step = await self.measure("batch", mailer, self.rig.deliver(mailer, *created))

@@ -107,7 +107,9 @@ async def report_mail(journeys: Journeys) -> None:
     for mails, rounds in ((1, 21), (100, 5)):
         took, cpu = map(median, zip(*[await journeys.send_together(mails) for _ in range(rounds)], strict=True))
         rows.append([str(mails), f"{took * 1000:.0f}", f"{mails / took:.0f}", f"{cpu / mails * 1000:.2f}"])
-    table("Mail, to a provider that takes 100 ms", ["Batch", "Reply to acceptance, ms", "A second", "CPU ms each"], rows)
+    table(
+        "Mail, to a provider that takes 100 ms", ["Batch", "Reply to acceptance, ms", "A second", "CPU ms each"], rows
+    )
     journeys.rig.proxy.ses_seconds = 0
 
 
