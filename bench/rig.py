@@ -1,5 +1,6 @@
 """A table of a given size, and the functions and requests that are measured against it."""
 
+import hashlib
 import json
 import os
 import ssl
@@ -185,12 +186,16 @@ class Rig:
         with LOOPBACK.open(f"{self.served['url']}/_dev/mail?to={urllib.parse.quote(email)}") as reply:
             return str(json.load(reply)[-1]["text"])
 
-    def backdate(self, account: str) -> None:
-        """Makes an account old enough for the cleanup."""
+    def backdate(self, account: str, email: str) -> None:
+        """Makes an account and its mail old enough for the cleanup."""
+        self._update(f"ACCOUNT#{account}", "SET created_at = :long_ago, due_at = :long_ago")
+        self._update(f"ADDRESS#{hashlib.sha256(email.encode()).hexdigest()}", "SET verification_mails[0] = :long_ago")
+
+    def _update(self, partition: str, expression: str) -> None:
         body = {
             "TableName": TABLE,
-            "Key": {"pk": {"S": f"ACCOUNT#{account}"}, "sk": {"S": "-"}},
-            "UpdateExpression": "SET created_at = :long_ago, due_at = :long_ago",
+            "Key": {"pk": {"S": partition}, "sk": {"S": "-"}},
+            "UpdateExpression": expression,
             "ExpressionAttributeValues": {":long_ago": {"N": "1"}},
         }
         headers = {"x-amz-target": "DynamoDB_20120810.UpdateItem", "authorization": "bench"}

@@ -79,7 +79,8 @@ async def purge(journeys: Journeys, accounts: int) -> tuple[float, float, float]
     """Calls, read units and write units for each purged account, an empty run's aside."""
     await journeys.tick("cleanup")
     for _ in range(accounts):
-        journeys.rig.backdate((await journeys.register())[1].reply()["user"]["id"])
+        person, registered = await journeys.register()
+        journeys.rig.backdate(registered.reply()["user"]["id"], person["email"])
     journeys.rig.proxy.counting = True
     full, empty = await journeys.tick("cleanup"), await journeys.tick("cleanup")
     journeys.rig.proxy.counting = False
@@ -102,7 +103,7 @@ async def idle_ticks(journeys: Journeys) -> tuple[Samples, Samples]:
 
 
 async def report_mail(journeys: Journeys) -> None:
-    journeys.rig.proxy.ses_seconds = cost.SES_SECONDS
+    journeys.samples, journeys.rig.proxy.ses_seconds = defaultdict(list), cost.SES_SECONDS
     rows = []
     for mails, rounds in ((1, 21), (100, 5)):
         took, cpu = map(median, zip(*[await journeys.send_together(mails) for _ in range(rounds)], strict=True))
@@ -149,8 +150,8 @@ def report_speed(cold: Samples, warm: Samples, counted: Samples) -> None:
 def report_cost(timed: Samples, counted: Samples) -> None:
     start = [("register", "register"), ("mailer", "mailer")]
     create = [("create", "register"), ("its mail", "mailer")]
-    # In 30 seconds the page asks six times, and once more to learn of the press. Both browsers then reach the app.
-    hosted = ["waiting page", *["poll"] * 7, "link page", "link button", "fetch", "fetch"]
+    # In 30 seconds the page asks three times, and once more to learn of the press. Both browsers then reach the app.
+    hosted = ["waiting page", *["poll"] * 4, "link page", "link button", "fetch", "fetch"]
     bills = {
         "100,000 verifications, API": cost.sign_ups([*create, ("check", "verify")], timed, counted),
         "100,000 verifications, hosted": cost.sign_ups(create + [(it, "verify") for it in hosted], timed, counted),

@@ -10,7 +10,7 @@ if (wait) setTimeout(() => wait.remove(), wait.dataset.seconds * 1000);
 function askLater() {
   clearTimeout(timer);
   const waited = Date.now() - since;
-  if (!document.hidden && waited < 600_000) timer = setTimeout(ask, waited < 60_000 ? 5_000 : 15_000);
+  if (!document.hidden && waited < 600_000) timer = setTimeout(ask, waited < 60_000 ? 8_000 : 15_000);
 }
 
 async function ask() {
