@@ -4,8 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use mailproof_shared::clock::{Clock, days};
 use mailproof_shared::keys::Purpose;
-use mailproof_shared::records::{Account, MailClass, MailJob, Quota, WebhookJob};
+use mailproof_shared::records::{Account, AddressRecord, MailClass, MailJob, Quota, WebhookJob};
 use mailproof_shared::table::Change;
+use mailproof_shared::values::Address;
 use mailproof_tests::*;
 use reqwest::StatusCode;
 
@@ -123,11 +124,16 @@ impl Samples {
         assert_eq!(self.run("webhook/stream").await, json!({"jobs": 1}));
         assert!(self.run("webhook/tick").await["jobs"].as_u64().unwrap() > 1);
 
-        // A binary's clock is the system's, so the account is made old instead.
+        // A binary's clock is the system's, so the account is made old instead, and loses the record of its mail.
         let accounts = table.scan::<Account>(None).await.unwrap().records;
         let mut account = accounts.into_iter().find(|account| account.id.to_string() == id).unwrap();
         account.created_at = Clock::default().now() - days(31);
-        table.commit(Change::new().with(&account)).await.unwrap();
+        let address = AddressRecord::key(&Address::parse("gone@example.com").unwrap());
+        let mut record = table.get::<AddressRecord>(address).await.unwrap().unwrap();
+        let mut fields = json!(*record);
+        fields["verification_mails"] = json!([]);
+        *record = serde_json::from_value(fields).unwrap();
+        table.commit(Change::new().with(&account).with(&record)).await.unwrap();
         for (name, purged) in [("cleanup/dry-run", 1), ("cleanup/tick", 1), ("cleanup/tick", 0)] {
             assert_eq!(self.run(name).await["purged"], purged);
         }
