@@ -19,6 +19,7 @@ use mailproof_shared::{Engine, Result};
 use serde_json::{Value, json};
 use tokio::sync::watch;
 use tokio::time::{Instant, timeout_at};
+use tracing::Instrument;
 
 use crate::courier::Courier;
 use crate::lanes::Lanes;
@@ -114,7 +115,7 @@ impl Webhooks {
             return courier.put_back(&job).await;
         }
         let own = lane.clone();
-        let task = tokio::spawn(async move {
+        let delivery = async move {
             let (_under_way, started) = (under_way, Instant::now());
             match own.enter().await {
                 Some(_place) => Box::pin(courier.deliver(&apps, job)).await,
@@ -123,7 +124,8 @@ impl Webhooks {
             if started.elapsed() < PROMPT {
                 own.set_slow(false);
             }
-        });
+        };
+        let task = tokio::spawn(delivery.in_current_span());
         if !lane.is_slow() && timeout_at(by, task).await.is_err() {
             lane.set_slow(true);
         }
