@@ -60,10 +60,11 @@ impl Error {
         Self::Refused(Refusal::Limit { limit, retry_after })
     }
 
-    /// For a request that cannot succeed once `time_left` has passed. No longer wait is promised to it.
+    /// For a request that cannot succeed once `time_left` has passed. No longer wait is promised to it, nor one that
+    /// leaves it only a moment: `Retry-After` is rounded up, and the next request takes time too.
     pub(crate) fn within(self, time_left: Duration) -> Self {
         match self {
-            Self::Refused(Refusal::Limit { retry_after: after, .. }) if after >= time_left => {
+            Self::Refused(Refusal::Limit { retry_after: after, .. }) if after + Duration::from_secs(5) >= time_left => {
                 Self::Refused(Refusal::StartAgain { after })
             }
             other => other,
