@@ -23,8 +23,13 @@ pub(super) const TABLE_FILE: &str = "table.sqlite";
 pub struct DataDir(PathBuf);
 
 /// The system lets go of it when the process ends, however it ends.
-pub struct Lock {
-    _file: File,
+pub struct Lock(File);
+
+/// Closing the file is not enough: a child that another thread is starting shares it for a moment.
+impl Drop for Lock {
+    fn drop(&mut self) {
+        self.0.unlock().ok();
+    }
 }
 
 pub enum Claim {
@@ -73,7 +78,7 @@ impl DataDir {
         };
         loop {
             if is_free(table.try_lock())? {
-                return Ok(Claim::Ours(Lock { _file: table }));
+                return Ok(Claim::Ours(Lock(table)));
             }
             if is_free(serving.try_lock_shared())? {
                 serving.unlock()?;
@@ -89,7 +94,7 @@ impl DataDir {
         self.write(SERVED, served)?;
         let file = self.lock_file("serving.lock")?;
         file.lock()?;
-        Ok(Lock { _file: file })
+        Ok(Lock(file))
     }
 
     pub fn last_served(&self) -> Result<Option<Served>> {
