@@ -28,4 +28,9 @@ pub enum Kind {
     Verification,
     Receipt,
     Inbox,
+    Alias,
+    ConsoleSession,
+    LoginChallenge,
+    Restore,
+    Stats,
 }

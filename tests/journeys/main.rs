@@ -4,6 +4,7 @@
 #![allow(clippy::unwrap_used)]
 
 mod admin;
+mod backup;
 mod browser;
 mod codes;
 mod commands;
@@ -14,5 +15,6 @@ mod faults;
 mod link;
 mod local_stack;
 mod manual;
+mod moving_in;
 mod ownership;
 mod verifications;

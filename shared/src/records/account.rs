@@ -5,7 +5,7 @@ use url::Url;
 
 use super::{Holder, Key, Kind, Queue, Record};
 use crate::clock::{HOUR, Timestamp};
-use crate::values::{AccountId, Address, Epoch, Language, Name, PasswordHash, TokenHash, Username};
+use crate::values::{AccountId, Address, Epoch, Language, Name, PasswordHash, Sealed, TokenHash, Username};
 
 /// Heads the partition that also holds its events, mail, sign-ins and counters.
 #[derive(Clone, Serialize, Deserialize)]
@@ -41,6 +41,10 @@ pub struct Account {
     pub recovery: Option<Recovery>,
     /// Where the links of its first mail pointed, if not at the hosted page.
     pub link_base: Option<Url>,
+    /// What an imported hash needs besides the password: Firebase's signer key.
+    pub sealed: Option<Sealed>,
+    /// Set by a change of password, which ends sign-ins but no reset link: a thief must not be able to end those.
+    pub sign_in_epoch: Option<Epoch>,
 }
 
 /// The latest use of a reset or undo link, by which a repeat of it is known.
@@ -116,6 +120,8 @@ impl Account {
             placed_by_support: false,
             recovery: None,
             link_base: None,
+            sealed: None,
+            sign_in_epoch: None,
         }
     }
 
@@ -146,15 +152,21 @@ impl Account {
         self.ever_verified = true;
     }
 
+    /// Sign-ins work only while they carry this.
+    pub(crate) fn access_epoch(&self) -> &Epoch {
+        self.sign_in_epoch.as_ref().unwrap_or(&self.password_epoch)
+    }
+
     /// Ends every sign-in, reset link and pending change of address.
     pub(crate) fn end_access(&mut self) {
         self.password_epoch = Epoch::generate();
+        self.sign_in_epoch = None;
         self.pending = None;
     }
 
     /// Gives it to whoever has used `link`, with this password or none.
     pub(crate) fn recover(&mut self, link: &TokenHash, password: Option<PasswordHash>, now: Timestamp) {
-        self.password = password;
+        (self.password, self.sealed) = (password, None);
         self.end_access();
         self.recovery = Some(Recovery { link: link.clone(), at: now, password_epoch: self.password_epoch.clone() });
     }
@@ -212,6 +224,31 @@ impl Record for UsernameClaim {
 
     fn item_key(&self) -> Key {
         Self::key(&self.username)
+    }
+}
+
+/// Leads from an `accountId` to one of the accounts that have it.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Alias {
+    pub digest: TokenHash,
+    pub account: AccountId,
+}
+
+impl Alias {
+    pub fn of(account: &Account) -> Option<Self> {
+        Some(Self { digest: TokenHash::of(account.external_id.as_ref()?.as_str()), account: account.id })
+    }
+
+    pub fn partition(digest: &TokenHash) -> String {
+        format!("ALIAS#{}", digest.as_str())
+    }
+}
+
+impl Record for Alias {
+    const KIND: Kind = Kind::Alias;
+
+    fn item_key(&self) -> Key {
+        Key::new(Self::partition(&self.digest), self.account.to_string())
     }
 }
 

@@ -30,6 +30,8 @@ pub struct AddressRecord {
     /// Sign-ups by code that have not become accounts, oldest first.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) sign_ups: Vec<ListedSignUp>,
+    /// Until then no import gives the address a password again, even if its account has moved away.
+    pub(crate) imported_until: Option<Timestamp>,
 }
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
@@ -90,6 +92,7 @@ impl AddressRecord {
             cleared_mail: None,
             contested: false,
             sign_ups: vec![],
+            imported_until: None,
         }
     }
 
@@ -157,7 +160,12 @@ impl AddressRecord {
     }
 
     fn needed_until(&self) -> Option<Timestamp> {
-        self.sign_ups.iter().map(|listed| listed.traces_until).chain(self.last_mail().map(|at| at + DAY)).max()
+        self.sign_ups
+            .iter()
+            .map(|listed| listed.traces_until)
+            .chain(self.last_mail().map(|at| at + DAY))
+            .chain(self.imported_until)
+            .max()
     }
 
     fn is_only_budget(&self) -> bool {

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{AppRecord, Key, Kind, Record};
 use crate::clock::Timestamp;
-use crate::values::{Sealed, TokenHash};
+use crate::values::TokenHash;
 
 /// A back-office server that may ask for admin tokens. Its name is its `client_id`.
 #[derive(Serialize, Deserialize)]
@@ -52,28 +52,5 @@ impl Record for ApiKey {
 
     fn item_key(&self) -> Key {
         Self::key(&self.secret)
-    }
-}
-
-/// The RSA key. `sealed` is its PKCS #8 form in base64.
-#[derive(Serialize, Deserialize)]
-pub struct SigningKey {
-    pub id: String,
-    pub modulus: String,
-    pub exponent: String,
-    pub sealed: Sealed,
-}
-
-impl SigningKey {
-    pub fn key() -> Key {
-        Key::head("SIGNING-KEY".to_owned())
-    }
-}
-
-impl Record for SigningKey {
-    const KIND: Kind = Kind::SigningKey;
-
-    fn item_key(&self) -> Key {
-        Self::key()
     }
 }

@@ -32,7 +32,7 @@ impl SignIn {
     }
 
     pub(crate) fn is_live(&self, account: &Account, now: Timestamp) -> bool {
-        self.password_epoch == account.password_epoch && self.expires_at > now
+        self.password_epoch == *account.access_epoch() && self.expires_at > now
     }
 }
 

@@ -20,6 +20,15 @@ pub enum LoginPolicy {
     Allow,
 }
 
+/// Who can sign in with a mailed code.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum CodeLogin {
+    Off,
+    Existing,
+    /// Also an address with no account, which then gets one.
+    Open,
+}
+
 #[derive(Debug, Clone)]
 pub struct Settings {
     pub table: String,
@@ -31,6 +40,7 @@ pub struct Settings {
     pub public_url: Option<Url>,
     pub link_origins: Vec<Origin>,
     pub login_policy: LoginPolicy,
+    pub code_login: CodeLogin,
     pub hide_accounts: bool,
     /// When accounts are hidden, no reply that depends on an address comes sooner than this.
     pub hide_floor: Duration,
@@ -99,6 +109,12 @@ impl Settings {
             public_url: vars.parsed("MAILPROOF_PUBLIC_URL", parse_public_url)?,
             link_origins: vars.list("MAILPROOF_LINK_ORIGINS", Origin::parse)?,
             login_policy,
+            code_login: vars
+                .choice(
+                    "MAILPROOF_CODE_LOGIN",
+                    &[("off", CodeLogin::Off), ("existing", CodeLogin::Existing), ("open", CodeLogin::Open)],
+                )?
+                .unwrap_or(CodeLogin::Off),
             hide_accounts,
             hide_floor: Duration::from_millis(vars.number("MAILPROOF_HIDE_FLOOR_MS", 500, 0..=5000)?),
             password_policy: PasswordPolicy {

@@ -26,7 +26,7 @@ pub(crate) async fn read_again(engine: &Engine, checked: &Account) -> Result<Opt
     if account.is_none() {
         erase_again_if_gone(engine, checked.id).await;
     }
-    Ok(account.filter(|account| account.password_epoch == checked.password_epoch))
+    Ok(account.filter(|account| account.access_epoch() == checked.access_epoch()))
 }
 
 /// The account, if the password is its own. An unknown name gets a stand-in id, so that it meets the

@@ -27,6 +27,7 @@ impl Draft<'_> {
         if let Some(username) = &account.username {
             self.change.remove(Kind::Username, UsernameClaim::key(username));
         }
+        self.remove_alias(account).await?;
         self.mark_for_erasure(account.id);
         let organization = account.membership.as_ref().map(|membership| membership.organization.as_str());
         self.notify((&**account).into(), Notice::Deleted { reason, organization }).await

@@ -1,5 +1,6 @@
 //! The steps that operations share. An operation gathers its writes in a `Draft`, whose methods are all in this folder.
 
+mod alias;
 mod caller;
 pub(crate) mod challenge;
 pub(crate) mod claims;

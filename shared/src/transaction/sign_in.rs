@@ -56,7 +56,7 @@ impl Chain {
         Stored::new(SignIn {
             account: account.id,
             id: self.token.hash(),
-            password_epoch: account.password_epoch.clone(),
+            password_epoch: account.access_epoch().clone(),
             refresh: None,
             previous: None,
             expires_at: draft.now + Purpose::Auth.lifetime(),

@@ -1,7 +1,7 @@
 //! What an admin can see of an account and do to it.
 
 use crate::clock::MINUTE;
-use crate::records::{Account, Action, Delivery, Event, Key, Source, Suppression};
+use crate::records::{Account, Action, Alias, Delivery, Event, Key, Source, Suppression};
 use crate::table::{Order, Stored, until_settled};
 use crate::transaction::Caller;
 use crate::transaction::claims::{find_holder, read_account, read_address, read_claim, read_holder};
@@ -111,6 +111,7 @@ pub async fn create(engine: &Engine, caller: &Caller, app: &str, customer: &NewC
             return Ok(if is_repeat { done(holder) } else { Outcome::AddressTaken });
         }
         draft.save(&account, &mut record);
+        Alias::of(&account).into_iter().for_each(|alias| draft.change.create(alias));
         draft.audit(account.id, Action::Register);
         draft.notify((&*account).into(), Notice::Registered { verified: customer.verified }).await?;
         if customer.verified {

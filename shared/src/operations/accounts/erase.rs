@@ -48,6 +48,7 @@ async fn erase(engine: &Engine, caller: &Caller, id: AccountId, made_by: Option<
         let (mut draft, mut erased) = (Draft::new(engine, caller), vec![id]);
         if let Some(mut record) = record {
             record.vacate();
+            record.imported_until = None;
 
             if made_by.is_none() {
                 erased.extend(record.sign_ups.drain(..).map(|listed| listed.id));
