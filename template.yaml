@@ -101,6 +101,11 @@ Parameters:
     Description: What signing in does for an account whose address is not verified.
     Default: block
     AllowedValues: [block, restrict, allow]
+  CodeLogin:
+    Type: String
+    Description: Who can sign in with a mailed code. With open, the code also makes the account.
+    Default: "off"
+    AllowedValues: ["off", existing, open]
   HideAccounts:
     Type: String
     Description: Whether public replies hide that an address has an account. Needs the block policy.
@@ -342,6 +347,7 @@ Globals:
         MAILPROOF_APIS: !Ref Apis
         MAILPROOF_LINK_ORIGINS: !Ref LinkOrigins
         MAILPROOF_LOGIN_POLICY: !Ref LoginPolicy
+        MAILPROOF_CODE_LOGIN: !Ref CodeLogin
         MAILPROOF_HIDE_ACCOUNTS: !Ref HideAccounts
         MAILPROOF_PASSWORD_POLICY: !Ref PasswordPolicy
         MAILPROOF_LINK_LIFETIME_SECONDS: !Ref LinkLifetimeSeconds
@@ -656,7 +662,7 @@ Resources:
     Type: AWS::Serverless::Function
     Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: bypass}}
     Properties:
-      Description: The admin API
+      Description: The admin API and the console
       Role: !GetAtt BypassRole.Arn
       Events:
         ApiCustomers:
@@ -695,10 +701,12 @@ Resources:
               - Effect: Allow
                 Resource: !GetAtt Table.Arn
                 Action:
+                  - dynamodb:BatchGetItem
                   - dynamodb:BatchWriteItem
                   - dynamodb:DeleteItem
                   - dynamodb:GetItem
                   - dynamodb:PutItem
+                  - dynamodb:UpdateItem
               - Effect: Allow
                 Resource: !Sub ${Table.Arn}/index/due
                 Action: dynamodb:Query

@@ -45,6 +45,11 @@ impl Timestamp {
         Self(self.0 - self.0 % millis(DAY))
     }
 
+    /// Such as `2026-12-24`, in UTC.
+    pub fn date(self) -> String {
+        self.rfc3339().chars().take(10).collect()
+    }
+
     pub fn rfc3339(self) -> String {
         let format = format_description!("[year]-[month]-[day]T[hour]:[minute]:[second].[subsecond digits:3]Z");
         (OffsetDateTime::UNIX_EPOCH + Duration::from_millis(self.0)).format(format).unwrap_or_default()

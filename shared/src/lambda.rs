@@ -5,7 +5,8 @@ use std::sync::Arc;
 use std::time::{Duration, SystemTime};
 
 use aws_config::SdkConfig;
-use lambda_runtime::{LambdaEvent, service_fn};
+use lambda_runtime::tower::util::ThenLayer;
+use lambda_runtime::{LambdaEvent, Runtime, service_fn};
 use serde_json::Value;
 use tokio::time::Instant;
 use tracing::Instrument;
@@ -64,12 +65,18 @@ async fn start<F: Function>(
     logs::start(&vars, std::io::stdout)?;
     let config = aws::function_config(&vars)?;
     let engine = Arc::new(Engine::start_warm(&vars, &config, Clock::default()).await?);
-    let function = &build(Environment { engine, vars, config }).await?;
-    lambda_runtime::run(service_fn(|event: LambdaEvent<Value>| {
+    let function = &build(Environment { engine: engine.clone(), vars, config }).await?;
+    let runtime = Runtime::new(service_fn(|event: LambdaEvent<Value>| {
         let left = event.context.deadline().duration_since(SystemTime::now()).unwrap_or(Duration::ZERO);
         let span = tracing::error_span!("invocation", request_id = event.context.request_id);
         async move { function.invoke(event.payload, Instant::now() + left).await.map_err(|error| error.to_string()) }
             .instrument(span)
-    }))
-    .await
+    }));
+    // A layer's work comes after the result has been handed in, and before Lambda may freeze the process.
+    let engine = &engine;
+    let then_write_figures = ThenLayer::new(move |handed_in: Result<(), lambda_runtime::Error>| async move {
+        engine.write_figures().await;
+        handed_in
+    });
+    runtime.layer(then_write_figures).run().await
 }

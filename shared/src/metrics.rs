@@ -1,5 +1,7 @@
 //! Metrics, as log lines in CloudWatch's embedded format.
 
+use std::collections::BTreeMap;
+use std::sync::Mutex;
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use serde_json::json;
@@ -29,11 +31,13 @@ pub enum Metric {
 /// Silent unless `MAILPROOF_STACK` names the one dimension, `Stack`.
 pub struct Metrics {
     stack: Option<String>,
+    /// For the console: what has been counted since the table was last told, by day and app.
+    pub(crate) unwritten: Mutex<BTreeMap<(String, String), BTreeMap<String, u64>>>,
 }
 
 impl Metrics {
     pub(crate) fn new(vars: &Variables) -> Self {
-        Self { stack: vars.get("MAILPROOF_STACK").map(str::to_owned) }
+        Self { stack: vars.get("MAILPROOF_STACK").map(str::to_owned), unwritten: Mutex::default() }
     }
 
     pub fn count(&self, metric: Metric) {

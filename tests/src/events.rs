@@ -39,6 +39,7 @@ impl TestApp {
     pub async fn invoke_within(&self, function: &str, event: Value, time_limit: Duration) -> Result<Value, String> {
         let environment = self.stack.environment(function).await.unwrap();
         let deadline = Instant::now() + time_limit;
+        let engine = environment.engine.clone();
         let result = match function {
             "mailer" => {
                 Box::pin(mailproof_mailer::Mailer::start(environment).await.unwrap().invoke(event, deadline)).await
@@ -50,6 +51,7 @@ impl TestApp {
                 Box::pin(Api::new(environment.engine, routes).invoke(event, deadline)).await
             }
         };
+        engine.write_figures().await;
         result.map_err(|error| error.to_string())
     }
 
@@ -64,12 +66,13 @@ impl Reply {
         let header = |(name, value): (&String, &Value)| {
             (name.parse::<HeaderName>().unwrap(), value.as_str().unwrap().parse().unwrap())
         };
-        let headers: HeaderMap = result["headers"]
+        let mut headers: HeaderMap = result["headers"]
             .as_object()
             .unwrap_or_else(|| panic!("not a reply: {result}"))
             .iter()
             .map(header)
             .collect();
+        headers.extend(result["cookies"].get(0).map(|cookie| header((&"set-cookie".to_owned(), cookie))));
         Self::new(
             result["statusCode"].as_u64().unwrap().try_into().unwrap(),
             headers,

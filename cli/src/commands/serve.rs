@@ -42,6 +42,7 @@ pub async fn run(Args { port, data, apps, dynamodb_endpoint, containers, env_var
     println!("Mailproof is running at {url}\n");
     println!("  Try it:  {url}/");
     println!("  Inbox:   {url}/_dev/inbox");
+    println!("  Console: {url}/_dev/console");
     println!("  Data:    {}\n", data.display());
     println!("Press Ctrl-C to stop.");
     Ok(tokio::signal::ctrl_c().await?)

@@ -1,7 +1,7 @@
 //! Makes docs/openapi.json from the functions' own route tables.
 
 use axum::http::StatusCode;
-use mailproof_shared::http::{Access, Content, Dialect, Encoding, Route};
+use mailproof_shared::http::{Access, Content, Dialect, Encoding, Method, Route};
 use serde_json::{Value, json};
 
 use super::types::{Types, inlined};
@@ -24,6 +24,7 @@ pub fn document() -> Value {
             "signUpToken": bearer("The `emailVerificationToken` from POST /api/v1/users"),
             "registrationToken": bearer("The `token` from POST /v2/app-registrations"),
             "accessToken": bearer("From signing in"),
+            "consoleSession": {"type": "apiKey", "in": "cookie", "name": "__Secure-mailproof-console"},
             "apiKey": {"type": "http", "scheme": "bearer", "description": "From `mailproof key add`"},
             "twilioCredentials": {"type": "http", "scheme": "basic", "description": "From `mailproof key add --json`"},
         }},
@@ -63,11 +64,17 @@ fn operation(route: &Route, types: &mut Types) -> Value {
         Access::AccessTokenOrAdmin => &["accessToken", "adminToken"],
         Access::ApiKey => &["apiKey"],
         Access::TwilioCredentials => &["twilioCredentials"],
+        Access::ConsoleSession => &["consoleSession"],
+    };
+    let tag = match dialect {
+        Dialect::Page => "Hosted pages".to_owned(),
+        Dialect::Console => "Console".to_owned(),
+        _ => format!("{dialect:?} API"),
     };
     let mut operation = json!({
         "operationId": format!("{}_{}", route.method, words.collect::<Vec<_>>().join("_")).to_lowercase(),
         "summary": route.summary,
-        "tags": [if dialect == Dialect::Page { "Hosted pages".to_owned() } else { format!("{dialect:?} API") }],
+        "tags": [tag],
         "security": schemes.iter().map(|scheme| json!({*scheme: []})).collect::<Vec<_>>(),
         "parameters": parameters(route),
         "responses": responses(route, types),
@@ -121,8 +128,15 @@ fn responses(route: &Route, types: &mut Types) -> Value {
         }
         _ => html,
     };
+    let is_for_some_roles = route.access == Access::Admin && route.method != Method::GET;
     let reads_input = route.body.is_some() || route.query.is_some();
-    let shared = [reads_input.then_some(400), (route.access != Access::Public).then_some(401), Some(413), Some(500)];
+    let shared = [
+        reads_input.then_some(400),
+        (route.access != Access::Public).then_some(401),
+        is_for_some_roles.then_some(403),
+        Some(413),
+        Some(500),
+    ];
     for status in shared.into_iter().flatten().chain(route.refusals.iter().copied()) {
         let reason = StatusCode::from_u16(status).ok().and_then(|status| status.canonical_reason());
         let mut response = json!({"description": reason, "content": error});

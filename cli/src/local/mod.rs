@@ -1,6 +1,7 @@
 //! The local stack: the very handlers that Lambda runs, on loopback, with stand-ins for AWS behind the real SDK.
 
 mod backend;
+mod console;
 mod containers;
 mod data_dir;
 mod dev_routes;
@@ -21,6 +22,7 @@ use mailproof_shared::clock::Clock;
 use mailproof_shared::http::Api;
 use mailproof_shared::lambda::Environment;
 use mailproof_shared::settings::Variables;
+use mailproof_shared::values::Token;
 use mailproof_shared::{Engine, Result as EngineResult};
 use tokio::net::TcpListener;
 use tokio::sync::OnceCell;
@@ -68,6 +70,7 @@ struct Service {
     /// Until then a jump of the clock has no webhook to deliver, and need not ask every shard of their queue.
     has_had_webhooks: AtomicBool,
     demo_key: OnceCell<String>,
+    demo_secret: OnceCell<Token>,
 }
 
 impl Endpoints {
@@ -148,10 +151,22 @@ impl Service {
             ));
         }
         let (mailer, webhooks, cleanup) = (start("mailer").await?, start("webhook").await?, start("cleanup").await?);
-        let workers = Workers::start(mailer, webhooks, cleanup, backend.inbox.clone()).await?;
+        let workers = Workers::start(mailer, webhooks, cleanup, backend.inbox.clone(), engines.clone()).await?;
         let (clock, data, inbox) = (backend.clock.clone(), backend.data.clone(), backend.inbox.clone());
-        let (has_had_webhooks, demo_key) = Default::default();
-        let service = Self { apis, workers, engines, clock, data, inbox, vars, endpoints, has_had_webhooks, demo_key };
+        let (has_had_webhooks, demo_key, demo_secret) = Default::default();
+        let service = Self {
+            apis,
+            workers,
+            engines,
+            clock,
+            data,
+            inbox,
+            vars,
+            endpoints,
+            has_had_webhooks,
+            demo_key,
+            demo_secret,
+        };
         service.reload_apps().await?;
         Ok(service)
     }

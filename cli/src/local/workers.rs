@@ -18,6 +18,7 @@ use tokio::time::{Instant, sleep, timeout};
 
 use super::stream::Stream;
 use super::{Inbox, Service};
+use mailproof_shared::Engine;
 
 /// How often Lambda polls a shard.
 const POLL: Duration = Duration::from_millis(250);
@@ -31,15 +32,28 @@ pub struct Hosted<F> {
 }
 
 /// The mailer, with EventBridge's part: it is given the mailbox simulator's reports on what it has sent.
-pub struct MailerWithReports(Mailer, Arc<Inbox>);
+/// Its tick also has every function write its figures, as each does on Lambda after an invocation.
+pub struct MailerWithReports(Mailer, Arc<Inbox>, Vec<Arc<Engine>>);
 
 impl Function for MailerWithReports {
     async fn invoke(&self, event: Value, deadline: Instant) -> mailproof_shared::Result<Value> {
+        let is_tick = event.get("Records").is_none();
         let result = self.0.invoke(event, deadline).await;
         for report in self.1.take_reports() {
             Box::pin(self.0.invoke(report, deadline)).await?;
         }
+        if is_tick {
+            self.write_figures().await;
+        }
         result
+    }
+}
+
+impl MailerWithReports {
+    pub async fn write_figures(&self) {
+        for engine in &self.2 {
+            engine.write_figures().await;
+        }
     }
 }
 
@@ -92,9 +106,10 @@ impl Workers {
         webhooks: Environment,
         cleanup: Environment,
         inbox: Arc<Inbox>,
+        engines: Vec<Arc<Engine>>,
     ) -> Result<Self> {
         Ok(Self {
-            mailer: Hosted::new(MailerWithReports(Mailer::start(mailer).await?, inbox)),
+            mailer: Hosted::new(MailerWithReports(Mailer::start(mailer).await?, inbox, engines)),
             webhooks: Hosted::new(Webhooks::new(webhooks.engine)),
             cleanup: Hosted::new(Cleanup::new(cleanup.engine)),
             written: Notify::new(),

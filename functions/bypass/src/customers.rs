@@ -12,7 +12,8 @@ use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize};
 
 use crate::suppressions::SuppressionView;
-use crate::{AddressField, UNKNOWN_CUSTOMER, customer_id};
+use crate::{AddressField, UNKNOWN_CUSTOMER, customer_id, parse_reason};
+use mailproof_shared::transaction::Right;
 
 pub fn routes() -> Vec<Route> {
     const ONE: &str = "/api/Customers/{id}";
@@ -38,7 +39,7 @@ pub fn routes() -> Vec<Route> {
             .json::<CustomerPatch>()
             .gives::<CustomerView>(200)
             .refuses(&[409]),
-        Dialect::Admin.route(Method::DELETE, ONE, "Erase a customer", delete_customer),
+        Dialect::Admin.route(Method::DELETE, ONE, "Erase a customer", delete_customer).takes_right(Right::Erase),
         Dialect::Admin
             .route(Method::PUT, "/api/Customers/{id}/email", "Give an unverified customer another address", put_address)
             .json::<AddressField>()
@@ -200,6 +201,8 @@ async fn get_customer(call: Call) -> Answer {
 #[schemars(deny_unknown_fields)]
 struct CustomerPatch {
     email_verified: Loose<bool>,
+    /// Up to 500 characters, for the audit event.
+    reason: Option<Text>,
     #[serde(flatten)]
     #[schemars(skip)]
     others: BTreeMap<String, IgnoredAny>,
@@ -213,7 +216,11 @@ async fn patch_customer(call: Call) -> Answer {
         .keys()
         .for_each(|name| checks.refuse(name, Invalid::new("unknown", "Only emailVerified can be changed")));
     let verified = checks.typed("emailVerified", &body.email_verified, "true or false");
-    reply(customers::set_verified(&call.engine, &call.caller, id, checks.finish(verified)?).await?)
+    let reason = checks.optional("reason", &body.reason, parse_reason);
+    reply(
+        customers::set_verified_because(&call.engine, &call.caller, id, checks.finish(verified)?, reason.as_deref())
+            .await?,
+    )
 }
 
 async fn put_address(call: Call) -> Answer {

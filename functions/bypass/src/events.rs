@@ -34,7 +34,7 @@ struct EventView {
     at: String,
     /// `success` or `failure`.
     outcome: &'static str,
-    /// Why it failed.
+    /// Why it failed, or why an admin did it.
     reason: Option<String>,
     ip: Option<String>,
     user_agent: Option<String>,
@@ -44,9 +44,9 @@ struct EventView {
 
 impl From<Event> for EventView {
     fn from(event: Event) -> Self {
-        let Event { action, at, failure, ip, user_agent, actor, .. } = event;
+        let Event { action, at, failure, ip, user_agent, actor, note, .. } = event;
         let outcome = if failure.is_some() { "failure" } else { "success" };
-        Self { r#type: action, at: at.rfc3339(), outcome, reason: failure, ip, user_agent, actor }
+        Self { r#type: action, at: at.rfc3339(), outcome, reason: failure.or(note), ip, user_agent, actor }
     }
 }
 

@@ -1,8 +1,10 @@
-//! The admin API.
+//! The admin API, and the console.
 
+mod console;
 mod customers;
 mod events;
 mod limits;
+mod support;
 mod suppressions;
 mod webhook_failures;
 
@@ -12,9 +14,15 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 pub fn routes() -> Vec<Route> {
-    let routes =
-        [customers::routes(), events::routes(), limits::routes(), suppressions::routes(), webhook_failures::routes()];
-    routes.into_iter().flatten().map(|route| route.needs(Access::Admin)).collect()
+    let routes = [
+        customers::routes(),
+        events::routes(),
+        limits::routes(),
+        support::routes(),
+        suppressions::routes(),
+        webhook_failures::routes(),
+    ];
+    routes.into_iter().flatten().map(|route| route.needs(Access::Admin)).chain(console::routes()).collect()
 }
 
 /// This API answers for an unknown customer as it does for a bad token.
@@ -22,6 +30,13 @@ const UNKNOWN_CUSTOMER: Problem = Problem::Unauthorized;
 
 fn customer_id(call: &Call) -> Result<AccountId, Problem> {
     AccountId::parse(call.parameter()).ok_or(UNKNOWN_CUSTOMER)
+}
+
+/// An admin's words for an audit event, on one line.
+fn parse_reason(text: &str) -> Result<String, Invalid> {
+    let reason = text.split_whitespace().collect::<Vec<_>>().join(" ");
+    let fits = (1..=500).contains(&reason.chars().count());
+    fits.then_some(reason).ok_or_else(|| Invalid::new("length", "Must be 1-500 characters"))
 }
 
 #[derive(Deserialize, JsonSchema)]

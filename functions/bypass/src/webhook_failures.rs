@@ -1,5 +1,5 @@
 use mailproof_shared::http::envelope::admin;
-use mailproof_shared::http::{Answer, Call, Dialect, Method, Reply, Route};
+use mailproof_shared::http::{Answer, Call, Dialect, Method, Problem, Reply, Route};
 use mailproof_shared::operations::delivery::failed_webhooks::{list_failures, replay};
 use mailproof_shared::records::WebhookJob;
 use schemars::JsonSchema;
@@ -20,7 +20,7 @@ pub fn routes() -> Vec<Route> {
 }
 
 #[derive(Serialize, JsonSchema)]
-struct FailurePage {
+pub struct FailurePage {
     failures: Vec<FailureView>,
     /// Null on the last page.
     next: Option<String>,
@@ -58,10 +58,14 @@ impl From<WebhookJob> for FailureView {
     }
 }
 
-async fn list(call: Call) -> Answer {
-    let (limit, after) = Paging::of(&call)?;
+pub async fn failure_page(call: &Call) -> Result<FailurePage, Problem> {
+    let (limit, after) = Paging::of(call)?;
     let page = list_failures(&call.engine, limit, after.as_deref()).await?;
-    Ok(Reply::json(200, &FailurePage { failures: page.jobs.into_iter().map(Into::into).collect(), next: page.next }))
+    Ok(FailurePage { failures: page.jobs.into_iter().map(Into::into).collect(), next: page.next })
+}
+
+async fn list(call: Call) -> Answer {
+    Ok(Reply::json(200, &failure_page(&call).await?))
 }
 
 async fn replay_failure(call: Call) -> Answer {

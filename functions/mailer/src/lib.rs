@@ -15,7 +15,7 @@ use mailproof_shared::metrics::Metric;
 use mailproof_shared::operations::delivery::held::free_held_mail;
 use mailproof_shared::operations::delivery::needless::{drop_mail, why_needless};
 use mailproof_shared::operations::delivery::outbox::{self, Outbox, Worker};
-use mailproof_shared::operations::delivery::record_mail::finish_mail;
+use mailproof_shared::operations::delivery::record_mail::{count_start, finish_mail};
 use mailproof_shared::operations::delivery::suppressions::find_suppression;
 use mailproof_shared::records::{Key, MailClass, MailJob, MailPayload, Queue, Suppression, SuppressionCause};
 use mailproof_shared::settings::SettingError;
@@ -91,6 +91,7 @@ impl Worker for Mailer {
             engine.metrics.time(Metric::OutboxAge, engine.clock.now().since(oldest));
         }
         let apps = engine.apps().await?;
+        jobs.iter().for_each(|job| count_start(engine, job));
         let ready: Vec<Ready> =
             join_all(jobs.into_iter().map(|job| self.prepare(job))).await.into_iter().flatten().collect();
         let turns = pacing::take_turns(engine, &ready.iter().map(|ready| &*ready.job).collect::<Vec<_>>()).await?;

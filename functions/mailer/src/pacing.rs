@@ -8,7 +8,6 @@ use mailproof_shared::records::{Key, MailClass, MailJob, Quota, Shares};
 use mailproof_shared::table::{Change, Stored, until_settled};
 use mailproof_shared::{Engine, Result};
 
-const CAP_REACHED: &str = "Held: the daily sending cap is reached";
 const RATE_REACHED: &str = "Held: the sending rate is reached";
 
 pub struct Turn {
@@ -78,7 +77,7 @@ fn take_turn(engine: &Engine, quota: &mut Quota, shares: Shares, job: &MailJob, 
         booked_day.inspect(|day| quota.count(class, 1, *day, now));
         if day > today {
             quota.held_under.get_or_insert(shares);
-            return Turn { booked_day, slot: Err((day, CAP_REACHED)) };
+            return Turn { booked_day, slot: Err((day, Quota::CAP_REACHED)) };
         }
     }
     let slot = quota.take_slot(engine.settings.limits.send_rate, now, patience(class));

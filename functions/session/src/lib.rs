@@ -1,5 +1,7 @@
 //! Sign-in and its tokens, password reset, change of address, and organizations.
 
+mod account;
+mod code_login;
 mod discovery;
 mod login;
 mod oauth;
@@ -15,7 +17,16 @@ use mailproof_shared::http::{Api, Route};
 use mailproof_shared::settings::ApiName;
 
 pub fn routes() -> Vec<Route> {
-    let signing_in = [login::routes(), passwords::routes(), pages::routes(), sessions::routes()].into_iter().flatten();
+    let signing_in = [
+        login::routes(),
+        code_login::routes(),
+        account::routes(),
+        passwords::routes(),
+        pages::routes(),
+        sessions::routes(),
+    ]
+    .into_iter()
+    .flatten();
     let signing_in = signing_in.map(|route| route.open_with(ApiName::WITH_PASSWORDS));
     // The APIs that sign tokens or proofs.
     let keys = discovery::routes()

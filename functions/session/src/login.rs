@@ -5,7 +5,8 @@ use mailproof_shared::http::{Answer, Call, Checks, Dialect, Method, Reply, Route
 use mailproof_shared::keys::SIGNED_LIFETIME;
 use mailproof_shared::operations::accounts::change_address::{self, change_address};
 use mailproof_shared::operations::sessions::login::{Outcome, login};
-use mailproof_shared::transaction::{Credentials, Identifier, LinkTarget};
+use mailproof_shared::records::Account;
+use mailproof_shared::transaction::{Credentials, Identifier, LinkTarget, Tokens};
 use mailproof_shared::values::{Address, Invalid, Password, Username};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -55,7 +56,7 @@ impl CredentialFields {
 }
 
 #[derive(Serialize, JsonSchema)]
-struct SignedIn {
+pub struct SignedIn {
     #[serde(flatten)]
     success: Success,
     access_token: String,
@@ -67,21 +68,23 @@ struct SignedIn {
     user: User,
 }
 
+pub fn signed_in(account: &Account, tokens: Tokens) -> Reply {
+    let signed_in = SignedIn {
+        success: Success::new("Signed in"),
+        access_token: tokens.access,
+        refresh_token: tokens.refresh,
+        token_type: "Bearer",
+        expires_in: SIGNED_LIFETIME.as_secs(),
+        user: account.into(),
+    };
+    Reply::json(200, &signed_in)
+}
+
 async fn log_in(call: Call) -> Answer {
     let mut checks = Checks::default();
     let credentials = call.json::<CredentialFields>()?.check(&mut checks);
     Ok(match login(&call.engine, &call.caller, &checks.finish(credentials)?).await? {
-        Outcome::SignedIn(account, tokens) => {
-            let signed_in = SignedIn {
-                success: Success::new("Signed in"),
-                access_token: tokens.access,
-                refresh_token: tokens.refresh,
-                token_type: "Bearer",
-                expires_in: SIGNED_LIFETIME.as_secs(),
-                user: User::from(&*account),
-            };
-            Reply::json(200, &signed_in)
-        }
+        Outcome::SignedIn(account, tokens) => signed_in(&account, tokens),
         Outcome::BadCredentials => bad_credentials(&call),
         Outcome::NotVerified => link::error(403, "email_not_verified", "Email not verified"),
         Outcome::NoAddress => {

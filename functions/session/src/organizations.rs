@@ -40,6 +40,7 @@ pub fn routes() -> Vec<Route> {
         Dialect::Code
             .route(Method::DELETE, "/api/v1/organizations/{id}", "Delete an organization", remove_organization)
             .needs(Access::AccessTokenOrAdmin)
+            .takes_right(Right::Erase)
             .refuses(&[403, 404]),
         Dialect::Code
             .route(Method::POST, "/api/v1/me/invitations", "Accept an invitation", accept_invitation)

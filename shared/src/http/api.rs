@@ -8,7 +8,10 @@ use futures_util::FutureExt;
 use percent_encoding::percent_decode_str;
 use tokio::time::{Instant, sleep_until, timeout};
 
-use super::{Access, Answer, Call, Dialect, Incoming, Method, Problem, Reply, Route, cors, envelope, suggestion};
+use super::problem::require;
+use super::{
+    Access, Answer, Call, Dialect, Incoming, Method, Problem, Reply, Route, console, cors, envelope, suggestion,
+};
 use crate::keys::Purpose;
 use crate::metrics::Metric;
 use crate::transaction::{Caller, Right};
@@ -27,7 +30,9 @@ impl Api {
     /// Panics if two paths overlap, which no input can cause and any test would show.
     pub fn new(engine: Arc<Engine>, routes: Vec<Route>) -> Self {
         let mut by_path = BTreeMap::<_, Vec<Route>>::new();
-        let is_open = |route: &Route| route.apis.iter().any(|api| engine.settings.apis.contains(api));
+        let is_open = |route: &Route| {
+            route.apis.iter().any(|api| engine.settings.apis.contains(api)) && (route.is_on)(&engine.settings)
+        };
         routes.into_iter().filter(is_open).for_each(|route| by_path.entry(route.path).or_default().push(route));
         let mut paths = matchit::Router::new();
         for (path, routes) in by_path {
@@ -61,7 +66,7 @@ impl Api {
         let (apps, dialect) = (engine.last_known_apps(), self.dialect_for(&request.path).unwrap_or(Dialect::Link));
         let mut reply = answer.unwrap_or_else(|problem| {
             self.report(&problem);
-            envelope::word(dialect, &problem, &request, &apps)
+            envelope::word(dialect, &problem, &request, &apps, self.service_url(&request))
         });
         let routes = self.paths.at(&request.path).into_iter().flat_map(|found| found.value);
         reply = routes
@@ -85,7 +90,8 @@ impl Api {
 
     async fn dispatch(&self, request: &Arc<Incoming>) -> Answer {
         let (started, engine) = (Instant::now(), &self.engine);
-        if request.headers.contains_key("origin") {
+        let is_cors = request.headers.contains_key("origin");
+        if is_cors {
             // CORS needs the apps even for a reply that no handler gives. A failure comes up again below.
             drop(timeout(engine.settings.table_timeout, engine.apps()).await);
         }
@@ -94,7 +100,7 @@ impl Api {
             found.iter().flat_map(|found| found.value).map(|route| route.method.as_str()).collect::<Vec<_>>().join(", ")
         };
         // An unknown path's preflight passes too, so that the page can go on to read the 404.
-        if request.method == Method::OPTIONS && (found.is_ok() || request.headers.contains_key("origin")) {
+        if request.method == Method::OPTIONS && (found.is_ok() || is_cors) {
             return Ok(Reply::empty(204).with("allow", allowed()));
         }
         let Ok(found) = &found else { return envelope::page::without_final_slash(request).ok_or(Problem::NotFound) };
@@ -108,9 +114,16 @@ impl Api {
         if request.body.len() > body_limit {
             return Err(Problem::TooLarge(body_limit));
         }
-        let caller = self.caller(request).await?;
-        if route.access == Access::Admin && !caller.may(Right::ActAsAdmin) {
+        let mut caller = self.caller(request).await?;
+        if route.dialect == Dialect::Console {
+            caller = console::admit(engine, request, route.access, caller).await?;
+        }
+        let is_admin = caller.may(Right::ActAsAdmin);
+        if route.access == Access::Admin && !is_admin {
             return Err(Problem::Unauthorized);
+        }
+        if is_admin && matches!(route.access, Access::Admin | Access::AccessTokenOrAdmin | Access::ConsoleSession) {
+            require(&caller, route.right)?;
         }
         let key_app = self.key_app(route.access, request).await?;
         let held_back = route.depends_on_address && caller.is_kept_in_the_dark(engine);
@@ -131,26 +144,24 @@ impl Api {
 
     async fn caller(&self, request: &Incoming) -> Result<Caller> {
         let admin = match request.bearer() {
-            Some(token) => self.engine.keys.check(Purpose::Admin, token).await?.ok().map(|claims| claims.sub),
+            Some(token) => self.engine.keys.check(Purpose::Admin, token).await?.ok(),
             None => None,
         };
         let user_agent = request.headers.get("user-agent").map(|value| String::from_utf8_lossy(value.as_bytes()));
-        Ok(Caller {
+        let caller = Caller {
             ip: Some(ClientIp::parse(&request.source_ip)),
             user_agent: user_agent.map(|text| text[..text.floor_char_boundary(MAX_USER_AGENT)].to_owned()),
             language: request.header("accept-language").and_then(Language::from_accept_language),
-            admin,
-            rights: &[],
-            app: None,
-            service: self
-                .engine
-                .settings
-                .public_url
-                .as_ref()
-                .or(request.gateway_url.as_ref())
-                .cloned()
-                .map(LinkBase::trusted),
-        })
+            service: self.service_url(request).cloned().map(LinkBase::trusted),
+            ..Caller::default()
+        };
+        Ok(admin
+            .into_iter()
+            .fold(caller, |caller, claims| caller.as_admin(&claims.sub, claims.role.unwrap_or_default())))
+    }
+
+    fn service_url<'a>(&'a self, request: &'a Incoming) -> Option<&'a url::Url> {
+        self.engine.settings.public_url.as_ref().or(request.gateway_url.as_ref())
     }
 
     /// The app whose key the request has, if its route needs one.

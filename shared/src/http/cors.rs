@@ -10,7 +10,7 @@ pub(super) fn allow(reply: Reply, request: &Incoming, apps: &Apps) -> Reply {
     if request.method != Method::OPTIONS {
         return reply;
     }
-    // No route reads a cookie, so an allowed page may send whatever headers it likes.
+    // No route with CORS reads a cookie, so an allowed page may send whatever headers it likes.
     let headers = request.header("access-control-request-headers").unwrap_or("authorization, content-type");
     reply
         .with("access-control-allow-methods", "GET, POST, PUT, PATCH, DELETE")

@@ -13,6 +13,7 @@ pub enum Dialect {
     Verification,
     Twilio,
     OAuth,
+    Console,
 }
 
 /// Where a mistyped path is likely to have been meant for. The function that gets such paths knows no routes but its own.
@@ -28,6 +29,9 @@ const NEIGHBOURHOODS: &[(Dialect, &[&str])] = &[
         &[
             "/api/Customers",
             "/api/Limits",
+            "/api/Lookup",
+            "/api/Stats",
+            "/api/Verifications",
             "/api/SendGridEvents",
             "/api/Suppressions",
             "/api/WebhookFailures",
@@ -35,6 +39,7 @@ const NEIGHBOURHOODS: &[(Dialect, &[&str])] = &[
         ],
     ),
     (Dialect::OAuth, &["/oauth2/"]),
+    (Dialect::Console, &["/console"]),
     (Dialect::Form, &["/oauth/", "/access/"]),
     (Dialect::Page, &["/verify-email", "/resend-verification", "/not-me", "/invitation"]),
     (Dialect::Page, &["/forgot-password", "/reset-password", "/undo-email-change"]),
@@ -48,7 +53,7 @@ impl Dialect {
             Self::Code => &[ApiName::Code],
             Self::Onboarding => &[ApiName::Onboarding],
             Self::Form => &[ApiName::Form],
-            Self::Admin | Self::OAuth => &[ApiName::Admin],
+            Self::Admin | Self::OAuth | Self::Console => &[ApiName::Admin],
             Self::Page => ApiName::WITH_LINKS,
             Self::Verification => &[ApiName::Verifications],
             Self::Twilio => &[ApiName::Twilio],
@@ -57,7 +62,7 @@ impl Dialect {
 
     /// Whether other origins' pages may read its replies. A key never belongs in a browser.
     pub(super) fn has_cors(self) -> bool {
-        !matches!(self, Self::Page | Self::Verification | Self::Twilio)
+        !matches!(self, Self::Page | Self::Console | Self::Verification | Self::Twilio)
     }
 
     /// The best guess for a path that no route declares, so that even its 404 suits the caller.

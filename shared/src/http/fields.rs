@@ -106,12 +106,21 @@ impl Checks {
     }
 
     pub fn code(&mut self, name: &str, field: &Loose<Digits>) -> Option<Code> {
+        self.digits(name, field, Code::parse)
+    }
+
+    pub fn digits<T>(
+        &mut self,
+        name: &str,
+        field: &Loose<Digits>,
+        parse: impl FnOnce(&str) -> Result<T, Invalid>,
+    ) -> Option<T> {
         let text = match field.0.as_f64() {
             // Through f64, so that 123456.0 reads as 123456.
             Some(number) => Value::from(number.to_string()),
             None => field.0.clone(),
         };
-        self.required(name, &Loose::of(Some(text)), Code::parse)
+        self.required(name, &Loose::of(Some(text)), parse)
     }
 
     /// `expected` completes "Must be …".

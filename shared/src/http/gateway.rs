@@ -12,28 +12,42 @@ use url::Url;
 use super::{Api, Incoming, Method};
 use crate::{Error, Result};
 
-/// Both payload versions take the same result.
+/// Both payload versions take the same result, but for a cookie.
 pub async fn answer(api: &Api, event: Value) -> Result<Value> {
+    let is_version_2 = is_version_2(&event);
     let request = read_event(api, event)?;
     let wants_body = request.method != Method::HEAD;
     let reply = api.answer(request).await;
-    let headers: Map<String, Value> =
+    let mut headers: Map<String, Value> =
         reply.headers.into_iter().map(|(name, value)| (name.to_owned(), value.into())).collect();
+    let cookies =
+        is_version_2.then(|| headers.remove("set-cookie")).flatten().map(|cookie| ("cookies", vec![cookie].into()));
     let body = if wants_body { reply.body } else { String::new() };
     // Not `json!`, which would copy a page and its headers.
-    Ok(Value::from_iter([
-        ("statusCode", Value::from(reply.status)),
-        ("headers", headers.into()),
-        ("body", body.into()),
-        ("isBase64Encoded", false.into()),
-    ]))
+    Ok(Value::from_iter(
+        [
+            ("statusCode", Value::from(reply.status)),
+            ("headers", headers.into()),
+            ("body", body.into()),
+            ("isBase64Encoded", false.into()),
+        ]
+        .into_iter()
+        .chain(cookies),
+    ))
+}
+
+fn is_version_2(event: &Value) -> bool {
+    event["requestContext"]["http"].is_object()
 }
 
 fn read_event(api: &Api, event: Value) -> Result<Incoming> {
     // serde's message can quote the event, and so a password.
     let unknown = |_| Error::Internal("the event is not an API Gateway proxy request".to_owned());
-    if event["requestContext"]["http"].is_object() {
-        let event: ApiGatewayV2httpRequest = serde_json::from_value(event).map_err(unknown)?;
+    if is_version_2(&event) {
+        let mut event: ApiGatewayV2httpRequest = serde_json::from_value(event).map_err(unknown)?;
+        for cookie in event.cookies.iter().flatten().filter_map(|cookie| cookie.parse().ok()) {
+            event.headers.append("cookie", cookie);
+        }
         let context = event.request_context;
         let (path, gateway_url) = locate(
             api,

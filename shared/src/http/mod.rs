@@ -3,6 +3,7 @@
 mod api;
 mod body;
 mod call;
+pub mod console;
 mod content;
 mod cors;
 mod dialect;
@@ -25,7 +26,7 @@ pub use self::content::{Content, SchemaFn};
 pub use self::dialect::Dialect;
 pub use self::fields::{Checks, Digits, Loose, Text};
 pub use self::incoming::Incoming;
-pub use self::problem::{FieldError, Problem};
+pub use self::problem::{FieldError, Problem, require};
 pub use self::reply::Reply;
 pub use self::route::{Access, Encoding, Route};
 

@@ -5,6 +5,7 @@ use serde_json::Value;
 use super::reply::whole_seconds;
 use crate::Error;
 use crate::error::Refusal;
+use crate::transaction::{Caller, Right};
 use crate::values::Invalid;
 
 pub struct FieldError {
@@ -25,6 +26,8 @@ pub enum Problem {
     Unreadable(String),
     Fields(Vec<FieldError>),
     Unauthorized,
+    /// For the reason given.
+    Forbidden(&'static str),
     ChallengeFailed,
     Refused(Refusal),
     /// Our fault. It is logged, and the reply says nothing about it.
@@ -56,6 +59,7 @@ impl Problem {
                 (400, "validation_failed", each.join("; "))
             }
             Self::Unauthorized => (401, "unauthorized", "Authorization required.".to_owned()),
+            Self::Forbidden(reason) => (403, "forbidden", (*reason).to_owned()),
             Self::ChallengeFailed => {
                 (400, "turnstile_failed", "turnstile_token is missing, used or not valid".to_owned())
             }
@@ -87,4 +91,8 @@ impl Problem {
             _ => None,
         }
     }
+}
+
+pub fn require(caller: &Caller, right: Right) -> Result<(), Problem> {
+    caller.may(right).then_some(()).ok_or(Problem::Forbidden("This client's role does not allow that."))
 }

@@ -7,7 +7,8 @@ use futures_util::future::BoxFuture;
 use schemars::JsonSchema;
 
 use super::{Answer, Call, Content, Dialect, Method, SchemaFn};
-use crate::settings::ApiName;
+use crate::settings::{ApiName, Settings};
+use crate::transaction::Right;
 
 /// What the `Authorization` header must hold.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -19,9 +20,11 @@ pub enum Access {
     RegistrationToken,
     AccessToken,
     AccessTokenOrAdmin,
-    /// These two are checked before the handler runs too.
+    /// These three are checked before the handler runs too.
     ApiKey,
     TwilioCredentials,
+    /// The console's cookie, in place of the header.
+    ConsoleSession,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -49,7 +52,10 @@ pub struct Route {
     pub new_address: Option<&'static str>,
     /// In place of the setting's.
     pub body_limit: Option<usize>,
+    /// What an admin needs for it.
+    pub right: Right,
     pub(super) apis: &'static [ApiName],
+    pub(super) is_on: fn(&Settings) -> bool,
     pub(super) depends_on_address: bool,
     pub(super) handler: Box<dyn Fn(Call) -> BoxFuture<'static, Answer> + Send + Sync>,
 }
@@ -63,6 +69,7 @@ impl Dialect {
     {
         Route {
             dialect: self,
+            right: if method == Method::GET { Right::ActAsAdmin } else { Right::Change },
             method,
             path,
             summary,
@@ -80,6 +87,7 @@ impl Dialect {
             new_address: None,
             body_limit: None,
             apis: self.apis(),
+            is_on: |_| true,
             depends_on_address: false,
             handler: Box::new(move |call| handler(call).boxed()),
         }
@@ -89,6 +97,10 @@ impl Dialect {
 impl Route {
     pub fn needs(self, access: Access) -> Self {
         Self { access, ..self }
+    }
+
+    pub fn takes_right(self, right: Right) -> Self {
+        Self { right, ..self }
     }
 
     pub fn query<T: JsonSchema>(self) -> Self {
@@ -121,6 +133,11 @@ impl Route {
     /// It is open while any of `apis` is, in place of its wire format's own.
     pub fn open_with(self, apis: &'static [ApiName]) -> Self {
         Self { apis, ..self }
+    }
+
+    /// It is closed unless a setting asks for it.
+    pub fn only_if(self, is_on: fn(&Settings) -> bool) -> Self {
+        Self { is_on, ..self }
     }
 
     pub fn suggests_for(self, field: &'static str) -> Self {

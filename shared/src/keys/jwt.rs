@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Keyring;
 use crate::clock::{HOUR, Timestamp};
+use crate::records::AdminRole;
 use crate::{Error, Result};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -44,6 +45,9 @@ impl Purpose {
 #[derive(Serialize, Deserialize)]
 pub struct Claims {
     pub sub: String,
+    /// Only in an admin token. One that has none is a full admin's.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) role: Option<AdminRole>,
     aud: String,
     iat: u64,
     exp: u64,
@@ -63,10 +67,15 @@ pub enum Rejected {
 
 impl Keyring {
     pub async fn issue(&self, purpose: Purpose, subject: &str) -> Result<String> {
+        self.issue_as(purpose, subject, None).await
+    }
+
+    pub(crate) async fn issue_as(&self, purpose: Purpose, subject: &str, role: Option<AdminRole>) -> Result<String> {
         let key = self.current().await;
         let now = self.clock.now();
         let claims = Claims {
             sub: subject.to_owned(),
+            role,
             aud: purpose.audience().to_owned(),
             iat: now.seconds(),
             exp: (now + purpose.lifetime()).seconds(),

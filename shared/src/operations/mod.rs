@@ -7,6 +7,7 @@ pub mod delivery;
 pub mod operator;
 pub mod organizations;
 pub mod sessions;
+pub mod support;
 pub mod verifications;
 
 pub use crate::released::operations::*;

@@ -5,9 +5,13 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 use url::Url;
 
+use super::job::KEPT_FOR as MAIL_KEPT_FOR;
 use super::{Key, Kind, Record};
 use crate::clock::{DAY, HOUR, Timestamp};
 use crate::values::{AccountId, Address, Epoch, Language, Name};
+
+/// Each makes the record larger, and a write costs double past 1 KB.
+const MOST_TRACES: usize = 8;
 
 /// Its key is what makes an address unique. The budgets are here too, so that a mail is counted by
 /// the same write that queues it and a refused request spends nothing.
@@ -22,6 +26,8 @@ pub struct AddressRecord {
     reset_mails: Vec<Timestamp>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     hidden_resends: Vec<Timestamp>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    login_mails: Vec<Timestamp>,
     /// The newest mail that an admin has cleared from the budgets. Its link may still work.
     cleared_mail: Option<Timestamp>,
     /// People have tried to register it with different passwords, so the mailbox's proof does not vouch for the holder's.
@@ -32,6 +38,9 @@ pub struct AddressRecord {
     pub(crate) sign_ups: Vec<ListedSignUp>,
     /// Until then no import gives the address a password again, even if its account has moved away.
     pub(crate) imported_until: Option<Timestamp>,
+    /// Where its latest mails are kept, if not with an account. Oldest first.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    traces: Vec<(String, Timestamp)>,
 }
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
@@ -78,6 +87,8 @@ pub enum Budget {
     Reset,
     /// While accounts are hidden, a resend counts even if it mails nothing. Sign-ups are not held to that count.
     HiddenResend,
+    /// Codes for signing in.
+    Login,
 }
 
 impl AddressRecord {
@@ -89,10 +100,12 @@ impl AddressRecord {
             verification_mails: vec![],
             reset_mails: vec![],
             hidden_resends: vec![],
+            login_mails: vec![],
             cleared_mail: None,
             contested: false,
             sign_ups: vec![],
             imported_until: None,
+            traces: vec![],
         }
     }
 
@@ -113,6 +126,7 @@ impl AddressRecord {
             Budget::Verification => &mut self.verification_mails,
             Budget::Reset => &mut self.reset_mails,
             Budget::HiddenResend => &mut self.hidden_resends,
+            Budget::Login => &mut self.login_mails,
         };
         sent.retain(|at| *at + DAY > now);
         sent.push(now);
@@ -122,6 +136,7 @@ impl AddressRecord {
     pub(crate) fn room_at(&self, budget: Budget, windows: [(usize, Duration); 3]) -> Timestamp {
         match budget {
             Budget::Verification => room_after(self.verification_mails.clone(), &windows),
+            Budget::Login => room_after(self.login_mails.clone(), &windows),
             Budget::HiddenResend => room_after([&self.verification_mails[..], &self.hidden_resends].concat(), &windows),
             // A reset link lasts an hour, so the owner always has one that works or can ask for one.
             Budget::Reset => {
@@ -140,6 +155,7 @@ impl AddressRecord {
         self.cleared_mail = self.last_mail().filter(|_| self.holder.is_some());
         self.restore_verification_budget();
         self.reset_mails.clear();
+        self.login_mails.clear();
     }
 
     /// Its account is gone, or is a stranger's that has been turned out.
@@ -154,9 +170,26 @@ impl AddressRecord {
         self.sign_ups.drain(..self.sign_ups.len().saturating_sub(most));
     }
 
+    /// `place` is a partition, or one mail's `pk|sk` in a partition that it shares with other people's.
+    pub(crate) fn add_trace(&mut self, place: String, now: Timestamp) {
+        self.traces.retain(|(known, at)| *known != place && *at + MAIL_KEPT_FOR > now);
+        self.traces.push((place, now));
+        self.traces.drain(..self.traces.len().saturating_sub(MOST_TRACES));
+    }
+
+    /// False if it had no such trace.
+    pub(crate) fn remove_trace(&mut self, place: &str) -> bool {
+        self.traces.extract_if(.., |(known, _)| known == place).count() > 0
+    }
+
+    /// Each is a partition, and how the sort keys of the address's own items in it begin.
+    pub(crate) fn traces(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.traces.iter().map(|(place, _)| place.split_once('|').unwrap_or((place, "")))
+    }
+
     pub(crate) fn last_mail(&self) -> Option<Timestamp> {
         let counted = self.verification_mails.iter().chain(&self.reset_mails).chain(&self.hidden_resends);
-        counted.chain(&self.cleared_mail).max().copied()
+        counted.chain(&self.login_mails).chain(&self.cleared_mail).max().copied()
     }
 
     fn needed_until(&self) -> Option<Timestamp> {
@@ -165,6 +198,7 @@ impl AddressRecord {
             .map(|listed| listed.traces_until)
             .chain(self.last_mail().map(|at| at + DAY))
             .chain(self.imported_until)
+            .chain(self.traces.iter().map(|(_, at)| *at + MAIL_KEPT_FOR))
             .max()
     }
 

@@ -1,10 +1,10 @@
-//! The two things that a six-digit code can complete: a sign-up, and an app registration.
+//! What a code can complete, besides a verification: a sign-up, an app registration and a sign-in.
 
 use serde::{Deserialize, Serialize};
 
 use super::{Account, Key, Kind, Record};
 use crate::clock::Timestamp;
-use crate::values::{AccountId, Address, Language, Name, PasswordHash, TokenHash};
+use crate::values::{AccountId, Address, Epoch, Language, Name, PasswordHash, Sealed, TokenHash};
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct IssuedCode {
@@ -90,6 +90,39 @@ impl Registration {
 
 impl Record for Registration {
     const KIND: Kind = Kind::Registration;
+
+    fn item_key(&self) -> Key {
+        Self::key(&self.id)
+    }
+
+    fn reclaim_at(&self) -> Option<Timestamp> {
+        Some(self.expires_at)
+    }
+}
+
+/// A request to sign in by code, stored under its challenge's hash. It lives only for minutes, and an erasure does
+/// not find it, so it spells out neither the address nor the account.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct LoginChallenge {
+    pub id: TokenHash,
+    /// The address.
+    pub sealed: Sealed,
+    /// The digest of the id of the account that had the address, and its password epoch then.
+    pub holder: Option<(TokenHash, Epoch)>,
+    pub app: String,
+    pub language: Option<Language>,
+    pub codes: Vec<IssuedCode>,
+    pub expires_at: Timestamp,
+}
+
+impl LoginChallenge {
+    pub fn key(id: &TokenHash) -> Key {
+        Key::head(format!("LOGIN#{}", id.as_str()))
+    }
+}
+
+impl Record for LoginChallenge {
+    const KIND: Kind = Kind::LoginChallenge;
 
     fn item_key(&self) -> Key {
         Self::key(&self.id)

@@ -8,7 +8,7 @@ use crate::settings::Limits;
 /// The most urgent first.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum MailClass {
-    /// A reset, or the notice of a change of address.
+    /// A reset, or the notice of a change of address or password.
     Recovery,
     /// Of a verification that was made with an API key.
     Keyed,
@@ -32,7 +32,7 @@ impl MailClass {
     }
 
     pub(crate) fn is_recovery_letter(kind: &str) -> bool {
-        matches!(kind, "reset_password" | "address_changed" | "change_undone")
+        matches!(kind, "reset_password" | "password_changed" | "address_changed" | "change_undone")
     }
 
     pub(crate) fn queue(self) -> Queue {

@@ -4,14 +4,41 @@ use serde::{Deserialize, Serialize};
 
 use super::{AppRecord, Key, Kind, Record};
 use crate::clock::Timestamp;
-use crate::values::TokenHash;
+use crate::values::{Invalid, TokenHash};
 
-/// A back-office server that may ask for admin tokens. Its name is its `client_id`.
+/// What an admin client may do.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum AdminRole {
+    Viewer,
+    Support,
+    #[default]
+    Admin,
+}
+
+impl AdminRole {
+    pub fn parse(text: &str) -> Result<Self, Invalid> {
+        let role = [Self::Viewer, Self::Support, Self::Admin].into_iter().find(|role| role.name() == text);
+        role.ok_or_else(|| Invalid::new("role", "The roles are viewer, support and admin"))
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Viewer => "viewer",
+            Self::Support => "support",
+            Self::Admin => "admin",
+        }
+    }
+}
+
+/// A back-office server that may ask for admin tokens, or a member of staff at the console. Its name is its `client_id`.
 #[derive(Serialize, Deserialize)]
 pub struct AdminClient {
     pub name: String,
     pub secret: TokenHash,
     pub created_at: Timestamp,
+    #[serde(default)]
+    pub role: AdminRole,
 }
 
 impl AdminClient {
@@ -27,6 +54,34 @@ impl Record for AdminClient {
 
     fn item_key(&self) -> Key {
         Self::key(&self.name)
+    }
+}
+
+/// A sign-in at the console, stored under its cookie's hash.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct ConsoleSession {
+    pub id: TokenHash,
+    pub client: String,
+    /// The client's, so that a new client of the same name inherits no session.
+    pub secret: TokenHash,
+    pub expires_at: Timestamp,
+}
+
+impl ConsoleSession {
+    pub fn key(id: &TokenHash) -> Key {
+        Key::head(format!("CONSOLE#{}", id.as_str()))
+    }
+}
+
+impl Record for ConsoleSession {
+    const KIND: Kind = Kind::ConsoleSession;
+
+    fn item_key(&self) -> Key {
+        Self::key(&self.id)
+    }
+
+    fn reclaim_at(&self) -> Option<Timestamp> {
+        Some(self.expires_at)
     }
 }
 

@@ -19,6 +19,8 @@ pub struct Event {
     /// The admin's name, if an admin did it.
     pub actor: Option<String>,
     pub expires_at: Timestamp,
+    /// Why the admin did it, in their own words.
+    pub note: Option<String>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema)]
@@ -45,6 +47,7 @@ pub enum Action {
     CancelEmailChange,
     ClearLimits,
     JoinOrganization,
+    ChangePassword,
 }
 
 impl Event {

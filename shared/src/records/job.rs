@@ -106,6 +106,8 @@ pub struct MailJob {
 impl MailJob {
     /// The name under which a provider is given [`Self::tag`], and hands it back in its reports.
     pub const TAG_NAME: &str = "mailproof_job";
+    /// Ends the sort key of the mail that starts a sign-up or a verification.
+    pub(crate) const FIRST_MARK: &str = "S";
     /// The most urgent first.
     pub const QUEUES: &[Queue] = &[Queue::UrgentMail, Queue::Mail, Queue::BulkMail];
 

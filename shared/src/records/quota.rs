@@ -44,6 +44,9 @@ impl Booking {
 }
 
 impl Quota {
+    /// A held mail's reason.
+    pub const CAP_REACHED: &str = "Held: the daily sending cap is reached";
+
     pub fn key() -> Key {
         Key::head("QUOTA".to_owned())
     }
@@ -72,6 +75,10 @@ impl Quota {
             };
             own.into_iter().chain([&mut booking.mails]).for_each(|count| *count = count.saturating_add_signed(mails));
         }
+    }
+
+    pub(crate) fn mails_today(&self, now: Timestamp) -> u32 {
+        self.days.iter().filter(|booking| booking.day == now.start_of_day()).map(|booking| booking.mails).sum()
     }
 
     /// Of today's cap. It is 100 once only the reserves are left, because sign-ups are refused from then on.

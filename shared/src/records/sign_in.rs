@@ -16,6 +16,16 @@ pub struct SignIn {
     pub refresh: Option<TokenHash>,
     pub expires_at: Timestamp,
     pub previous: Option<PreviousToken>,
+    /// These are for the person's own list of sign-ins. The first release did not keep them.
+    pub began_at: Option<Timestamp>,
+    pub last_use: Option<LastUse>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct LastUse {
+    pub at: Timestamp,
+    pub ip: Option<String>,
+    pub user_agent: Option<String>,
 }
 
 /// The refresh token before the newest. For a moment it gives the newest again.
@@ -27,8 +37,10 @@ pub struct PreviousToken {
 }
 
 impl SignIn {
+    pub const PREFIX: &str = "SIGNIN#";
+
     pub fn key(account: AccountId, id: &TokenHash) -> Key {
-        Key::new(Account::partition(account), format!("SIGNIN#{}", id.as_str()))
+        Key::new(Account::partition(account), format!("{}{}", Self::PREFIX, id.as_str()))
     }
 
     pub(crate) fn is_live(&self, account: &Account, now: Timestamp) -> bool {

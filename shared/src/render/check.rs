@@ -87,7 +87,7 @@ fn templates() -> impl Iterator<Item = (Letter, Part)> {
 }
 
 /// One letter of each kind.
-pub(super) fn samples(named: bool, disownable: bool) -> [Letter; 8] {
+pub(super) fn samples(named: bool, disownable: bool) -> [Letter; 10] {
     let name = || named.then(|| "Jo Smith".to_owned());
     let link =
         |page| format!("https://example.com/{page}?token=Zk3vQ8mWp1LxT7bNc5RyH2dJf9GsA4Ue&email=jo%40example.com");
@@ -119,6 +119,8 @@ pub(super) fn samples(named: bool, disownable: bool) -> [Letter; 8] {
             lifetime_seconds: 604_800,
         },
         Letter::AccountExists { forgot_password_link: link("forgot-password") },
+        Letter::LoginCode { code: "48291573".to_owned(), lifetime_seconds: 600 },
+        Letter::PasswordChanged { forgot_password_link: link("forgot-password") },
     ]
 }
 

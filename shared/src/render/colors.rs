@@ -48,11 +48,16 @@ impl Colors {
     }
 
     pub fn style(&self) -> Result<&Style, RenderError> {
-        if let Some(style) = self.style.get() {
+        self.sheet(&self.style, "page/style.css")
+    }
+
+    /// Any stylesheet in these colours. It is rendered once, and `kept`.
+    pub fn sheet<'a>(&self, kept: &'a OnceLock<Style>, template: &str) -> Result<&'a Style, RenderError> {
+        if let Some(style) = kept.get() {
             return Ok(style);
         }
-        let css = engine::render_built_in("page/style.css", &self.variables)?;
+        let css = engine::render_built_in(template, &self.variables)?;
         let hash = STANDARD.encode(Sha256::digest(&css));
-        Ok(self.style.get_or_init(|| Style { css: Value::from_safe_string(css), hash }))
+        Ok(kept.get_or_init(|| Style { css: Value::from_safe_string(css), hash }))
     }
 }

@@ -8,6 +8,7 @@ use minijinja::syntax::SyntaxConfig;
 use minijinja::value::Kwargs;
 use minijinja::{AutoEscape, Environment, Error, ErrorKind, Output, State, UndefinedBehavior, Value};
 
+use super::duration;
 use super::translations::translate;
 use crate::values::Language;
 
@@ -18,6 +19,15 @@ macro_rules! embed {
 }
 
 const BUILT_IN: &[(&str, &str)] = embed![
+    "console/ask.html",
+    "console/layout.html",
+    "console/overview.html",
+    "console/parts.html",
+    "console/problem.html",
+    "console/sign_in.html",
+    "console/story.html",
+    "console/style.css",
+    "console/webhooks.html",
     "isolate.html",
     "mail/layout.html",
     "mail/layout.txt",
@@ -34,6 +44,12 @@ const BUILT_IN: &[(&str, &str)] = embed![
     "mail/invitation/subject.txt",
     "mail/invitation/body.txt",
     "mail/invitation/body.html",
+    "mail/login_code/subject.txt",
+    "mail/login_code/body.txt",
+    "mail/login_code/body.html",
+    "mail/password_changed/subject.txt",
+    "mail/password_changed/body.txt",
+    "mail/password_changed/body.html",
     "mail/reset_password/subject.txt",
     "mail/reset_password/body.txt",
     "mail/reset_password/body.html",
@@ -69,6 +85,7 @@ static ENGINE: LazyLock<Environment<'static>> = LazyLock::new(|| {
     engine.set_formatter(write_value);
     engine.add_filter("escape", escaped);
     engine.add_filter("e", escaped);
+    engine.add_filter("duration", |state: &State, seconds: u64| duration::wait(seconds, language_of(state)));
     engine.add_function("t", t);
     engine
 });
@@ -116,9 +133,13 @@ fn escaped(state: &State, value: &Value) -> Value {
     Value::from_safe_string(printed(state, value))
 }
 
+fn language_of(state: &State) -> Language {
+    state.lookup("lang").and_then(|tag| Language::from_tag(tag.as_str()?)).unwrap_or_default()
+}
+
 /// `t("id", argument=value)`. Only the arguments are escaped, so that a template can wrap one in markup.
 fn t(state: &State, id: &str, given: Kwargs) -> Result<Value, Error> {
-    let language = state.lookup("lang").and_then(|tag| Language::from_tag(tag.as_str()?)).unwrap_or_default();
+    let language = language_of(state);
     let mut arguments = FluentArgs::new();
     for name in given.args() {
         arguments.set(name, printed(state, &given.get::<Value>(name)?));

@@ -84,14 +84,16 @@ impl Letter {
             Self::VerifyLink { link, .. } | Self::ResetPassword { link, .. } | Self::Invitation { link, .. } => {
                 vec![("link", link)]
             }
-            Self::VerifyCode { code, .. } => vec![("code", code)],
+            Self::VerifyCode { code, .. } | Self::LoginCode { code, .. } => vec![("code", code)],
             Self::Verification { link, code, .. } => {
                 let secrets = [("link", link), ("code", code)].into_iter();
                 secrets.filter_map(|(variable, secret)| Some((variable, secret.as_ref()?.0.as_str()))).collect()
             }
             Self::AddressChanged { undo_link, .. } => vec![("undo_link", undo_link)],
             Self::ChangeUndone { .. } => Vec::new(),
-            Self::AccountExists { forgot_password_link } => vec![("forgot_password_link", forgot_password_link)],
+            Self::AccountExists { forgot_password_link } | Self::PasswordChanged { forgot_password_link } => {
+                vec![("forgot_password_link", forgot_password_link)]
+            }
         }
     }
 
@@ -126,7 +128,8 @@ impl Letter {
                 (None, Some(lifetime_seconds))
             }
             Self::ChangeUndone { name } => (name.as_deref(), None),
-            Self::AccountExists { .. } => (None, None),
+            Self::LoginCode { lifetime_seconds, .. } => (None, Some(lifetime_seconds)),
+            Self::AccountExists { .. } | Self::PasswordChanged { .. } => (None, None),
         };
         variables.insert("name", name.and_then(showable).into());
         if let Some(&seconds) = lifetime_seconds {

@@ -4,6 +4,7 @@
 
 mod check;
 mod colors;
+mod console;
 mod display_name;
 mod duration;
 mod engine;
@@ -18,6 +19,7 @@ mod verification_page;
 mod web;
 
 pub use check::{TemplateError, check_template};
+pub use console::console_page;
 pub use error::RenderError;
 pub use look::can_be_logo;
 pub use mail::RenderedMail;

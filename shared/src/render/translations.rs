@@ -7,25 +7,25 @@ use fluent_bundle::{FluentArgs, FluentResource};
 
 use crate::values::Language;
 
-fn source(language: Language) -> &'static str {
-    match language {
-        Language::English => include_str!("../../locales/en.ftl"),
-        Language::German => include_str!("../../locales/de.ftl"),
-        Language::French => include_str!("../../locales/fr.ftl"),
-        Language::Spanish => include_str!("../../locales/es.ftl"),
-        Language::Portuguese => include_str!("../../locales/pt.ftl"),
-        Language::Japanese => include_str!("../../locales/ja.ftl"),
-        Language::Arabic => include_str!("../../locales/ar.ftl"),
-    }
+macro_rules! sources {
+    ($folder:literal: $($tag:literal),*) => { [$(include_str!(concat!("../../locales/", $folder, $tag, ".ftl"))),*] };
 }
 
-fn bundle(language: Language) -> &'static FluentBundle<FluentResource> {
-    const COUNT: usize = Language::ALL.len();
-    static BUNDLES: [OnceLock<FluentBundle<FluentResource>>; COUNT] = [const { OnceLock::new() }; COUNT];
+/// In the order of [`Language::ALL`]. The console has files of its own, which no other page waits to have parsed.
+const SOURCES: [[&str; Language::ALL.len()]; 2] = [
+    sources!("": "en", "de", "fr", "es", "pt", "ja", "ar"),
+    sources!("console/": "en", "de", "fr", "es", "pt", "ja", "ar"),
+];
 
-    BUNDLES[language as usize].get_or_init(|| {
+fn bundle(language: Language, id: &str) -> &'static FluentBundle<FluentResource> {
+    const COUNT: usize = Language::ALL.len();
+    static BUNDLES: [[OnceLock<FluentBundle<FluentResource>>; COUNT]; 2] =
+        [const { [const { OnceLock::new() }; COUNT] }; 2];
+    let part = usize::from(id.starts_with("console-"));
+    BUNDLES[part][language as usize].get_or_init(|| {
         // The tests prove that every file parses, so there is no error to report here.
-        let resource = FluentResource::try_new(source(language).to_owned()).unwrap_or_else(|(partial, _)| partial);
+        let resource =
+            FluentResource::try_new(SOURCES[part][language as usize].to_owned()).unwrap_or_else(|(partial, _)| partial);
         let mut bundle = FluentBundle::new_concurrent(vec![language.tag().parse().unwrap_or_default()]);
         // Isolation marks are invisible, and would be copied along with a code or a link.
         bundle.set_use_isolating(false);
@@ -36,7 +36,7 @@ fn bundle(language: Language) -> &'static FluentBundle<FluentResource> {
 
 /// `None` if there is no such string, or it needs an argument that is not given.
 pub(super) fn translate(language: Language, id: &str, arguments: Option<&FluentArgs>) -> Option<String> {
-    let bundle = bundle(language);
+    let bundle = bundle(language, id);
     let mut errors = Vec::new();
     let text = bundle.format_pattern(bundle.get_message(id)?.value()?, arguments, &mut errors);
     errors.is_empty().then(|| text.into_owned())
@@ -46,22 +46,29 @@ pub(super) fn translate(language: Language, id: &str, arguments: Option<&FluentA
 mod tests {
     use super::*;
 
+    fn source(language: Language) -> String {
+        SOURCES.map(|part| part[language as usize]).concat()
+    }
+
     fn ids(language: Language) -> Vec<&'static str> {
-        let entries = source(language).lines().filter(|line| line.starts_with(|c: char| c.is_ascii_lowercase()));
-        entries.map(|line| line.split_once(" =").unwrap().0).collect()
+        let lines = SOURCES.into_iter().flat_map(|part| part[language as usize].lines());
+        lines
+            .filter(|line| line.starts_with(|c: char| c.is_ascii_lowercase()))
+            .map(|line| line.split_once(" =").unwrap().0)
+            .collect()
     }
 
     #[test]
     fn every_language_parses_and_has_exactly_the_english_strings() {
         for language in Language::ALL {
-            assert!(FluentResource::try_new(source(language).to_owned()).is_ok(), "{language:?}");
+            assert!(FluentResource::try_new(source(language)).is_ok(), "{language:?}");
             assert_eq!(ids(language), ids(Language::English), "{language:?}");
         }
     }
 
     #[test]
     fn every_translation_shows_the_same_arguments_as_the_english() {
-        let names = ["name", "brand", "organization", "lifetime", "wait", "min", "max"];
+        let names = ["name", "brand", "organization", "lifetime", "wait", "min", "max", "address", "time"];
         let mut arguments: FluentArgs = names.iter().map(|name| (*name, format!("[{name}]"))).collect();
         arguments.set("count", 5);
         arguments.set("tail", 5);

@@ -171,7 +171,7 @@ pub fn can_be_linked_to(url: &Url) -> bool {
     !matches!(url.scheme(), "javascript" | "data" | "vbscript" | "file" | "blob")
 }
 
-fn policy(style_hash: &str, logo: Option<&Url>) -> String {
+pub(super) fn policy(style_hash: &str, logo: Option<&Url>) -> String {
     let logo_origin = logo.map(|url| format!(" {}", url.origin().ascii_serialization())).unwrap_or_default();
     format!(
         "default-src 'none'; style-src 'sha256-{style_hash}'; img-src data:{logo_origin}; \

@@ -90,6 +90,12 @@ impl Hit {
         Some(window_end(item).since(now)).filter(|wait| !wait.is_zero())
     }
 
+    /// How many guesses the window in `batch` has seen judged wrong, and when it counted the latest.
+    pub fn misses_in(&self, batch: &Batch) -> Option<(u64, Timestamp)> {
+        let item = batch.0.get(self.key())?;
+        Some((number_of(item, "misses")?, Timestamp::from_millis(number_of(item, "latest_at")?)))
+    }
+
     fn room_in(&self, item: &Item) -> u32 {
         let hits = number_of(item, "hits").unwrap_or_default();
         self.counter.allowed.saturating_sub(hits.try_into().unwrap_or(u32::MAX))

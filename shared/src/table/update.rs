@@ -1,4 +1,6 @@
-//! One conditional update, outside any transaction.
+//! One update, outside any transaction.
+
+use std::collections::BTreeMap;
 
 use aws_sdk_dynamodb::operation::update_item::UpdateItemError;
 use aws_sdk_dynamodb::operation::update_item::builders::UpdateItemFluentBuilder;
@@ -6,10 +8,11 @@ use aws_sdk_dynamodb::types::ReturnValue;
 
 use super::Table;
 use super::change::RETURN_ITEM;
-use super::item::{Item, key_item};
-use crate::Result;
-use crate::error::Access;
-use crate::records::{Key, Kind};
+use super::item::{Item, attribute, key_item, number};
+use crate::clock::Timestamp;
+use crate::error::{Access, with_causes};
+use crate::records::{FORMAT_VERSION, Key, Kind};
+use crate::{Error, Result};
 
 /// The item after an update, or the item that failed its condition.
 pub(super) enum Updated {
@@ -32,6 +35,32 @@ impl Table {
             .set_key(Some(key_item(key)))
             .return_values(ReturnValue::AllNew)
             .return_values_on_condition_check_failure(RETURN_ITEM)
+    }
+
+    /// Adds to some of an item's numbers. It is tried once, because a repeat could add twice.
+    pub(crate) async fn add(
+        &self,
+        kind: Kind,
+        key: &Key,
+        counts: BTreeMap<String, u64>,
+        until: Timestamp,
+    ) -> Result<()> {
+        let additions: Vec<String> = counts.keys().map(|name| format!("{name} :{name}")).collect();
+        let request = self
+            .update(key)
+            .return_values(ReturnValue::None)
+            .update_expression(format!("SET v = :v, #kind = :kind, #ttl = :ttl ADD {}", additions.join(", ")))
+            .expression_attribute_names("#kind", "kind")
+            .expression_attribute_names("#ttl", Self::TTL_ATTRIBUTE)
+            .expression_attribute_values(":v", number(FORMAT_VERSION))
+            .expression_attribute_values(":kind", attribute(kind)?)
+            .expression_attribute_values(":ttl", number(until.seconds()));
+        let request = counts.into_iter().fold(request, |request, (name, count)| {
+            request.expression_attribute_values(format!(":{name}"), number(count))
+        });
+        let sent = tokio::time::timeout(self.timeout, Box::pin(request.send())).await;
+        let sent = sent.map_err(|late| Error::internal("adding", late))?;
+        sent.map(drop).map_err(|error| Error::internal("adding", with_causes(&error)))
     }
 
     pub(super) async fn send(&self, kind: Kind, request: &UpdateItemFluentBuilder) -> Result<Updated> {

@@ -1,5 +1,6 @@
 //! Who is asking.
 
+use crate::records::AdminRole;
 use crate::values::{ClientIp, Language, LinkBase};
 use crate::{Engine, Error, Result};
 
@@ -9,8 +10,12 @@ pub enum Right {
     SkipIpLimits,
     SkipTurnstile,
     SeeHiddenAccounts,
-    /// Use the admin API, and manage any organization.
+    /// Read through the admin API and the console.
     ActAsAdmin,
+    /// Change things there, and invite to any organization.
+    Change,
+    /// Erase an account, a verification or an organization there.
+    Erase,
 }
 
 /// The default is Mailproof itself: a worker or the cleanup.
@@ -22,7 +27,7 @@ pub struct Caller {
     pub language: Option<Language>,
     /// The name in a valid admin token, for audit events. Rules ask [`Caller::may`] instead.
     pub admin: Option<String>,
-    /// What a caller who is no admin has been granted.
+    /// What the caller has been granted.
     pub rights: &'static [Right],
     /// The app that the request names, in whose look its mail goes out.
     pub app: Option<String>,
@@ -31,9 +36,20 @@ pub struct Caller {
 }
 
 impl Caller {
-    /// An admin has every right.
+    /// An admin whose rights are not listed has them all.
     pub fn may(&self, right: Right) -> bool {
-        self.admin.is_some() || self.rights.contains(&right)
+        self.rights.contains(&right) || (self.admin.is_some() && self.rights.is_empty())
+    }
+
+    /// The same caller, known to be this admin.
+    pub fn as_admin(&self, name: &str, role: AdminRole) -> Self {
+        use Right::{ActAsAdmin, Change, SeeHiddenAccounts, SkipIpLimits, SkipTurnstile};
+        let rights: &[Right] = match role {
+            AdminRole::Viewer => &[ActAsAdmin, SeeHiddenAccounts],
+            AdminRole::Support => &[ActAsAdmin, SeeHiddenAccounts, Change, SkipIpLimits, SkipTurnstile],
+            AdminRole::Admin => &[],
+        };
+        Self { admin: Some(name.to_owned()), rights, ..self.clone() }
     }
 
     /// An app's server, asking for the person at `ip` if it says where they are. Its own address is never limited.

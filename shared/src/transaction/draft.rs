@@ -17,11 +17,24 @@ pub(crate) struct Draft<'a> {
     pub inboxes: Vec<Stored<Inbox>>,
     /// How many events it has for webhooks.
     pub events: u32,
+    /// Its next mail is the first of a sign-up or a verification.
+    pub starts: bool,
+    /// For the figures: an app, and when the mail that has now verified an address in it was queued.
+    pub verifies: Option<(String, Timestamp)>,
 }
 
 impl<'a> Draft<'a> {
     pub fn new(engine: &'a Engine, caller: &'a Caller) -> Self {
-        Self { engine, caller, now: engine.clock.now(), change: Change::new(), inboxes: Vec::new(), events: 0 }
+        Self {
+            engine,
+            caller,
+            now: engine.clock.now(),
+            change: Change::new(),
+            inboxes: Vec::new(),
+            events: 0,
+            starts: false,
+            verifies: None,
+        }
     }
 
     pub fn audit(&mut self, account: AccountId, action: Action) {
@@ -43,12 +56,15 @@ impl<'a> Draft<'a> {
             user_agent: self.caller.user_agent.clone(),
             actor: self.caller.admin.clone(),
             expires_at: self.now + self.engine.settings.audit_retention,
+            note: None,
         }
     }
 
     pub async fn commit(mut self) -> Result<()> {
         self.inboxes.iter().for_each(|inbox| self.change.put(inbox));
-        self.engine.table.commit(self.change).await
+        self.engine.table.commit(self.change).await?;
+        self.verifies.inspect(|(app, since)| self.engine.count_verified(app, self.now.since(*since)));
+        Ok(())
     }
 
     /// Records a refused request that concerned `account`.

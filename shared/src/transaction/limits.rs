@@ -49,6 +49,9 @@ pub enum Limited<'a> {
     TakenNamesFromIp,
     ResendsFromIp,
     ResetsFromIp,
+    LoginCodesFromIp,
+    /// Each mails a notice that spends no budget.
+    PasswordChanges(AccountId, &'a str),
     /// Each can mail another address, so one sign-up must not buy an endless supply of them.
     /// With the password's epoch, so that what a thief has spent ends with a recovery.
     AddressChanges(AccountId, &'a str),
@@ -61,6 +64,7 @@ pub enum Limited<'a> {
     /// The same for a verification, which can live longer.
     WrongCodesForVerification(&'a str),
     WrongCodesAt(&'a Address),
+    WrongLoginCodesAt(&'a Address),
     /// For an app's verifications, so that neither the public APIs nor another app can use them up.
     WrongCodesAtForApp(&'a Address, &'a str),
     /// For the stand-in of the name that was typed. One name can fill only a tenth of it.
@@ -68,6 +72,9 @@ pub enum Limited<'a> {
     /// With the password's epoch, so that a reset lifts a lock-out that a stranger caused.
     WrongPasswords(AccountId, &'a str),
     WrongPasswordsForAccountFromIp(AccountId, &'a str),
+    /// At the console's sign-in, for a client's name. A colleague at the same IP address is not held to it.
+    WrongSecretsForClientFromIp(&'a str),
+    WrongSecretsFromIp,
     /// For a partition. Anybody can cause refusals, and must not be able to fill the table with their events.
     RecordedRefusals(&'a str),
 }
@@ -79,6 +86,7 @@ impl Limited<'_> {
             | Self::TakenNamesFromIp
             | Self::ResendsFromIp
             | Self::ResetsFromIp
+            | Self::LoginCodesFromIp
             | Self::WrongPasswordsFromIp(_) => Some(Right::SkipIpLimits),
             Self::Invitations(_) | Self::InvitationsFromIp => Some(Right::ActAsAdmin),
             _ => None,
@@ -89,6 +97,7 @@ impl Limited<'_> {
     fn rule(self, limits: &Limits, network: &str) -> (String, String, u32, Duration, Limit) {
         use Limit::{AddressChanges, Invitations, RequestsPerIp, WrongCodes, WrongPasswords};
         let ip = || ip_partition(network);
+        let changes = u32::try_from(limits.mails_per_address_day).unwrap_or(u32::MAX);
         match self {
             Self::SignUpsFromIp => (ip(), "sign-ups".into(), limits.sign_ups_per_ip, limits.ip_window, RequestsPerIp),
             Self::TakenNamesFromIp => {
@@ -96,10 +105,22 @@ impl Limited<'_> {
             }
             Self::ResendsFromIp => (ip(), "resends".into(), limits.resends_per_ip, limits.ip_window, RequestsPerIp),
             Self::ResetsFromIp => (ip(), "resets".into(), limits.resets_per_ip, limits.ip_window, RequestsPerIp),
-            Self::AddressChanges(id, epoch) => {
-                let allowed = u32::try_from(limits.mails_per_address_day).unwrap_or(u32::MAX);
-                (Account::partition(id), format!("changes#{epoch}"), allowed, DAY, AddressChanges)
+            Self::LoginCodesFromIp => {
+                (ip(), "login-codes".into(), limits.resets_per_ip, limits.ip_window, RequestsPerIp)
             }
+            Self::AddressChanges(id, epoch) => {
+                (Account::partition(id), format!("changes#{epoch}"), changes, DAY, AddressChanges)
+            }
+            Self::PasswordChanges(id, epoch) => {
+                (Account::partition(id), format!("new-passwords#{epoch}"), changes, DAY, Limit::MailsPerAddress)
+            }
+            Self::WrongLoginCodesAt(email) => (
+                AddressRecord::key(email).pk,
+                "login-codes".into(),
+                limits.wrong_codes_per_address_day,
+                DAY,
+                WrongCodes,
+            ),
             Self::Invitations(id) => {
                 (Organization::key(id).pk, "invitations".into(), limits.invitations_per_day, DAY, Invitations)
             }
@@ -134,6 +155,12 @@ impl Limited<'_> {
             Self::WrongPasswordsForAccountFromIp(id, epoch) => {
                 let name = format!("passwords#{epoch}#{network}");
                 (Account::partition(id), name, limits.wrong_passwords_per_account_ip, 15 * MINUTE, WrongPasswords)
+            }
+            Self::WrongSecretsForClientFromIp(name) => {
+                (ip(), format!("secrets#{name}"), limits.wrong_passwords_per_account_ip, 15 * MINUTE, WrongPasswords)
+            }
+            Self::WrongSecretsFromIp => {
+                (ip(), "secrets".into(), limits.wrong_passwords_per_ip_day, HOUR, WrongPasswords)
             }
             Self::RecordedRefusals(partition) => {
                 (partition.into(), "failures".into(), limits.audit_failures_per_day, DAY, RequestsPerIp)
@@ -187,6 +214,14 @@ impl Tally {
     pub async fn count_unless_ended(&self, engine: &Engine) -> Result<Option<Counted>> {
         let count = engine.table.count_unless_ended(&self.hit, engine.clock.now()).await?;
         count.transpose().map_err(|full| self.refusal(&full))
+    }
+
+    /// At half the price, and in a second round trip if an ended window is in the way.
+    pub async fn count_cheaply(&self, engine: &Engine) -> Result<Counted> {
+        match self.count_unless_ended(engine).await? {
+            Some(counted) => Ok(counted),
+            None => self.count(engine).await,
+        }
     }
 
     fn refusal(&self, full: &Full) -> Error {

@@ -44,13 +44,28 @@ impl Draft<'_> {
         link: Option<&Token>,
         lifetime: Duration,
     ) -> Result<()> {
+        self.queue_mail(envelope, letter, link, lifetime).await.map(drop)
+    }
+
+    /// The same, and gives the job's key.
+    pub async fn queue_mail(
+        &mut self,
+        envelope: &Envelope<'_>,
+        letter: Letter,
+        link: Option<&Token>,
+        lifetime: Duration,
+    ) -> Result<Key> {
         let kind = letter.kind().to_owned();
-        let mark = if MailClass::is_recovery_letter(&kind) { MailClass::RECOVERY_MARK } else { "" };
+        let mark = match MailClass::is_recovery_letter(&kind) {
+            true => MailClass::RECOVERY_MARK,
+            false if std::mem::take(&mut self.starts) => MailJob::FIRST_MARK,
+            false => "",
+        };
         let key = Key::new(&envelope.partition, format!("{}{}{mark}", MailJob::PREFIX, sortable_id(self.now)));
         let payload = MailPayload { to: envelope.to.clone(), language: envelope.language.unwrap_or_default(), letter };
         let sealed = Some(self.engine.keys.seal(&key, &payload).await?);
         self.change.create(MailJob {
-            key,
+            key: key.clone(),
             letter: kind,
             app: envelope.app.to_owned(),
             link: link.map(Token::hash),
@@ -59,7 +74,7 @@ impl Draft<'_> {
             delivery: Delivery::new(self.now, lifetime - lifetime / 20),
             sealed,
         });
-        Ok(())
+        Ok(key)
     }
 
     /// Tells the owner what the reply may not: that this address already has an account.

@@ -107,6 +107,14 @@ impl Mailbox {
         })
     }
 
+    /// [`Self::refusal`] as support sees it, who is never kept in the dark.
+    pub fn limit_in_force(&mut self, engine: &Engine, budget: Budget, lifetime: Duration) -> Option<Refusal> {
+        if self.is_verified() {
+            self.inbox = None;
+        }
+        self.refusal(engine, budget, lifetime)
+    }
+
     /// The one with the longest wait.
     pub fn refusal(&self, engine: &Engine, budget: Budget, lifetime: Duration) -> Option<Refusal> {
         let (limits, now) = (&engine.settings.limits, engine.clock.now());

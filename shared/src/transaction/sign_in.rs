@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::draft::Draft;
 use crate::Result;
 use crate::keys::{ACCESS_AUDIENCE, Purpose};
-use crate::records::{Account, Action, PreviousToken, Record, SignIn};
+use crate::records::{Account, Action, LastUse, PreviousToken, Record, SignIn};
 use crate::settings::LoginPolicy;
 use crate::table::Stored;
 use crate::values::{AccountId, Address, Token, TokenHash, random_hex};
@@ -59,6 +59,8 @@ impl Chain {
             password_epoch: account.access_epoch().clone(),
             refresh: None,
             previous: None,
+            began_at: Some(draft.now),
+            last_use: None,
             expires_at: draft.now + Purpose::Auth.lifetime(),
         })
     }
@@ -97,6 +99,11 @@ pub async fn advance(
         None => None,
     };
     sign_in.expires_at = draft.now + engine.settings.sign_in_lifetime;
+    sign_in.last_use = Some(LastUse {
+        at: draft.now,
+        ip: draft.caller.ip.map(|ip| ip.to_string()),
+        user_agent: draft.caller.user_agent.clone(),
+    });
     draft.change.put(&sign_in);
     // Either way the commit fails if a reset or the cleanup has reached the account since it was read.
     if account.ever_signed_in {

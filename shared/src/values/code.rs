@@ -1,4 +1,4 @@
-//! Six-digit codes, read the way people type and paste them.
+//! Codes, read the way people type and paste them.
 
 use secrecy::{ExposeSecret, SecretString};
 
@@ -20,12 +20,25 @@ impl Code {
         Self(rand::random_range(100_000..=999_999_u32).to_string().into())
     }
 
+    /// For signing in, where a guess wins more.
+    pub(crate) fn generate_long() -> Self {
+        Self(rand::random_range(10_000_000..=99_999_999_u32).to_string().into())
+    }
+
     pub fn parse(text: &str) -> Result<Self, Invalid> {
+        Self::parse_digits(text, 6, "six")
+    }
+
+    pub fn parse_long(text: &str) -> Result<Self, Invalid> {
+        Self::parse_digits(text, 8, "eight")
+    }
+
+    fn parse_digits(text: &str, count: usize, in_words: &str) -> Result<Self, Invalid> {
         let digits: Option<String> = text.chars().filter(|c| !is_separator(*c)).map(ascii_digit).collect();
         // A leading minus makes it a negative number rather than a code with a separator.
         match digits.filter(|_| !text.trim_start().starts_with('-')) {
-            Some(digits) if digits.len() == 6 => Ok(Self(digits.into())),
-            Some(_) => Err(Invalid::new("len", "The code must have six digits").against(6)),
+            Some(digits) if digits.len() == count => Ok(Self(digits.into())),
+            Some(_) => Err(Invalid::new("len", format!("The code must have {in_words} digits")).against(count)),
             None => Err(Invalid::new("numeric", "The code must consist of digits")),
         }
     }

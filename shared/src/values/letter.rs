@@ -55,6 +55,13 @@ pub enum Letter {
     AccountExists {
         forgot_password_link: String,
     },
+    LoginCode {
+        code: String,
+        lifetime_seconds: u64,
+    },
+    PasswordChanged {
+        forgot_password_link: String,
+    },
 }
 
 impl Letter {
@@ -69,6 +76,7 @@ impl Letter {
         match &mut self {
             Self::VerifyLink { lifetime_seconds, .. }
             | Self::VerifyCode { lifetime_seconds, .. }
+            | Self::LoginCode { lifetime_seconds, .. }
             | Self::ResetPassword { lifetime_seconds, .. }
             | Self::AddressChanged { lifetime_seconds, .. }
             | Self::Invitation { lifetime_seconds, .. } => shorten(lifetime_seconds),
@@ -76,7 +84,7 @@ impl Letter {
                 link.iter_mut().chain(code.iter_mut()).for_each(|(_, seconds)| shorten(seconds));
                 code.take_if(|(_, seconds)| *seconds < 60 && link.is_some());
             }
-            Self::ChangeUndone { .. } | Self::AccountExists { .. } => {}
+            Self::ChangeUndone { .. } | Self::AccountExists { .. } | Self::PasswordChanged { .. } => {}
         }
         self
     }
@@ -92,6 +100,8 @@ impl Letter {
             Self::ChangeUndone { .. } => "change_undone",
             Self::Invitation { .. } => "invitation",
             Self::AccountExists { .. } => "account_exists",
+            Self::LoginCode { .. } => "login_code",
+            Self::PasswordChanged { .. } => "password_changed",
         }
     }
 }

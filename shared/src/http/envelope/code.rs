@@ -111,6 +111,7 @@ fn word_with(problem: &Problem, validation_detail: Option<Vec<ValidationDetail>>
         Problem::ChallengeFailed => ("request", 2),
         Problem::NotFound | Problem::MethodNotAllowed(_) | Problem::TooLarge(_) => ("request", status),
         Problem::Unauthorized => ("auth", 1),
+        Problem::Forbidden(_) => ("auth", 2),
         Problem::Refused(Refusal::Limit { .. } | Refusal::StartAgain { .. }) => ("user", 400),
         Problem::Refused(Refusal::Suppressed) => ("user", 410),
         Problem::Failed(_) => ("server", 500),

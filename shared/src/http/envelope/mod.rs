@@ -28,12 +28,18 @@ impl Dialect {
             Self::Verification => Content::Json(verification::ProblemDetails::json_schema),
             Self::Twilio => Content::Json(twilio::TwilioError::json_schema),
             Self::OAuth => Content::Json(oauth::OAuthError::json_schema),
-            Self::Page => Content::Html,
+            Self::Page | Self::Console => Content::Html,
         }
     }
 }
 
-pub(super) fn word(dialect: Dialect, problem: &Problem, request: &Incoming, apps: &Apps) -> Reply {
+pub(super) fn word(
+    dialect: Dialect,
+    problem: &Problem,
+    request: &Incoming,
+    apps: &Apps,
+    service: Option<&url::Url>,
+) -> Reply {
     let reply = match dialect {
         Dialect::Link => link::word(problem, request),
         Dialect::Code => code::word(problem),
@@ -44,6 +50,7 @@ pub(super) fn word(dialect: Dialect, problem: &Problem, request: &Incoming, apps
         Dialect::Twilio => twilio::word(problem, request),
         Dialect::OAuth => oauth::word(problem),
         Dialect::Page => page::word(problem, request, apps),
+        Dialect::Console => super::console::word(problem, request, service),
     };
     match (problem, problem.retry_after()) {
         (_, Some(seconds)) => reply.with("retry-after", seconds.to_string()),

@@ -38,7 +38,10 @@ pub(super) fn word(problem: &Problem, request: &Incoming, apps: &Apps) -> Reply 
 
 /// Link rewriters add a slash. A page's own links are relative, so it is redirected to and not served there.
 pub(in crate::http) fn without_final_slash(request: &Incoming) -> Option<Reply> {
-    let page = request.path.strip_suffix('/').filter(|path| Dialect::of(path) == Some(Dialect::Page))?;
+    let page = request
+        .path
+        .strip_suffix('/')
+        .filter(|path| matches!(Dialect::of(path), Some(Dialect::Page | Dialect::Console)))?;
     let location = format!("../{}?{}", page.rsplit('/').next()?, request.query);
     Some(Reply::empty(308).with("location", utf8_percent_encode(&location, CONTROLS).to_string()))
 }

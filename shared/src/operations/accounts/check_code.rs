@@ -62,6 +62,10 @@ impl Check for Authorized {
         (Limited::WrongCodesAt(&sign_up.email), &sign_up.codes)
     }
 
+    fn verifies_for(&self, sign_up: &Self::Record) -> Option<String> {
+        Some(sign_up.app.clone())
+    }
+
     async fn read_more(&self, engine: &Engine, sign_up: &Self::Record) -> Result<Self::More> {
         let (record, invited) = tokio::join!(read_address(engine, &sign_up.email), read_invited(engine, sign_up));
         Ok((record?, invited?))

@@ -124,6 +124,17 @@ pub async fn create(engine: &Engine, caller: &Caller, app: &str, customer: &NewC
 
 /// Taking verification back also ends the account's links, undo links included, and its sign-ins.
 pub async fn set_verified(engine: &Engine, caller: &Caller, id: AccountId, verified: bool) -> Result<Outcome> {
+    set_verified_because(engine, caller, id, verified, None).await
+}
+
+/// The same, with a reason for the audit event.
+pub async fn set_verified_because(
+    engine: &Engine,
+    caller: &Caller,
+    id: AccountId,
+    verified: bool,
+    reason: Option<&str>,
+) -> Result<Outcome> {
     until_settled(|| async {
         let Some(mut account) = read_account(engine, id).await? else { return Ok(Outcome::NotFound) };
         let mut record = match read_claim(engine, &account).await? {
@@ -134,7 +145,7 @@ pub async fn set_verified(engine: &Engine, caller: &Caller, id: AccountId, verif
         let mut draft = Draft::new(engine, caller);
         if verified {
             draft.verify_without_password(&mut account, &record);
-            draft.audit(id, Action::Verify);
+
             draft.notify((&*account).into(), Notice::Verified { method: "admin" }).await?;
         } else {
             if account.verified_at.take().is_some() {
@@ -144,8 +155,9 @@ pub async fn set_verified(engine: &Engine, caller: &Caller, id: AccountId, verif
             // The entries stay, to show `set_address` that the account has been moved lately.
             account.undos.iter_mut().for_each(|undo| undo.id = Epoch::generate());
             account.end_access();
-            draft.audit(id, Action::Unverify);
         }
+        let event = draft.event(id, if verified { Action::Verify } else { Action::Unverify }, None);
+        draft.change.create(Event { note: reason.map(str::to_owned), ..event });
         draft.save(&account, &mut record);
         draft.commit().await.map(|()| done(account))
     })

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::complete_change::complete;
 pub use super::redeemed::Outcome;
-use crate::metrics::Metric;
+
 use crate::records::{Account, Action, Link, LinkPurpose, Source};
 use crate::table::until_settled;
 use crate::transaction::Caller;
@@ -128,14 +128,13 @@ async fn verify(
         } else {
             draft.change.verify_account(id, &link.email, link_epoch, draft.now);
         }
-        let took = draft.now.since(link.issued_at);
+        draft.verifies = Some((link.account_app().to_owned(), link.issued_at));
         draft.audit(id, Action::Verify);
         draft
             .notify(Subject::new(link.account_app(), Some(id), &link.email), Notice::Verified { method: "link" })
             .await?;
         draft.commit().await?;
-        engine.metrics.count(Metric::Verified);
-        engine.metrics.time(Metric::TimeToVerify, took);
+
         Ok(Some(Redeemed { outcome: Outcome::Verified(id), needs_reset }))
     })
     .await

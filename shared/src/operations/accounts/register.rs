@@ -78,6 +78,7 @@ pub async fn register(engine: &Engine, caller: &Caller, request: &Request<'_>) -
                 contest_sign_ups(engine, &mut mailbox.record, &request.password).await?;
                 draft.save(&account, &mut mailbox.record);
                 let holder = account.as_holder();
+                draft.starts = true;
                 draft
                     .mail_verification(&Envelope::for_holder(&holder, &request.email), &holder, &request.target)
                     .await?;

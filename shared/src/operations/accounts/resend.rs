@@ -42,6 +42,8 @@ pub async fn resend(engine: &Engine, caller: &Caller, request: &Request<'_>) -> 
         mailbox.heed(admitted, engine, budget, engine.settings.link_lifetime)?;
         let mut draft = Draft::new(engine, caller);
         let holder = mailbox.record.holder.clone();
+        // An admin or an import made the account, and this is its first mail.
+        draft.starts = mailbox.record.last_mail().is_none() && holder.as_ref().is_some_and(|holder| !holder.verified);
         match &holder {
             _ if caller.is_kept_in_the_dark(engine) => {}
             None => return Ok(Outcome::UnknownAddress),

@@ -74,6 +74,7 @@ pub async fn start_sign_up(engine: &Engine, caller: &Caller, request: &Request<'
             draft.now,
         );
         let (is_decoy, posting) = (owner.is_some(), posting(owner, lifetime, request.name.as_ref()));
+        draft.starts = !is_decoy;
         draft.send_code(&mut codes, &envelope, &mut mailbox, posting).await?;
         draft.change.create(SignUp {
             id,

@@ -93,6 +93,11 @@ pub async fn record_feedback(
         }
         draft.commit().await?;
         metric.filter(|_| !email.is_simulated()).inspect(|metric| engine.metrics.count(*metric));
+        if cause.is_some() && (engine.settings.local || !email.is_simulated()) {
+            let app = job.as_ref().map(|job| &*job.app).or(record.holder.as_ref().map(|holder| &*holder.app));
+            let name = if feedback == Feedback::Complaint { "complained" } else { "bounced" };
+            engine.count_figure(app.unwrap_or(App::DEFAULT_ID), name, engine.clock.now());
+        }
         Ok(())
     })
     .await

@@ -37,5 +37,15 @@ pub async fn finish_mail(
     }
     draft.change.put(&job);
     engine.metrics.count(metric);
+    if status == JobStatus::Sent {
+        engine.count_figure(&job.app, "sent", draft.now);
+    }
     draft.commit().await
+}
+
+/// A start is counted when the mailer first meets its mail. There it shares a write with the whole batch's figures.
+pub fn count_start(engine: &Engine, job: &MailJob) {
+    if job.key.sk.ends_with(MailJob::FIRST_MARK) && job.delivery.reason.is_none() {
+        engine.count_figure(&job.app, "started", job.delivery.created_at);
+    }
 }

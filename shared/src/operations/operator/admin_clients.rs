@@ -1,8 +1,9 @@
 //! Back-office servers that may ask for admin tokens.
 
 use crate::keys::Purpose;
-use crate::records::AdminClient;
+use crate::records::{AdminClient, AdminRole};
 use crate::table::{Change, Stored, until_settled};
+use crate::transaction::clients::find_client;
 use crate::values::{Invalid, Token, is_identifier};
 use crate::{Engine, Error, Result};
 
@@ -26,9 +27,14 @@ impl ClientName {
 
 /// Gives the new client's secret, which is stored only as a hash. None if the name is taken.
 pub async fn add_client(engine: &Engine, name: &ClientName) -> Result<Option<Token>> {
+    add_client_as(engine, name, AdminRole::Admin).await
+}
+
+/// The same, with a role.
+pub async fn add_client_as(engine: &Engine, name: &ClientName, role: AdminRole) -> Result<Option<Token>> {
     let secret = Token::generate();
     let client =
-        Stored::new(AdminClient { name: name.0.clone(), secret: secret.hash(), created_at: engine.clock.now() });
+        Stored::new(AdminClient { name: name.0.clone(), secret: secret.hash(), created_at: engine.clock.now(), role });
     match engine.table.commit(Change::new().with(&client)).await {
         Err(Error::Conflict) => Ok(None),
         committed => committed.map(|()| Some(secret)),
@@ -39,7 +45,7 @@ pub async fn list_clients(engine: &Engine) -> Result<Vec<AdminClient>> {
     Ok(engine.table.partition(AdminClient::PARTITION).await?.into_iter().map(Stored::into_inner).collect())
 }
 
-/// False if there is no such client. Tokens that it already has last out their hour.
+/// False if there is no such client. Its console sessions end, and its tokens last out their hour.
 pub async fn remove_client(engine: &Engine, name: &ClientName) -> Result<bool> {
     until_settled(|| async {
         let Some(client) = engine.table.get::<AdminClient>(AdminClient::key(&name.0)).await? else { return Ok(false) };
@@ -52,9 +58,6 @@ pub async fn remove_client(engine: &Engine, name: &ClientName) -> Result<bool> {
 
 /// An admin token, if the id and secret are a client's.
 pub async fn grant_admin_token(engine: &Engine, id: &str, secret: &str) -> Result<Option<String>> {
-    let (Ok(name), Some(secret)) = (ClientName::parse(id), Token::parse(secret)) else { return Ok(None) };
-    match engine.table.get::<AdminClient>(AdminClient::key(&name.0)).await? {
-        Some(client) if client.secret == secret.hash() => engine.keys.issue(Purpose::Admin, &name.0).await.map(Some),
-        _ => Ok(None),
-    }
+    let Some(client) = find_client(engine, id, secret).await? else { return Ok(None) };
+    engine.keys.issue_as(Purpose::Admin, &client.name, Some(client.role)).await.map(Some)
 }

@@ -118,7 +118,7 @@ async fn mail_invitations(
         let mut draft = Draft::new(engine, caller);
         for (to, mut mailbox) in invitees.iter().zip(mailboxes) {
             mailbox.spend(&mut draft, Budget::Verification, INVITATION_LIFETIME)?;
-            draft.change.put(&mailbox.record);
+
             let language = caller.mail_language(None, organization.language);
             let envelope = Envelope { to, partition: partition.clone(), app: &organization.app, language };
             let purpose = LinkPurpose::Invitation { organization: organization.id.clone() };
@@ -136,7 +136,9 @@ async fn mail_invitations(
                 link,
                 lifetime_seconds: INVITATION_LIFETIME.as_secs(),
             };
-            draft.mail(&envelope, letter, Some(&key), INVITATION_LIFETIME).await?;
+            let job = draft.queue_mail(&envelope, letter, Some(&key), INVITATION_LIFETIME).await?;
+            mailbox.record.add_trace(job.to_string(), draft.now);
+            draft.change.put(&mailbox.record);
         }
         if draft.inboxes.len() == MAX_INVITEES {
             // No action is left for the event.

@@ -5,11 +5,12 @@ use std::time::Duration;
 use tokio::sync::OnceCell;
 
 use crate::clock::HOUR;
-use crate::metrics::Metric;
-use crate::records::{Account, Action, Budget, Link, LinkPurpose, Source};
-use crate::table::{Stored, until_settled};
+
+use super::proved::{Proof, may_be_a_strangers};
+use crate::records::{Account, Action, Budget, Link, LinkPurpose};
+use crate::table::until_settled;
 use crate::transaction::Caller;
-use crate::transaction::claims::{Release, find_holder, read_address, read_holder};
+use crate::transaction::claims::{find_holder, read_address, read_holder};
 use crate::transaction::counting::{confirm_all, count_all, refund_all};
 use crate::transaction::draft::Draft;
 use crate::transaction::ip_limit::IpLimit;
@@ -17,7 +18,6 @@ use crate::transaction::limits::Limited;
 use crate::transaction::links::find_link;
 use crate::transaction::mail::Envelope;
 use crate::transaction::mailbox::Mailbox;
-use crate::transaction::notice::Notice;
 use crate::values::{AccountId, Address, Language, Letter, Password};
 use crate::{Engine, Error, Result};
 
@@ -109,33 +109,20 @@ pub async fn reset_keeping(
     until_settled(|| async {
         let mut record = read_address(engine, &link.email).await?;
         let Some(holder) = read_holder(engine, &link.email, &record).await? else { return Ok(None) };
-        let Some(prospect) = prospect(engine, link, &holder) else {
+        if prospect(engine, link, &holder).is_none() {
             return Ok(is_repeat(engine, caller, link, &holder, password).await?.then_some(holder.id));
-        };
+        }
         let hash = hash.get_or_try_init(|| password.hash()).await?;
 
         let mut draft = Draft::new(engine, caller);
-        let (mut account, release) = if prospect == Prospect::NewAccount && !keeps_account {
-            let mut fresh =
-                Account::new(AccountId::generate(), Source::SelfRegistered, &holder.app, link.language, draft.now);
-            fresh.email = Some(link.email.clone());
-            let release = draft.release(holder, &mut record).await?;
-            draft.notify((&fresh).into(), Notice::Registered { verified: true }).await?;
-            (Stored::new(fresh), release)
-        } else {
-            (holder, Release::Kept)
-        };
-        let newly_verified = !account.is_verified();
-        if newly_verified {
-            account.mark_verified(draft.now);
-            draft.notify((&*account).into(), Notice::Verified { method: "reset" }).await?;
-        }
+        let Link { email, app, language, issued_at, .. } = link;
+        let proof = Proof { email, app, language: *language, method: "reset", mailed_at: *issued_at, keeps_account };
+        let mut account = proof.account(&mut draft, Some(holder), &mut record).await?;
         account.recover(&link.hash, Some(hash.clone()), draft.now);
         draft.save(&account, &mut record);
         draft.audit(account.id, Action::ResetPassword);
         draft.commit().await?;
-        release.finish(engine).await;
-        engine.metrics.add(Metric::Verified, newly_verified.into());
+
         Ok(Some(account.id))
     })
     .await
@@ -151,9 +138,7 @@ fn prospect(engine: &Engine, link: &Link, holder: &Account) -> Option<Prospect> 
         }
         _ => was_just_used(engine, link, holder) && holder.password.is_none(),
     };
-    // What somebody made while signed in without proof of the address may not be the mailbox owner's to have.
-    let may_be_a_strangers = holder.ever_signed_in && !holder.is_verified() && !holder.placed_by_support;
-    works.then_some(if may_be_a_strangers { Prospect::NewAccount } else { Prospect::SameAccount })
+    works.then_some(if may_be_a_strangers(holder) { Prospect::NewAccount } else { Prospect::SameAccount })
 }
 
 fn was_just_used(engine: &Engine, link: &Link, holder: &Account) -> bool {

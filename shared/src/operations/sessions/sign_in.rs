@@ -62,9 +62,15 @@ pub async fn logout(engine: &Engine, caller: &Caller, refresh_token: &str) -> Re
     let Some((chain, _)) = Chain::parse(refresh_token).filter(|(_, rest)| Token::parse(rest).is_some()) else {
         return Ok(false);
     };
-    let deed = format!("logout|{}|{}", chain.account, chain.token.expose());
+
+    end(engine, caller, chain.account, &chain.token.hash()).await
+}
+
+/// False if the account has no such sign-in, nor had it just now.
+pub(super) async fn end(engine: &Engine, caller: &Caller, account: AccountId, id: &TokenHash) -> Result<bool> {
+    let deed = format!("logout|{account}|{}", id.as_str());
     until_settled(|| async {
-        let Some((account, sign_in)) = read_live(engine, chain.account, &chain.token.hash()).await? else {
+        let Some((account, sign_in)) = read_live(engine, account, id).await? else {
             return Ok(find_receipt(engine, &deed).await?.is_some());
         };
         let mut draft = Draft::new(engine, caller);
@@ -78,12 +84,22 @@ pub async fn logout(engine: &Engine, caller: &Caller, refresh_token: &str) -> Re
 
 /// The account behind an access token, if its sign-in has not been ended.
 pub async fn authenticate(engine: &Engine, access_token: &str) -> Result<Option<Account>> {
-    let claims = engine.signer().await?.check::<AccessClaims>(access_token, ACCESS_AUDIENCE, engine.clock.now());
-    let Some(claims) = claims else { return Ok(None) };
-    Ok(read_live(engine, claims.sub, &claims.sid).await?.map(|(account, _)| account.into_inner()))
+    Ok(find_sign_in(engine, access_token).await?.map(|own| own.account.into_inner()))
 }
 
-async fn read_live(
+/// A live sign-in, and its account.
+pub struct Own {
+    pub(super) account: Stored<Account>,
+    pub(super) sign_in: Stored<SignIn>,
+}
+
+pub async fn find_sign_in(engine: &Engine, access_token: &str) -> Result<Option<Own>> {
+    let claims = engine.signer().await?.check::<AccessClaims>(access_token, ACCESS_AUDIENCE, engine.clock.now());
+    let Some(claims) = claims else { return Ok(None) };
+    Ok(read_live(engine, claims.sub, &claims.sid).await?.map(|(account, sign_in)| Own { account, sign_in }))
+}
+
+pub(super) async fn read_live(
     engine: &Engine,
     id: AccountId,
     sign_in: &TokenHash,

@@ -76,6 +76,10 @@ impl Check for Checking<'_> {
         (Limited::WrongCodesAtForApp(&verification.email, &verification.app), &verification.codes)
     }
 
+    fn verifies_for(&self, progress: &Progress) -> Option<String> {
+        Some(progress.verification.app.clone())
+    }
+
     async fn read_more(&self, _: &Engine, _: &Progress) -> Result<()> {
         Ok(())
     }

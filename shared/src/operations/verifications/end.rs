@@ -2,9 +2,9 @@
 
 use std::sync::Mutex;
 
-use crate::metrics::Metric;
 use crate::records::{Ending, Key, Pointer, Status, Verification, VerifiedBy};
 use crate::table::{Change, until_settled};
+use crate::transaction::claims::read_address;
 use crate::transaction::draft::Draft;
 use crate::transaction::{Caller, Progress, find_verification};
 use crate::values::VerificationId;
@@ -23,11 +23,10 @@ pub async fn end(engine: &Engine, caller: &Caller, found: Progress, ending: Endi
             other => return Ok(other),
         };
         draft.end_verification(&mut progress, ending).await?;
-        draft.commit().await?;
         if ending == Ending::Verified(VerifiedBy::Link) {
-            engine.metrics.count(Metric::Verified);
-            engine.metrics.time(Metric::TimeToVerify, engine.clock.now().since(progress.verification.created_at));
+            draft.verifies = Some((progress.verification.app.clone(), progress.verification.created_at));
         }
+        draft.commit().await?;
         Ok(Some(progress))
     })
     .await
@@ -40,6 +39,10 @@ pub async fn delete(engine: &Engine, id: &VerificationId) -> Result<()> {
         let Some(verification) = engine.table.get::<Verification>(key.clone()).await? else { return Ok(()) };
         let mut change = Change::new();
         change.delete(&verification);
+        let mut record = read_address(engine, &verification.email).await?;
+        if record.remove_trace(&key.pk) {
+            change.put(&record);
+        }
         if let Some(digest) = &verification.pointer {
             let pointer = engine.table.get::<Pointer>(Pointer::key(digest)).await?;
             pointer.filter(|pointer| pointer.verification == *id).inspect(|pointer| change.delete(pointer));

@@ -56,6 +56,7 @@ impl Recipient {
             (ProofMethod::Link, _) | (_, Some(_)) => None,
             _ => verification.locked_at.is_none().then(|| (code, settings.code_lifetime.min(time_left))),
         };
+        draft.starts = verification.mails.is_empty();
         let service = draft.caller.service()?;
         let has_link = verification.method != ProofMethod::Code;
         let (link, link_hash) = has_link.then(|| Mailed::Verify.issue(service, verification)).transpose()?.unzip();

@@ -101,6 +101,7 @@ pub async fn send_code(engine: &Engine, caller: &Caller, authorized: &Authorized
             validation.codes.clear();
         }
         validation.demo = demo_code.is_some();
+        draft.starts = validation.codes.is_empty();
         let envelope = Envelope {
             to: email,
             partition: partition.clone(),
@@ -185,6 +186,10 @@ impl Check for Validating<'_> {
 
     fn codes<'a>(&'a self, (_, validation): &'a Self::Record) -> (Limited<'a>, &'a [IssuedCode]) {
         (Limited::WrongCodesAt(self.email), &validation.codes)
+    }
+
+    fn verifies_for(&self, (registration, validation): &Self::Record) -> Option<String> {
+        (!validation.demo).then(|| registration.app.clone())
     }
 
     async fn read_more(&self, _: &Engine, _: &Self::Record) -> Result<()> {

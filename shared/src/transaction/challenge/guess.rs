@@ -9,7 +9,7 @@ use tokio::sync::OnceCell;
 use super::mac_input;
 use crate::clock::Timestamp;
 use crate::error::Refusal;
-use crate::metrics::Metric;
+
 use crate::records::{Action, IssuedCode};
 use crate::table::{Counted, until_settled};
 use crate::transaction::Caller;
@@ -43,6 +43,9 @@ pub trait Check {
 
     /// The budget of the address that the codes were sent to, and the codes.
     fn codes<'a>(&'a self, record: &'a Self::Record) -> (Limited<'a>, &'a [IssuedCode]);
+
+    /// The app in whose figures the right code counts as a verification, if it is one.
+    fn verifies_for(&self, record: &Self::Record) -> Option<String>;
 
     /// What the right code will need. It is read while the guess is counted against the address.
     async fn read_more(&self, engine: &Engine, record: &Self::Record) -> Result<Self::More>;
@@ -126,29 +129,23 @@ impl Guess<'_> {
             (Err(miss), Some(_)) => return purpose.missed(draft, record, *miss, left).await,
             (Err(miss), None) => return purpose.missed(draft, record, *miss, left + 1).await,
         };
+        draft.verifies = purpose.verifies_for(&record).map(|app| (app, issued_at));
         let outcome = match purpose.complete(&mut draft, record, more?).await? {
             Ok(outcome) => outcome,
             Err(outcome) => return Ok(outcome),
         };
-        let took = draft.now.since(issued_at);
+
         // The address's refund goes out beside the commit, which saves a round trip.
         tokio::join!(draft.commit(), self.refund_address()).0?;
         self.committed.store(true, Ordering::Relaxed);
-        engine.metrics.count(Metric::Verified);
-        engine.metrics.time(Metric::TimeToVerify, took);
+
         Ok(outcome)
     }
 
     /// Gives the guesses that the record has left.
     async fn count(&self) -> Result<u32> {
         let Some(tally) = &self.tally else { return Ok(1) };
-        let count = || async {
-            match tally.count_unless_ended(self.engine).await? {
-                Some(counted) => Ok(counted),
-                // The window outlasts the record, so this is a guess at one that has expired.
-                None => tally.count(self.engine).await,
-            }
-        };
+        let count = || tally.count_cheaply(self.engine);
         self.own_count.get_or_try_init(|| patiently(count)).await.map(|counted| counted.left)
     }
 
@@ -163,10 +160,15 @@ impl Guess<'_> {
         }
         // A verification can outlast the wait and be resent. A sign-up's token cannot.
         let time_left = match address_limit {
-            Limited::WrongCodesAt(_) => codes.iter().map(|issued| issued.expires_at.since(now)).max(),
+            Limited::WrongCodesAt(_) | Limited::WrongLoginCodesAt(_) => {
+                codes.iter().map(|issued| issued.expires_at.since(now)).max()
+            }
             _ => None,
         };
-        let counted = address_limit.count(engine, self.caller).await;
+        let counted = match address_limit.event(engine, self.caller) {
+            Some(tally) => tally.count_cheaply(engine).await.map(Some),
+            None => Ok(None),
+        };
         let counted = counted.map_err(|error| error.within(time_left.unwrap_or(Duration::MAX)))?;
         let mut verdict = Err(Miss::Wrong);
         for issued in codes {

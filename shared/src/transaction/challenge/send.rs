@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::mac_input;
 use crate::clock::{HOUR, MINUTE, Timestamp};
 use crate::error::{Limit, Refusal};
-use crate::records::{Budget, Holder, IssuedCode};
+use crate::records::{Budget, Holder, IssuedCode, Key};
 use crate::transaction::Caller;
 use crate::transaction::draft::Draft;
 use crate::transaction::limits::Limited;
@@ -42,7 +42,20 @@ impl Mailbox {
     /// For a mail with the code of the sign-up or registration in `partition`, if that exists yet. It is refused while
     /// the guesses are used up.
     pub async fn read_for_code(engine: &Engine, address: &Address, partition: Option<&str>) -> Result<Self> {
-        let guesses = [partition.map(Limited::WrongCodes), Some(Limited::WrongCodesAt(address))];
+        Self::read_for_guesses(
+            engine,
+            address,
+            [partition.map(Limited::WrongCodes), Some(Limited::WrongCodesAt(address))],
+        )
+        .await
+    }
+
+    /// The same, given the record's own limit on guesses and the address's.
+    pub async fn read_for_guesses(
+        engine: &Engine,
+        address: &Address,
+        guesses: [Option<Limited<'_>>; 2],
+    ) -> Result<Self> {
         let guesses = guesses.map(|limited| limited?.event(engine, &Caller::default()));
         let keys: Vec<_> = guesses.iter().flatten().map(|guess| guess.hit.key().clone()).collect();
         let (mut mailbox, batch) = Self::read_with(engine, address, &keys).await?;
@@ -71,26 +84,40 @@ impl Draft<'_> {
                 usual
             };
             mailbox.spend(self, Budget::Verification, lifetime)?;
+            if Key::new(&envelope.partition, "").account().is_none() {
+                mailbox.record.add_trace(envelope.partition.clone(), self.now);
+            }
             self.change.put(&mailbox.record);
         }
         let (code, lifetime) = match posting {
             Posting::Letter(letter, lifetime, code) => {
                 self.mail(envelope, letter, None, lifetime).await?;
                 let Some((code, lifetime)) = code else { return Ok(()) };
-                (code.expose().to_owned(), lifetime)
+                (Some(code), lifetime)
             }
-            Posting::Demo(code) => (code.expose().to_owned(), usual),
+            Posting::Demo(code) => (Some(code), usual),
             Posting::Decoy(owner, lifetime) => {
                 self.mail_account_exists(&owner, envelope.to).await?;
-                // Longer than any guess can be.
-                ("no guess matches this".to_owned(), lifetime)
+                (None, lifetime)
             }
         };
+        self.add_code(codes, &envelope.partition, code.as_ref(), lifetime).await
+    }
+
+    /// For the record in `partition`. With no code it adds a decoy, which no guess matches.
+    pub async fn add_code(
+        &self,
+        codes: &mut Vec<IssuedCode>,
+        partition: &str,
+        code: Option<&Code>,
+        lifetime: Duration,
+    ) -> Result<()> {
+        let code = code.map_or("longer than any guess can be", Code::expose);
         let key = self.engine.keys.current().await;
         codes.retain(|issued| issued.expires_at + HOUR > self.now);
         codes.push(IssuedCode {
             key: key.id.clone(),
-            mac: key.mac("code", &mac_input(&envelope.partition, &code))?,
+            mac: key.mac("code", &mac_input(partition, code))?,
             issued_at: self.now,
             expires_at: self.now + lifetime,
         });

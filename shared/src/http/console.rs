@@ -1,0 +1,117 @@
+//! The console's cookie, its defence against other sites' forms, and its way of showing an error.
+
+use serde_json::{Value, json};
+use url::Url;
+
+use super::envelope::page;
+use super::{Access, Call, Dialect, Incoming, Method, Problem, Reply};
+use crate::Engine;
+use crate::operations::support::staff::{SESSION_LIFETIME, find_session};
+use crate::render::console_page;
+use crate::transaction::{Caller, Right};
+use crate::values::{Token, TokenHash};
+
+const COOKIE: &str = "__Secure-mailproof-console";
+
+impl Incoming {
+    pub fn console_session(&self) -> Option<Token> {
+        let cookies = self.headers.get_all("cookie").into_iter().map(|value| String::from_utf8_lossy(value.as_bytes()));
+        let own = |pair: &str| Token::parse(pair.trim().strip_prefix(COOKIE)?.strip_prefix('=')?);
+        cookies.into_iter().find_map(|cookies| cookies.split(';').find_map(own))
+    }
+
+    /// Browsers say where a form was sent from, and no page can change that.
+    fn is_from_another_site(&self, service: Option<&Url>) -> bool {
+        let is_own = |origin: &str| {
+            origin.split_once("://").is_some_and(|(_, host)| Some(host) == self.header("host"))
+                || service.is_some_and(|service| service.origin().ascii_serialization() == origin)
+        };
+        self.header("sec-fetch-site").is_some_and(|site| !matches!(site, "same-origin" | "none"))
+            || self.header("origin").is_some_and(|origin| !is_own(origin))
+    }
+
+    fn field(&self, name: &str) -> String {
+        let fields = self.form_fields(Dialect::Console).unwrap_or_default();
+        fields.get(name).and_then(Value::as_str).unwrap_or_default().to_owned()
+    }
+}
+
+/// What each form of a session carries. Only who has the cookie can work it out.
+fn form_token(session: &Token) -> TokenHash {
+    TokenHash::of(&format!("console form|{}", session.expose()))
+}
+
+/// The caller as the member of staff whose cookie the request has. A bearer token counts for nothing here.
+pub(super) async fn admit(
+    engine: &Engine,
+    request: &Incoming,
+    access: Access,
+    caller: Caller,
+) -> Result<Caller, Problem> {
+    const FORGED: Problem = Problem::Forbidden("The form did not come from this console session. Load the page again.");
+    let (caller, is_post) = (Caller { admin: None, rights: &[], ..caller }, request.method == Method::POST);
+    if is_post && request.is_from_another_site(caller.service.as_ref().map(|service| service.url())) {
+        return Err(FORGED);
+    }
+    if access != Access::ConsoleSession {
+        return Ok(caller);
+    }
+    let session = request.console_session().ok_or(Problem::Unauthorized)?;
+    let client = find_session(engine, &session).await?.ok_or(Problem::Unauthorized)?;
+    if is_post && TokenHash::from_hex(&request.field("csrf")) != Some(form_token(&session)) {
+        return Err(FORGED);
+    }
+    Ok(caller.as_admin(&client.name, client.role))
+}
+
+/// The console's own path, below the service's base path if it has one.
+fn root(service: Option<&Url>) -> String {
+    format!("{}/console", service.map_or("", |url| url.path().trim_end_matches('/')))
+}
+
+/// Leads to `target` below the console's own path.
+pub fn redirect(caller: &Caller, target: &str) -> Reply {
+    Reply::empty(303).with("location", root(caller.service.as_ref().map(|service| service.url())) + target)
+}
+
+/// The same, and the browser keeps `session`, or with None forgets the one that it has.
+pub fn redirect_with(caller: &Caller, target: &str, session: Option<&Token>) -> Reply {
+    let (value, seconds) = session.map_or(("", 0), |session| (session.expose(), SESSION_LIFETIME.as_secs()));
+    let path = root(caller.service.as_ref().map(|service| service.url()));
+    let cookie = format!("{COOKIE}={value}; Path={path}; Max-Age={seconds}; HttpOnly; Secure; SameSite=Strict");
+    redirect(caller, target).with("set-cookie", cookie)
+}
+
+fn render(status: u16, view: &str, mut details: Value, request: &Incoming, service: Option<&Url>) -> Reply {
+    (details["root"], details["q"]) = (root(service).into(), request.field("q").into());
+    // With no referrer at all, a browser would give the console's own forms the origin `null`.
+    page::reply(status, console_page(view, &details, request.page_language(None)))
+        .with("referrer-policy", "same-origin")
+}
+
+impl Call {
+    /// `view` names a template in `templates/console`.
+    pub fn console_page(&self, status: u16, view: &str, mut details: Value) -> Reply {
+        if let Some((name, session)) = self.caller.admin.as_ref().zip(self.request.console_session()) {
+            details["staff"] = json!({
+                "name": name,
+                "csrf": form_token(&session),
+                "may_change": self.caller.may(Right::Change),
+                "may_erase": self.caller.may(Right::Erase),
+            });
+        }
+        details["now"] = self.engine.clock.now().millis().into();
+        render(status, view, details, &self.request, self.caller.service.as_ref().map(|service| service.url()))
+    }
+}
+
+/// Whoever is not signed in gets the form for that, wherever they were going.
+pub(super) fn word(problem: &Problem, request: &Incoming, service: Option<&Url>) -> Reply {
+    let (status, _, message) = problem.describe();
+    match problem {
+        Problem::Unauthorized => {
+            render(if request.method == Method::POST { status } else { 200 }, "sign_in", json!({}), request, service)
+        }
+        _ => render(status, "problem", json!({"message": message, "wait": problem.retry_after()}), request, service),
+    }
+}

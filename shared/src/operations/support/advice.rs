@@ -1,0 +1,126 @@
+//! Why a person is stuck, and what helps. The first cause that applies is the one to remove first.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::in_force::LimitInForce;
+use super::timeline::History;
+use crate::Engine;
+use crate::records::{Account, JobStatus, Quota, Status, Suppression, SuppressionCause, Verification};
+use crate::settings::ApiName;
+use crate::values::Address;
+
+/// What support can do.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Remedy {
+    Resend,
+    ResendVerification,
+    SendReset,
+    Verify,
+    Unverify,
+    CorrectAddress,
+    LiftSuppression,
+    ClearLimits,
+    Erase,
+    EraseVerification,
+    Replay,
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct Advice {
+    /// `unknown`, `misspelt`, `no_address`, `typo`, `bounced`, `complained`, `held`, `delayed`, `limited`, `capped`,
+    /// `undelivered`, `changing`, `no_password`, `verified`, `never_mailed`, `expired`, `locked`, `sent` or `start_again`.
+    pub cause: &'static str,
+    pub remedy: Option<Remedy>,
+    /// The other address that the cause is about: the likely right one, the misspelt one, or the new one.
+    pub address: Option<String>,
+    /// The verification that the advice is about, if it is not about the account.
+    pub verification: Option<String>,
+}
+
+impl Advice {
+    pub(super) fn about(cause: &'static str, address: Option<&Address>) -> Self {
+        Self { cause, remedy: None, address: address.map(|it| it.as_str().to_owned()), verification: None }
+    }
+}
+
+pub(super) struct Case<'a> {
+    pub email: Option<&'a Address>,
+    /// The advice is about one of these two at most.
+    pub account: Option<&'a Account>,
+    pub verification: Option<&'a Verification>,
+    pub suppression: Option<&'a Suppression>,
+    pub limits: &'a [LimitInForce],
+    pub history: &'a History,
+}
+
+impl Case<'_> {
+    pub fn advice(&self, engine: &Engine) -> Advice {
+        let suggestion = self.email.and_then(Address::suggestion);
+        let (cause, remedy) = self.judge(engine, suggestion.is_some());
+        let pending = self.account.and_then(|account| account.pending.as_ref()).map(|pending| &pending.email);
+        let address = if cause == "changing" { pending } else { suggestion.as_ref() };
+        Advice { remedy, verification: self.verification.map(|it| it.id.to_string()), ..Advice::about(cause, address) }
+    }
+
+    fn judge(&self, engine: &Engine, is_likely_typo: bool) -> (&'static str, Option<Remedy>) {
+        let (now, status) = (engine.clock.now(), self.verification.map(|it| it.status(engine.clock.now())));
+        let is_unverified = self.account.is_some_and(|account| !account.is_verified());
+        let is_done = self.account.is_some_and(Account::is_verified) || status == Some(Status::Verified);
+        let send_again = match (self.account, status) {
+            (Some(_), _) if is_unverified => Some(Remedy::Resend),
+            (Some(_), _) => has_passwords(engine).then_some(Remedy::SendReset),
+            (None, status) => (status == Some(Status::Pending)).then_some(Remedy::ResendVerification),
+        };
+        let own_partition = self.verification.map(|it| Verification::key(&it.id).pk);
+        let mail = self.history.mails.iter().find(|job| own_partition.as_ref().is_none_or(|own| job.key.pk == *own));
+        let verified_at = self.account.and_then(|account| account.verified_at).unwrap_or_default();
+        let mail = mail.map(|job| &job.delivery).filter(|mail| mail.created_at > verified_at);
+        let is_limited = |by_cap: bool| self.limits.iter().any(|limit| (limit.name == "daily_cap") == by_cap);
+        let bypass = is_unverified.then_some(Remedy::Verify);
+
+        if self.email.is_none() {
+            return ("no_address", Some(Remedy::CorrectAddress));
+        } else if is_likely_typo && !is_done {
+            return ("typo", is_unverified.then_some(Remedy::CorrectAddress));
+        } else if let Some(Suppression { cause, .. }) = self.suppression {
+            return (
+                if *cause == SuppressionCause::Bounce { "bounced" } else { "complained" },
+                Some(Remedy::LiftSuppression),
+            );
+        } else if status == Some(Status::Verified) {
+            return ("verified", None);
+        } else if status.is_some_and(|status| status != Status::Pending) {
+            return ("start_again", None);
+        }
+        match mail.map(|mail| (mail.status, mail.reason.as_deref())) {
+            Some((JobStatus::Queued, Some(Quota::CAP_REACHED))) => return ("held", bypass),
+            Some((JobStatus::Queued, Some(_))) => return ("delayed", bypass),
+            _ if is_limited(false) => return ("limited", Some(Remedy::ClearLimits)),
+            _ if is_limited(true) && !is_done => return ("capped", bypass),
+            Some((JobStatus::Failed | JobStatus::Bounced | JobStatus::Complained, _)) => {
+                return ("undelivered", send_again);
+            }
+            _ => {}
+        }
+        let cause = match self.account {
+            Some(account) if account.pending.as_ref().is_some_and(|it| Some(&it.email) != self.email) => {
+                return ("changing", None);
+            }
+            Some(account) if is_done && account.password.is_none() && send_again.is_some() => "no_password",
+            Some(_) if is_done => "verified",
+            Some(_) if mail.is_none() => "never_mailed",
+            Some(_) if mail.is_some_and(|mail| mail.created_at + engine.settings.link_lifetime <= now) => "expired",
+            None if self.verification.is_some_and(|it| it.locked_at.is_some()) => "locked",
+            None if status.is_none() && mail.is_none_or(|mail| mail.give_up_at <= now) => "start_again",
+            _ => "sent",
+        };
+        (cause, send_again)
+    }
+}
+
+/// Whether the stack serves the page that a reset link leads to.
+pub fn has_passwords(engine: &Engine) -> bool {
+    ApiName::WITH_PASSWORDS.iter().any(|api| engine.settings.apis.contains(api))
+}
