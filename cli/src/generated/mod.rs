@@ -1,6 +1,11 @@
-//! The files of the repository that follow from the routes.
+//! The parts of the repository that follow from its code.
 
+mod commands;
+mod errors;
+pub mod manual;
 pub mod openapi;
+mod settings;
+mod table;
 pub mod template;
 mod types;
 mod webhooks;

@@ -3,11 +3,12 @@
 mod apis;
 mod variables;
 
+use std::collections::BTreeMap;
 use std::time::Duration;
 
 pub use apis::ApiName;
 use url::Url;
-pub use variables::{SettingError, Variables};
+pub use variables::{Described, SettingError, Variables};
 
 use crate::clock::days;
 use crate::values::{DomainLists, EventKey, Origin, PasswordPolicy, parse_domain, parse_web_url};
@@ -92,7 +93,7 @@ impl Settings {
     pub fn read(vars: &Variables) -> Result<Self, SettingError> {
         let policies =
             [("block", LoginPolicy::Block), ("restrict", LoginPolicy::Restrict), ("allow", LoginPolicy::Allow)];
-        let login_policy = vars.choice("MAILPROOF_LOGIN_POLICY", &policies)?.unwrap_or(LoginPolicy::Block);
+        let login_policy = vars.choice_or_first("MAILPROOF_LOGIN_POLICY", &policies)?;
         let hide_accounts = vars.flag("MAILPROOF_HIDE_ACCOUNTS")?;
         if hide_accounts && login_policy != LoginPolicy::Block {
             return Err(SettingError::new(
@@ -109,18 +110,14 @@ impl Settings {
             public_url: vars.parsed("MAILPROOF_PUBLIC_URL", parse_public_url)?,
             link_origins: vars.list("MAILPROOF_LINK_ORIGINS", Origin::parse)?,
             login_policy,
-            code_login: vars
-                .choice(
-                    "MAILPROOF_CODE_LOGIN",
-                    &[("off", CodeLogin::Off), ("existing", CodeLogin::Existing), ("open", CodeLogin::Open)],
-                )?
-                .unwrap_or(CodeLogin::Off),
+            code_login: vars.choice_or_first(
+                "MAILPROOF_CODE_LOGIN",
+                &[("off", CodeLogin::Off), ("existing", CodeLogin::Existing), ("open", CodeLogin::Open)],
+            )?,
             hide_accounts,
             hide_floor: Duration::from_millis(vars.number("MAILPROOF_HIDE_FLOOR_MS", 500, 0..=5000)?),
             password_policy: PasswordPolicy {
-                classes: vars
-                    .choice("MAILPROOF_PASSWORD_POLICY", &[("classes", true), ("length", false)])?
-                    .unwrap_or(true),
+                classes: vars.choice_or_first("MAILPROOF_PASSWORD_POLICY", &[("classes", true), ("length", false)])?,
                 max_length: vars.number(
                     "MAILPROOF_MAX_PASSWORD_LENGTH",
                     PasswordPolicy::DEFAULT_MAX_LENGTH,
@@ -140,6 +137,11 @@ impl Settings {
             sendgrid_events: vars.parsed("SENDGRID_WEBHOOK_PUBLIC_KEY", EventKey::parse)?,
             limits: Limits::read(vars)?,
         })
+    }
+
+    /// The variables that [`Settings::read`] parses, with their defaults and ranges.
+    pub fn describe() -> Result<BTreeMap<String, Described>, SettingError> {
+        Variables::from_iter([("MAILPROOF_TABLE", "any")]).describe(Self::read)
     }
 
     /// One request's whole time, retries included. The template's function time-out is longer.

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 use std::str::FromStr;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use url::Url;
 
@@ -22,13 +23,24 @@ impl SettingError {
     }
 }
 
+/// How the code reads one variable. Both are empty for free text.
+#[derive(Debug, Clone, Default)]
+pub struct Described {
+    pub default: String,
+    pub values: String,
+}
+
 /// An empty variable counts as unset, because CloudFormation passes an omitted parameter that way.
 #[derive(Clone, Default)]
-pub struct Variables(BTreeMap<String, String>);
+pub struct Variables {
+    values: BTreeMap<String, String>,
+    /// Only while [`Variables::describe`] runs.
+    notes: Option<Arc<Mutex<BTreeMap<String, Described>>>>,
+}
 
 impl<K: Into<String>, V: Into<String>> FromIterator<(K, V)> for Variables {
     fn from_iter<I: IntoIterator<Item = (K, V)>>(pairs: I) -> Self {
-        Self(pairs.into_iter().map(|(name, value)| (name.into(), value.into())).collect())
+        Self { values: pairs.into_iter().map(|(name, value)| (name.into(), value.into())).collect(), notes: None }
     }
 }
 
@@ -49,12 +61,29 @@ impl Variables {
         Ok(self)
     }
 
+    /// Every variable that `read` parses, by name.
+    pub(super) fn describe<T>(
+        self,
+        read: impl FnOnce(&Self) -> Result<T, SettingError>,
+    ) -> Result<BTreeMap<String, Described>, SettingError> {
+        let notes = Arc::default();
+        read(&Self { notes: Some(Arc::clone(&notes)), ..self })?;
+        Ok(std::mem::take(&mut *notes.lock().unwrap_or_else(PoisonError::into_inner)))
+    }
+
+    /// The first note stands, so a reader that knows more than [`Variables::parsed`] makes its own before calling it.
+    fn note(&self, name: &str, described: impl FnOnce() -> Described) {
+        if let Some(notes) = &self.notes {
+            notes.lock().unwrap_or_else(PoisonError::into_inner).entry(name.to_owned()).or_insert_with(described);
+        }
+    }
+
     pub fn get(&self, name: &str) -> Option<&str> {
-        self.0.get(name).map(|value| value.trim()).filter(|value| !value.is_empty())
+        self.values.get(name).map(|value| value.trim()).filter(|value| !value.is_empty())
     }
 
     pub fn set(&mut self, name: &str, value: impl Into<String>) {
-        self.0.insert(name.to_owned(), value.into());
+        self.values.insert(name.to_owned(), value.into());
     }
 
     pub fn set_default(&mut self, name: &str, value: impl Into<String>) {
@@ -72,6 +101,7 @@ impl Variables {
         name: &str,
         parse: impl FnOnce(&str) -> Result<T, E>,
     ) -> Result<Option<T>, SettingError> {
+        self.note(name, Described::default);
         self.get(name).map(|value| parse(value).map_err(|reason| bad_value(name, value, reason))).transpose()
     }
 
@@ -81,6 +111,7 @@ impl Variables {
         name: &str,
         parse: impl Fn(&str) -> Result<T, E>,
     ) -> Result<Vec<T>, SettingError> {
+        self.note(name, Described::default);
         let items = self.get(name).unwrap_or_default().split(|c: char| c == ',' || c.is_whitespace());
         items.filter(|item| !item.is_empty()).map(|item| parse(item).map_err(|e| bad_value(name, item, e))).collect()
     }
@@ -89,6 +120,10 @@ impl Variables {
     where
         T: FromStr + PartialOrd + Display,
     {
+        self.note(name, || Described {
+            default: default.to_string(),
+            values: format!("{} to {}", range.start(), range.end()),
+        });
         let number = self.parsed(name, |value| {
             let number = value.parse().ok().filter(|number| range.contains(number));
             number.ok_or_else(|| format!("must be a whole number from {} to {}", range.start(), range.end()))
@@ -99,14 +134,19 @@ impl Variables {
     pub fn choice<T: Copy>(&self, name: &str, choices: &[(&str, T)]) -> Result<Option<T>, SettingError> {
         self.parsed(name, |value| {
             let chosen = choices.iter().find(|(word, _)| word.eq_ignore_ascii_case(value));
-            chosen.map(|(_, choice)| *choice).ok_or_else(|| {
-                format!("must be one of {}", choices.iter().map(|(word, _)| *word).collect::<Vec<_>>().join(", "))
-            })
+            chosen.map(|(_, choice)| *choice).ok_or_else(|| format!("must be one of {}", words(choices)))
         })
     }
 
+    /// `choices` must not be empty, because its first is the default.
+    pub fn choice_or_first<T: Copy>(&self, name: &str, choices: &[(&str, T)]) -> Result<T, SettingError> {
+        let (word, default) = choices[0];
+        self.note(name, || Described { default: word.to_owned(), values: words(choices) });
+        Ok(self.choice(name, choices)?.unwrap_or(default))
+    }
+
     pub fn flag(&self, name: &str) -> Result<bool, SettingError> {
-        Ok(self.choice(name, &[("true", true), ("false", false)])?.unwrap_or(false))
+        self.choice_or_first(name, &[("false", false), ("true", true)])
     }
 
     /// The URL of a service that is sent credentials, and so needs TLS unless it is on this machine.
@@ -119,6 +159,10 @@ impl Variables {
             _ => Err(bad_value(name, value, "must be https, or http on loopback")),
         }
     }
+}
+
+fn words<T>(choices: &[(&str, T)]) -> String {
+    choices.iter().map(|(word, _)| *word).collect::<Vec<_>>().join(", ")
 }
 
 fn bad_value(name: &str, value: &str, reason: impl Display) -> SettingError {

@@ -47,12 +47,14 @@ fn every_setting_has_a_parameter_or_fits_the_one_for_the_rest() {
     let pattern = text(&template.source["Parameters"]["Settings"]["AllowedPattern"]);
     let bundled: BTreeSet<&str> = pattern.split(['(', '|', ')']).filter(|word| word.contains('_')).collect();
     let wired: BTreeSet<String> = template.functions().into_iter().flat_map(|it| it.variables.into_keys()).collect();
-    // Credentials in plain text, a file that no function has, and a URL for tests.
-    let local_only = ["_SECRET", "_SECRET_PREVIOUS", "_PASSWORD", "_API_KEY", "_CA_FILE", "_TURNSTILE_URL"];
+    // Credentials in plain text, a command's passphrase, a file that no function has, and a URL for tests.
+    let local_only =
+        ["_SECRET", "_SECRET_PREVIOUS", "_PASSWORD", "_PASSPHRASE", "_API_KEY", "_CA_FILE", "_TURNSTILE_URL"];
 
     let manual = read("docs/settings.md");
     let rows = manual.lines().filter_map(|line| line.strip_prefix("| ")?.split('|').next());
-    let settings: BTreeSet<&str> = rows.flat_map(|cell| cell.split('`').skip(1).step_by(2)).collect();
+    let settings: BTreeSet<&str> =
+        rows.flat_map(|cell| cell.split('`').skip(1).step_by(2)).filter(|name| name.contains('_')).collect();
     let (local, deployed): (BTreeSet<&str>, BTreeSet<&str>) =
         settings.into_iter().partition(|name| local_only.iter().any(|ending| name.ends_with(ending)));
     assert_eq!(
@@ -90,7 +92,7 @@ async fn the_regions_with_no_configuration_set_are_told_before_the_deploy_and_in
 #[tokio::test]
 #[ignore = "needs python3"]
 async fn the_manuals_check_behind_the_jwt_authorizer_lets_only_a_verified_address_through() {
-    let manual = read("docs/sign-in.md");
+    let manual = read("docs/accounts.md");
     let blocks = manual.split("```python\n").skip(1).map(|rest| rest.split("```").next().unwrap());
     let check = blocks.into_iter().find(|block| block.contains("authorizer")).unwrap();
     for (claim, expected) in [("true", "True"), ("false", "False")] {

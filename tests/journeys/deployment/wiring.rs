@@ -158,7 +158,7 @@ fn the_parameters_have_the_defaults_of_the_code_and_allow_only_what_it_accepts()
 
 #[test]
 fn only_the_sender_must_be_given_and_every_parameter_is_validated_and_in_the_manual() {
-    let (source, manual) = (Template::with(&[]).source, std::fs::read_to_string(repository("docs/deploying.md")));
+    let (source, manual) = (Template::with(&[]).source, std::fs::read_to_string(repository("docs/settings.md")));
     let manual = manual.unwrap();
     for (name, parameter) in source["Parameters"].as_object().unwrap() {
         assert_eq!(parameter.get("Default").is_none(), name == "SenderAddress", "{name}");
@@ -169,7 +169,7 @@ fn only_the_sender_must_be_given_and_every_parameter_is_validated_and_in_the_man
         );
     }
     for name in ["Parameters", "Outputs"].iter().flat_map(|section| source[section].as_object().unwrap().keys()) {
-        assert!(manual.contains(&format!("`{name}`")), "docs/deploying.md lacks {name}");
+        assert!(manual.contains(&format!("`{name}`")), "docs/settings.md lacks {name}");
     }
 }
 

@@ -1,18 +1,60 @@
-//! The files that follow from the routes are up to date.
+//! The files and tables that follow from the code are up to date.
+
+use std::path::Path;
 
 use mailproof_tests::*;
 
-#[tokio::test]
-async fn the_openapi_file_and_the_templates_events_are_what_the_routes_describe() {
-    let folder = tempfile::tempdir().unwrap();
-    std::fs::create_dir(folder.path().join("docs")).unwrap();
-    std::fs::copy(repository("template.yaml"), folder.path().join("template.yaml")).unwrap();
+use super::pages::{files, read};
 
-    Output::of(mailproof().arg("generate").current_dir(&folder)).await.success();
-
-    for file in ["docs/openapi.json", "template.yaml"] {
-        let committed = std::fs::read_to_string(repository(file)).unwrap().replace("\r\n", "\n");
-        let generated = std::fs::read_to_string(folder.path().join(file)).unwrap();
-        assert!(committed == generated, "{file} is out of date: cargo run -- generate");
+/// A copy of all that `mailproof generate` reads.
+fn checkout() -> tempfile::TempDir {
+    let (folder, root) = (tempfile::tempdir().unwrap(), repository(""));
+    let inputs = [("docs", "md"), ("functions", "rs"), ("shared/src/http", "rs")];
+    let inputs = inputs.into_iter().flat_map(|(at, extension)| files(&root.join(at), extension));
+    for file in inputs.chain([root.join("template.yaml")]) {
+        let copy = folder.path().join(file.strip_prefix(&root).unwrap());
+        std::fs::create_dir_all(copy.parent().unwrap()).unwrap();
+        std::fs::copy(file, copy).unwrap();
     }
+    folder
+}
+
+async fn generate(checkout: &Path) {
+    Output::of(mailproof().arg("generate").current_dir(checkout)).await.success();
+}
+
+#[tokio::test]
+async fn the_openapi_file_the_templates_events_and_the_manuals_tables_are_what_the_code_describes() {
+    let folder = checkout();
+    generate(folder.path()).await;
+
+    let pages = files(&folder.path().join("docs"), "md");
+    for file in pages.into_iter().chain(["docs/openapi.json", "template.yaml"].map(|it| folder.path().join(it))) {
+        let name = file.strip_prefix(folder.path()).unwrap().to_str().unwrap();
+        let [committed, generated] = [repository(name), file.clone()].map(|it| read(&it).replace("\r\n", "\n"));
+        assert!(committed == generated, "{name} is out of date: cargo run -- generate");
+    }
+}
+
+#[tokio::test]
+async fn a_new_error_code_gets_a_row_and_a_wrong_default_is_put_right_beside_its_written_meaning() {
+    let folder = checkout();
+    let at = |file: &str| folder.path().join(file);
+    let settings = read(&at("docs/settings.md")).replace("\r\n", "\n");
+    assert!(settings.contains("| 86400 |"));
+    std::fs::write(at("docs/settings.md"), settings.replace("| 86400 |", "| 1 |")).unwrap();
+    std::fs::write(at("functions/new.rs"), "link::error(\n    418,\n    \"teapot\",\n    \"No coffee\",\n)").unwrap();
+
+    generate(folder.path()).await;
+
+    assert_eq!(read(&at("docs/settings.md")), settings);
+    assert!(read(&at("docs/errors.md")).contains("\n| `teapot` | 418 |  |\n"));
+}
+
+#[test]
+fn every_generated_row_is_explained() {
+    let manual: String = files(&repository("docs"), "md").iter().map(|page| read(page)).collect();
+    let tables = manual.split("<!--generated:").skip(1).filter_map(|rest| rest.split("<!--end-->").next());
+    let bare: Vec<&str> = tables.flat_map(str::lines).filter(|row| row.ends_with("|  |")).collect();
+    assert_eq!(bare, [""; 0], "fill in the last cell");
 }

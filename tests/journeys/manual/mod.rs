@@ -3,6 +3,8 @@
 mod generated;
 mod layers;
 mod pages;
-mod readme;
+mod released_api;
+mod released_names;
 mod released_paths;
 mod stored_format;
+mod walk_through;

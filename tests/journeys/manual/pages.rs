@@ -1,9 +1,8 @@
-//! The manual's pages hang together, and leave nothing out.
+//! The manual's pages hang together, leave no setting out, and stay short.
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use mailproof::functions::api_functions;
 use mailproof_tests::*;
 
 pub fn files(folder: &Path, extension: &str) -> Vec<PathBuf> {
@@ -17,14 +16,14 @@ pub fn read(path: &Path) -> String {
 }
 
 #[test]
-fn every_link_leads_to_a_file_and_a_heading_and_the_readme_lists_every_page() {
-    let (readme, pages) = (repository("README.md"), files(&repository("docs"), "md"));
+fn every_link_leads_to_a_file_and_a_heading_and_the_index_lists_every_page() {
+    let (index, pages) = (repository("docs/README.md"), files(&repository("docs"), "md"));
     let anchor = |line: &str| {
         let heading = line.strip_prefix('#')?.trim_start_matches('#').trim().to_lowercase();
         Some(heading.replace(' ', "-").replace(|c: char| !c.is_alphanumeric() && !"-_".contains(c), ""))
     };
     let mut broken = Vec::new();
-    for page in pages.iter().chain([&readme]) {
+    for page in pages.iter().chain(&["README.md", "examples/README.md"].map(repository)) {
         for link in read(page)
             .split("](")
             .skip(1)
@@ -41,12 +40,8 @@ fn every_link_leads_to_a_file_and_a_heading_and_the_readme_lists_every_page() {
         }
     }
     assert_eq!(broken, Vec::<String>::new());
-    for page in pages {
-        assert!(
-            read(&readme).contains(&format!("(docs/{})", page.file_name().unwrap().display())),
-            "{}",
-            page.display()
-        );
+    for page in pages.iter().filter(|page| **page != index) {
+        assert!(read(&index).contains(&format!("]({})", page.file_name().unwrap().display())), "{}", page.display());
     }
 }
 
@@ -72,8 +67,11 @@ fn the_settings_page_has_every_variable_that_the_code_reads_and_no_other() {
 }
 
 #[test]
-fn the_manual_names_every_route() {
-    let manual: String = files(&repository("docs"), "md").iter().map(|page| read(page)).collect();
-    let paths = api_functions().into_iter().flat_map(|(_, routes)| routes).map(|route| route.path);
-    assert_eq!(paths.filter(|path| !manual.contains(path)).collect::<Vec<_>>(), Vec::<&str>::new());
+fn the_manual_and_the_readme_have_at_most_15000_words_outside_tables() {
+    let words =
+        |page: &Path| read(page).lines().filter(|it| !it.starts_with('|')).flat_map(str::split_whitespace).count();
+    let pages = files(&repository("docs"), "md").into_iter().chain([repository("README.md")]);
+    let counts: Vec<_> = pages.map(|page| (words(&page), page.file_name().unwrap().to_owned())).collect();
+    let total: usize = counts.iter().map(|(count, _)| count).sum();
+    assert!(total <= 15_000, "{total} words: {counts:?}");
 }

@@ -1,15 +1,15 @@
-//! The README's walk-through, run as it is written.
+//! The manual's walk-through of a sign-up by link, run as it is written.
 
 use mailproof_tests::*;
 
 #[tokio::test]
 #[ignore = "needs sh and curl"]
-async fn the_readmes_walk_through_ends_with_a_verified_account() {
+async fn the_manuals_walk_through_ends_with_a_verified_account() {
     let folder = tempfile::tempdir().unwrap();
     let app = Served::start(mailproof().args(["--port", "0"]), folder.path()).await;
-    let readme = std::fs::read_to_string(repository("README.md")).unwrap();
-    let blocks = readme.split("```sh\n").skip(1).map(|rest| rest.split("```").next().unwrap());
-    let [register, verify] = blocks.filter(|block| block.contains("curl")).collect::<Vec<_>>()[..] else {
+    let page = std::fs::read_to_string(repository("docs/accounts.md")).unwrap();
+    let blocks = page.split("```sh\n").skip(1).map(|rest| rest.split("```").next().unwrap());
+    let [register, verify, ..] = blocks.filter(|block| block.contains("curl")).collect::<Vec<_>>()[..] else {
         panic!("the walk-through has two steps");
     };
     let run = async |block: &str| {
