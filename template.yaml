@@ -677,14 +677,36 @@ Resources:
           {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/Customers/{id}/events"}}
         ApiLimits:
           {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/Limits"}}
+        ApiLookup:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/Lookup"}}
+        ApiStats:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/Stats"}}
         ApiSuppressions:
           {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/Suppressions"}}
         ApiSuppressionsEmail:
           {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/Suppressions/{email}"}}
+        ApiVerificationsId:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/Verifications/{id}"}}
+        ApiVerificationsIdResend:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/Verifications/{id}/resend"}}
         ApiWebhookFailures:
           {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/WebhookFailures"}}
         ApiWebhookFailuresIdReplay:
           {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/WebhookFailures/{id}/replay"}}
+        Console:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/console"}}
+        ConsoleAct:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/console/act"}}
+        ConsoleAsk:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/console/ask"}}
+        ConsoleFind:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/console/find"}}
+        ConsoleSignIn:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/console/sign-in"}}
+        ConsoleSignOut:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/console/sign-out"}}
+        ConsoleWebhooks:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/console/webhooks"}}
 
   BypassRole:
     Type: AWS::IAM::Role
@@ -718,6 +740,9 @@ Resources:
       Description: Sign-in, tokens, password reset and change of address
       Role: !GetAtt SessionRole.Arn
       MemorySize: !Ref HashingMemory
+      Environment:
+        Variables:
+          MAILPROOF_TURNSTILE_SECRET_ARN: !Ref TurnstileSecretArn
       Events:
         WellKnownJwksJson:
           {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/.well-known/jwks.json"}}
@@ -731,14 +756,22 @@ Resources:
           {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/v1/auth/forgot-password"}}
         ApiV1AuthLogin:
           {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/v1/auth/login"}}
+        ApiV1AuthLoginCode:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/v1/auth/login-code"}}
+        ApiV1AuthLoginCodeVerify:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/v1/auth/login-code/verify"}}
         ApiV1AuthResetPassword:
           {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/v1/auth/reset-password"}}
         ApiV1Me:
           {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/v1/me"}}
         ApiV1MeInvitations:
           {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/v1/me/invitations"}}
+        ApiV1MePassword:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/v1/me/password"}}
         ApiV1MeSessions:
           {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/v1/me/sessions"}}
+        ApiV1MeSessionsId:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/v1/me/sessions/{id}"}}
         ApiV1OrganizationsId:
           {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/v1/organizations/{id}"}}
         ApiV1OrganizationsIdInvitationsEmail:
@@ -776,6 +809,10 @@ Resources:
                   - dynamodb:GetItem
                   - dynamodb:PutItem
                   - dynamodb:UpdateItem
+              - !If
+                - HasTurnstile
+                - {Effect: Allow, Resource: !Ref TurnstileSecretArn, Action: "secretsmanager:GetSecretValue"}
+                - !Ref AWS::NoValue
 
   MailerFunction:
     Type: AWS::Serverless::Function

@@ -8,6 +8,7 @@ mod backup;
 mod browser;
 mod codes;
 mod commands;
+mod console;
 mod dead_ends;
 mod delivery;
 mod deployment;

@@ -10,6 +10,7 @@ mod proxy;
 mod receiver;
 mod server;
 mod signer;
+mod staff;
 mod table;
 mod users;
 
@@ -26,6 +27,7 @@ pub use self::proxy::{AwsCall, AwsReply, Proxy, Upstream, round_trips};
 pub use self::receiver::{Received, Receiver};
 pub use self::server::Server;
 pub use self::signer::EventSigner;
+pub use self::staff::Staff;
 pub use self::users::{PASSWORD, registration, resend_form};
 
 pub const MINUTE: u64 = 60;

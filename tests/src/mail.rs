@@ -43,7 +43,7 @@ impl Mail {
 
     #[track_caller]
     pub fn code(&self) -> String {
-        let is_code = |line: &&str| line.len() == 6 && line.bytes().all(|b| b.is_ascii_digit());
+        let is_code = |line: &&str| [6, 8].contains(&line.len()) && line.bytes().all(|b| b.is_ascii_digit());
         self.text.lines().find(is_code).unwrap_or_else(|| panic!("no code in {}", self.text)).to_owned()
     }
 }

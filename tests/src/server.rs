@@ -13,7 +13,11 @@ pub struct Server {
 impl TestApp {
     /// Makes a key for the app, under the app's name.
     pub async fn server(&self, app: &str) -> Server {
-        let printed = self.command(&["key", "add", app, "--app", app, "--json"]).await.success();
+        self.server_named(app, app).await
+    }
+
+    pub async fn server_named(&self, name: &str, app: &str) -> Server {
+        let printed = self.command(&["key", "add", name, "--app", app, "--json"]).await.success();
         Server { client: Client::new(&self.url), credentials: serde_json::from_str(&printed).unwrap() }
     }
 }

@@ -58,6 +58,15 @@ impl Client {
         self.post("/api/v1/auth/login", json!({field: name, "password": password})).await
     }
 
+    /// Asks for a code to sign in with, and gives its challenge.
+    pub async fn ask_for_login_code(&self, email: &str) -> String {
+        self.post("/api/v1/auth/login-code", json!({"email": email})).await.expect(200).string("/challenge")
+    }
+
+    pub async fn login_with_code(&self, challenge: &str, code: &str) -> Reply {
+        self.post("/api/v1/auth/login-code/verify", json!({"challenge": challenge, "code": code})).await
+    }
+
     /// Starts a sign-up in the code API, and gives its JWT.
     pub async fn sign_up(&self, email: &str) -> String {
         self.post("/api/v1/users", json!({"email": email, "password": PASSWORD}))

@@ -18,7 +18,8 @@ pub fn routes() -> Vec<Route> {
             .refuses(&[403, 429]),
         api.route(Method::GET, "/api/v1/me/sessions", "List the account's sign-ins", list_sessions)
             .gives::<Sessions>(200),
-        api.route(Method::DELETE, "/api/v1/me/sessions/{id}", "End one of them", end_session).refuses(&[404]),
+        api.route(Method::DELETE, "/api/v1/me/sessions/{id}", "End one of the account's sign-ins", end_session)
+            .refuses(&[404]),
     ];
     routes.map(|route| route.needs(Access::AccessToken)).into()
 }

@@ -23,7 +23,7 @@ pub fn routes() -> Vec<Route> {
             .route(
                 Method::GET,
                 "/.well-known/oauth-authorization-server",
-                "The same, where RFC 8414 looks",
+                "The issuer and its keys, where RFC 8414 looks",
                 get_configuration,
             )
             .gives::<Configuration>(200),

@@ -14,7 +14,7 @@ pub fn routes() -> Vec<Route> {
         Dialect::OAuth.route(Method::POST, TOKEN_PATH, "Get an admin token for a client", |call| {
             create_token(call, oauth::error)
         }),
-        Dialect::Admin.route(Method::POST, "/oauth/token", "The same, with the admin API's errors", |call| {
+        Dialect::Admin.route(Method::POST, "/oauth/token", "Get an admin token, with the admin API's errors", |call| {
             create_token(call, admin::error)
         }),
     ];

@@ -29,11 +29,6 @@ impl Incoming {
         self.header("sec-fetch-site").is_some_and(|site| !matches!(site, "same-origin" | "none"))
             || self.header("origin").is_some_and(|origin| !is_own(origin))
     }
-
-    fn field(&self, name: &str) -> String {
-        let fields = self.form_fields(Dialect::Console).unwrap_or_default();
-        fields.get(name).and_then(Value::as_str).unwrap_or_default().to_owned()
-    }
 }
 
 /// What each form of a session carries. Only who has the cookie can work it out.
@@ -58,7 +53,9 @@ pub(super) async fn admit(
     }
     let session = request.console_session().ok_or(Problem::Unauthorized)?;
     let client = find_session(engine, &session).await?.ok_or(Problem::Unauthorized)?;
-    if is_post && TokenHash::from_hex(&request.field("csrf")) != Some(form_token(&session)) {
+    let fields = request.form_fields(Dialect::Console)?;
+    if is_post && fields.get("csrf").and_then(Value::as_str).and_then(TokenHash::from_hex) != Some(form_token(&session))
+    {
         return Err(FORGED);
     }
     Ok(caller.as_admin(&client.name, client.role))
@@ -83,7 +80,8 @@ pub fn redirect_with(caller: &Caller, target: &str, session: Option<&Token>) -> 
 }
 
 fn render(status: u16, view: &str, mut details: Value, request: &Incoming, service: Option<&Url>) -> Reply {
-    (details["root"], details["q"]) = (root(service).into(), request.field("q").into());
+    let fields = request.form_fields(Dialect::Console).unwrap_or_default();
+    (details["root"], details["q"]) = (root(service).into(), fields.get("q").cloned().unwrap_or_else(|| "".into()));
     // With no referrer at all, a browser would give the console's own forms the origin `null`.
     page::reply(status, console_page(view, &details, request.page_language(None)))
         .with("referrer-policy", "same-origin")
@@ -91,7 +89,7 @@ fn render(status: u16, view: &str, mut details: Value, request: &Incoming, servi
 
 impl Call {
     /// `view` names a template in `templates/console`.
-    pub fn console_page(&self, status: u16, view: &str, mut details: Value) -> Reply {
+    pub fn console_page(&self, view: &str, status: u16, mut details: Value) -> Reply {
         if let Some((name, session)) = self.caller.admin.as_ref().zip(self.request.console_session()) {
             details["staff"] = json!({
                 "name": name,

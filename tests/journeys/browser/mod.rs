@@ -3,6 +3,7 @@
 mod branding;
 mod check_email;
 mod chromium;
+mod console;
 mod demo;
 mod every_page;
 mod hosted_pages;

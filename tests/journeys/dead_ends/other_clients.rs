@@ -32,7 +32,7 @@ async fn the_manuals_pyjwt_sample_passes_on_a_server_whose_clock_is_behind() {
     let app = start().await;
     app.advance(30).await;
     let proof = Onboarding::start(&app, "default", ANN).await.finish(&app).await.string("/data/proof");
-    let manual = std::fs::read_to_string(repository("docs/code-apis.md")).unwrap();
+    let manual = std::fs::read_to_string(repository("docs/flows.md")).unwrap();
     let sample = manual.split("```python\n").nth(1).unwrap().split("```").next().unwrap();
     let script = format!(
         "import jwt\nservice, app_id, proof = {:?}, 'default', {proof:?}\n{sample}print(claims['email'])",

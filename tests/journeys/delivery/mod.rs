@@ -12,7 +12,7 @@ mod sendgrid;
 mod sendgrid_events;
 mod ses;
 mod smtp;
-mod steps;
+pub mod steps;
 mod suggestions;
 mod suppression;
 mod turnstile;

@@ -23,7 +23,7 @@ pub async fn drive_everything(setup: Setup) -> Vec<AwsCall> {
     let receiver = Receiver::start(|it| async move { if it.index == 0 { StatusCode::GONE } else { StatusCode::OK } });
     let receiver = receiver.await;
     let signer = EventSigner::default();
-    let setup = setup.proxied().webhooks_to(&receiver).events_from(&signer);
+    let setup = setup.set("MAILPROOF_CODE_LOGIN", "open").proxied().webhooks_to(&receiver).events_from(&signer);
     let tour = Tour { app: setup.clone().start().await, driven: RefCell::default() };
     Box::pin(tour.links()).await;
     Box::pin(tour.recovery()).await;
@@ -31,6 +31,8 @@ pub async fn drive_everything(setup: Setup) -> Vec<AwsCall> {
     Box::pin(tour.onboarding()).await;
     Box::pin(tour.verifications()).await;
     Box::pin(tour.admin()).await;
+    Box::pin(tour.signing_in()).await;
+    Box::pin(tour.console()).await;
     Box::pin(tour.workers()).await;
     Box::pin(tour.sendgrid_events(&signer)).await;
     tour.expect_every_route();
@@ -239,6 +241,48 @@ impl Tour {
 
         let failure = self.get("/api/WebhookFailures", admin).await.string("/failures/0/id");
         self.send(&format!("POST /api/WebhookFailures/{failure}/replay"), admin, Value::Null, 204).await;
+    }
+
+    async fn signing_in(&self) {
+        let email = "coded@example.com";
+        let asked = self.send("POST /api/v1/auth/login-code", "", json!({"email": email}), 200).await;
+        let answer = json!({"challenge": asked["challenge"], "code": self.app.last_mail(email).await.code()});
+        let access = self.send("POST /api/v1/auth/login-code/verify", "", answer, 200).await.string("/access_token");
+        let id = self.get("/api/v1/me/sessions", &access).await.string("/sessions/0/id");
+        self.send(&format!("DELETE /api/v1/me/sessions/{id}"), &access, Value::Null, 204).await;
+
+        let access = self.app.login("ann", PASSWORD).await.string("/access_token");
+        self.send(
+            "PUT /api/v1/me/password",
+            &access,
+            json!({"currentPassword": PASSWORD, "newPassword": PASSWORD}),
+            204,
+        )
+        .await;
+    }
+
+    async fn console(&self) {
+        let staff = self.app.staff("admin").await;
+        let id = self
+            .app
+            .server_named("for-support", "default")
+            .await
+            .start("su@example.com", json!({}))
+            .await
+            .string("/id");
+        self.get(&format!("/api/Lookup?q={id}"), &staff.token).await;
+        self.get("/api/Stats", &staff.token).await;
+        self.send(&format!("POST /api/Verifications/{id}/resend"), &staff.token, Value::Null, 204).await;
+        self.send(&format!("DELETE /api/Verifications/{id}"), &staff.token, Value::Null, 204).await;
+        for page in ["/console", "/console/find?q=ann", "/console/webhooks", "/console/ask?action=erase&q=ann"] {
+            self.note("GET", page);
+            staff.page(page).await.expect(200);
+        }
+        for action in ["send_reset", "clear_limits"] {
+            staff.act(action, "ann", &[]).reply().await.expect(303);
+        }
+        staff.request("POST", "/console/sign-out").form(&[("csrf", &staff.csrf)]).reply().await.expect(303);
+        ["/console/sign-in", "/console/act", "/console/sign-out"].iter().for_each(|path| self.note("POST", path));
     }
 
     /// The stream and the ticks have been at work all along. This is the rest.

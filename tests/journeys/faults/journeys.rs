@@ -10,8 +10,8 @@ use super::{WRONG_CODE, WRONG_PASSWORD};
 
 pub const GUESSES_ALLOWED: usize = 5;
 const SESSIONS: &str = "/api/v1/me/sessions";
-const REGISTERED: &str = "account.registered";
-const VERIFIED: &str = "email.verified";
+pub const REGISTERED: &str = "account.registered";
+pub const VERIFIED: &str = "email.verified";
 
 #[derive(Clone, Copy)]
 enum Api {
@@ -22,9 +22,21 @@ enum Api {
     Admin,
     Verifications,
     Twilio,
+    CodeLogin,
+    Console,
 }
 
-const APIS: [Api; 7] = [Api::Link, Api::Code, Api::Onboarding, Api::Form, Api::Admin, Api::Verifications, Api::Twilio];
+const APIS: [Api; 9] = [
+    Api::Link,
+    Api::Code,
+    Api::Onboarding,
+    Api::Form,
+    Api::Admin,
+    Api::Verifications,
+    Api::Twilio,
+    Api::CodeLogin,
+    Api::Console,
+];
 
 /// Each API takes the turns that it has.
 pub struct Journey {
@@ -51,7 +63,7 @@ impl Journey {
     }
 
     /// One journey through each API, which between them take every turn.
-    pub fn one_of_each() -> [Self; 7] {
+    pub fn one_of_each() -> [Self; 9] {
         APIS.map(|api| Self {
             api,
             has_rival: true,
@@ -72,6 +84,8 @@ impl Journey {
             Api::Admin => self.admin(person).await,
             Api::Verifications => self.verification(person).await,
             Api::Twilio => self.twilio(person).await,
+            Api::CodeLogin => self.code_login(person).await,
+            Api::Console => self.console(person).await,
         }
     }
 
@@ -101,6 +115,12 @@ impl Journey {
             person.expect(401, person.post("/api/v1/auth/login", login(WRONG_PASSWORD))).await?;
             person.story.wrong_passwords += 1;
             let tokens = person.expect(200, person.post("/api/v1/auth/login", login(password))).await?;
+            let change = person
+                .request("PUT", "/api/v1/me/password")
+                .json(&json!({"currentPassword": password, "newPassword": "A-third-password-3"}));
+            person.expect(204, change.bearer_auth(tokens.string("/access_token"))).await?;
+            person.story.mails += 1;
+            person.story.quiet_mails += 1;
             refresh_and_sign_out(person, tokens.string("/refresh_token")).await?;
         }
         Some(())
@@ -212,7 +232,7 @@ impl Journey {
     }
 }
 
-async fn create_customer(person: &mut Person<'_>) -> Option<String> {
+pub async fn create_customer(person: &mut Person<'_>) -> Option<String> {
     let create = person.post("/api/Customers/register", json!({"email": person.email(), "name": person.name}));
     let id = person.expect(201, person.as_admin(create)).await?.string("/id");
     person.story.events.push(REGISTERED);

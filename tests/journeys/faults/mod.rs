@@ -11,6 +11,7 @@ mod outage;
 mod outbox;
 mod report;
 mod round;
+mod support;
 mod verifications;
 
 use std::time::Duration;

@@ -23,6 +23,7 @@ pub struct Round {
     pub app: TestApp,
     admin_token: String,
     server: Server,
+    staff: Staff,
     /// A person holds one while acting, and the clock takes them all. They are given in the order asked,
     /// so whoever hands theirs in and asks again goes on after the next minute has passed.
     turns: Semaphore,
@@ -36,12 +37,13 @@ pub struct Round {
 pub async fn run(setup: Setup, injector: Injector, journeys: &[Journey]) -> Report {
     let receiver = Receiver::accepting().await;
     let setup = setup.set("MAILPROOF_CODE_LIFETIME_SECONDS", HOUR).set("MAILPROOF_WRONG_PASSWORDS_PER_IP_DAY", 100_000);
-    let app = setup.webhooks_to(&receiver).start().await;
-    let server = app.server("default").await;
+    let app = setup.set("MAILPROOF_CODE_LOGIN", "open").webhooks_to(&receiver).start().await;
+    let (server, staff) = (app.server("default").await, app.staff("admin").await);
     let injector = injector.install(app.proxy());
     let round = Round {
         admin_token: app.admin_token().await,
         server,
+        staff,
         app,
         turns: Semaphore::new(PEOPLE_AT_ONCE as usize),
         inbox: RefCell::default(),
@@ -128,6 +130,10 @@ pub struct Person<'a> {
 impl<'a> Person<'a> {
     pub fn server(&self) -> &'a Server {
         &self.round.server
+    }
+
+    pub fn staff(&self) -> &'a Staff {
+        &self.round.staff
     }
 
     pub fn email(&self) -> String {

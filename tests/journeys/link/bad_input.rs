@@ -27,11 +27,12 @@ struct Insider {
     access: String,
     server: Server,
     verification: String,
+    staff: Staff,
 }
 
 impl Insider {
     async fn new() -> Self {
-        let app = TestApp::start().await;
+        let app = TestApp::setup().set("MAILPROOF_CODE_LOGIN", "open").start().await;
         let started = app.post("/v2/app-registrations", json!({"project": "default", "email": "cy@example.com"})).await;
         let server = app.server("default").await;
         app.verified("dee", "dee@example.com").await;
@@ -41,6 +42,7 @@ impl Insider {
             server,
             customer: app.unverified("ann", ANN).await,
             admin: app.admin_token().await,
+            staff: app.staff("admin").await,
             sign_up: app.sign_up("bob@example.com").await,
             registration: started.expect(200).string("/data/token"),
             app,
@@ -55,6 +57,7 @@ impl Insider {
         let request = self.app.request(method, &path).body(body);
         let request = match route.access {
             Access::Public => request,
+            Access::ConsoleSession => request.header("cookie", &self.staff.cookie),
             Access::AccessToken => request.bearer_auth(&self.access),
             Access::Admin | Access::AccessTokenOrAdmin => request.bearer_auth(&self.admin),
             Access::ApiKey => request.bearer_auth(self.server.key()),
@@ -91,7 +94,7 @@ fn expect_refusal(path: &str, reply: &Reply, status: u16, cause: &str) {
         Dialect::Verification => reply["status"] == status && reply["code"].is_string() && reply["title"].is_string(),
         Dialect::Twilio => reply["status"] == status && reply["code"].is_u64() && reply["message"].is_string(),
         Dialect::OAuth => reply["error"].is_string() && reply["error_description"].is_string(),
-        Dialect::Page => reply.header("content-type") == Some("text/html; charset=utf-8"),
+        Dialect::Page | Dialect::Console => reply.header("content-type") == Some("text/html; charset=utf-8"),
     };
     let names_cause = Dialect::of(path) == Some(Dialect::Page) || reply.text.contains(cause);
     assert!(reply.status == status && in_envelope && names_cause, "{path}, for {status} {cause:?}: {reply:?}");

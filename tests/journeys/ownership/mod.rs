@@ -2,10 +2,12 @@
 
 mod admin_clients;
 mod change_address;
+mod code_login;
 mod hidden;
 mod login;
 mod model;
 mod not_me;
+mod own_account;
 mod passwords;
 mod reset;
 mod rotation;

@@ -66,7 +66,7 @@ async fn question(call: &Call, status: u16, action: Remedy, form: &Form, obstacl
     let story = look_up(&call.engine, form.q.as_str()).await?;
     let [reason, email] = [&form.reason, &form.email].map(|field| field.as_ref().map(Text::as_str));
     let details = json!({"action": action, "story": story, "reason": reason, "email": email, "obstacle": obstacle});
-    Ok(call.console_page(status, "ask", details))
+    Ok(call.console_page("ask", status, details))
 }
 
 pub async fn act(call: Call) -> Answer {

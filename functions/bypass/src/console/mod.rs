@@ -60,7 +60,7 @@ async fn show_overview(call: Call) -> Answer {
     let period: Period = call.query()?;
     let apps: Vec<&str> = call.apps.all().map(|app| app.id.as_str()).collect();
     let (stats, app) = (period.stats(&call).await?, period.app.as_ref().map_or("", Text::as_str));
-    Ok(call.console_page(200, "overview", json!({"stats": stats, "apps": apps, "app": app, "done": done(&call)})))
+    Ok(call.console_page("overview", 200, json!({"stats": stats, "apps": apps, "app": app, "done": done(&call)})))
 }
 
 async fn show_story(call: Call) -> Answer {
@@ -70,9 +70,9 @@ async fn show_story(call: Call) -> Answer {
     }
     let story = look_up(&call.engine, text.as_str()).await?;
     let details = json!({"story": story, "has_passwords": has_passwords(&call.engine), "done": done(&call)});
-    Ok(call.console_page(200, "story", details))
+    Ok(call.console_page("story", 200, details))
 }
 
 async fn show_webhooks(call: Call) -> Answer {
-    Ok(call.console_page(200, "webhooks", json!({"list": failure_page(&call).await?, "done": done(&call)})))
+    Ok(call.console_page("webhooks", 200, json!({"list": failure_page(&call).await?, "done": done(&call)})))
 }

@@ -26,7 +26,7 @@ pub async fn sign_in(call: Call) -> Answer {
             let target = q.filter(|q| !q.is_missing()).map(|q| story_of(q.as_str())).unwrap_or_default();
             redirect_with(&call.caller, &target, Some(&session))
         }
-        None => call.console_page(401, "sign_in", json!({"refused": true, "name": name.as_str()})),
+        None => call.console_page("sign_in", 401, json!({"refused": true, "name": name.as_str()})),
     })
 }
 

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::in_force::LimitInForce;
 use super::timeline::History;
 use crate::Engine;
-use crate::records::{Account, JobStatus, Quota, Status, Suppression, SuppressionCause, Verification};
+use crate::records::{Account, Action, Event, JobStatus, Quota, Status, Suppression, SuppressionCause, Verification};
 use crate::settings::ApiName;
 use crate::values::Address;
 
@@ -75,8 +75,16 @@ impl Case<'_> {
         };
         let own_partition = self.verification.map(|it| Verification::key(&it.id).pk);
         let mail = self.history.mails.iter().find(|job| own_partition.as_ref().is_none_or(|own| job.key.pk == *own));
-        let verified_at = self.account.and_then(|account| account.verified_at).unwrap_or_default();
-        let mail = mail.map(|job| &job.delivery).filter(|mail| mail.created_at > verified_at);
+        // What was sent before any of these no longer matters.
+        let is_turn = |event: &&Event| {
+            event.failure.is_none()
+                && matches!(
+                    event.action,
+                    Action::Verify | Action::Unverify | Action::ChangeEmail | Action::ResetPassword
+                )
+        };
+        let turned_at = self.account.and(self.history.events.iter().find(is_turn)).map(|event| event.at);
+        let mail = mail.map(|job| &job.delivery).filter(|mail| turned_at.is_none_or(|at| mail.created_at > at));
         let is_limited = |by_cap: bool| self.limits.iter().any(|limit| (limit.name == "daily_cap") == by_cap);
         let bypass = is_unverified.then_some(Remedy::Verify);
 
