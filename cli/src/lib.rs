@@ -1,6 +1,7 @@
 //! The `mailproof` command: the local stack, and the operator's commands.
 
 mod apps_file;
+mod backup;
 mod checks;
 mod commands;
 mod dot_env;
@@ -15,7 +16,9 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use crate::commands::{admin_token, apps, client, doctor, export, generate, import, key, secret, serve};
+use crate::commands::{
+    admin_token, apps, client, doctor, export, generate, import, key, restore, secret, serve, signing_key,
+};
 
 /// Email verification for your own AWS account. With no command, it runs the whole service on this machine.
 #[derive(Parser)]
@@ -41,6 +44,12 @@ enum Command {
     Apps(apps::Args),
     /// Rotate the master secret
     Secret(secret::Args),
+    /// Rotate the key that signs access tokens and proofs
+    SigningKey(signing_key::Args),
+    /// Write the whole stack to one encrypted file
+    Backup(commands::backup::Args),
+    /// Fill an empty stack from a backup or from another table. Sends nothing, and can be run again if interrupted
+    Restore(restore::Args),
     /// Bring in customers from a CSV file. Sends no mail, and is safe to repeat
     Import(import::Args),
     /// Print every customer as CSV
@@ -62,6 +71,9 @@ pub fn main() -> ExitCode {
             Command::Key(args) => key::run(args).await,
             Command::Apps(args) => apps::run(args).await,
             Command::Secret(args) => secret::run(args).await,
+            Command::SigningKey(args) => signing_key::run(args).await,
+            Command::Backup(args) => commands::backup::run(args).await,
+            Command::Restore(args) => restore::run(args).await,
             Command::Import(args) => import::run(args).await,
             Command::Export(args) => export::run(args).await,
             Command::Doctor(args) => doctor::run(args).await,

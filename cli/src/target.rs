@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Context, Result, anyhow, ensure};
 use aws_config::timeout::TimeoutConfig;
 use aws_config::{BehaviorVersion, Region, SdkConfig};
 use mailproof_shared::clock::Clock;
@@ -59,6 +59,17 @@ impl Target {
 
     pub fn data_path(&self) -> PathBuf {
         self.data.clone().unwrap_or_else(|| DEFAULT_DATA_DIR.into())
+    }
+
+    /// For a command that would be pointless on a local stack that was made just for it.
+    pub fn require_a_stack(&self) -> Result<()> {
+        let path = self.data_path();
+        ensure!(
+            self.stack.is_some() || DataDir::holds_a_stack(&path),
+            "there is no local stack in {}; pass --stack NAME or --data DIR",
+            path.display()
+        );
+        Ok(())
     }
 
     async fn open_local(&self) -> Result<Operator> {

@@ -1,9 +1,10 @@
-//! The table's settings, and the master secret.
+//! The table's settings, the master secret, and a restore that was left unfinished.
 
 use std::fmt::Display;
 
 use mailproof_shared::keys::Keyring;
-use mailproof_shared::records::SigningKey;
+use mailproof_shared::operations::operator::restore::unfinished_restore;
+use mailproof_shared::records::{Record, SigningKey};
 use mailproof_shared::table::Table;
 
 use super::Finding;
@@ -54,12 +55,14 @@ pub async fn secret(keys: Result<&Keyring, impl Display>, table: &Table) -> Find
             return Finding::failed("secret", error, fix);
         }
     };
-    let key = match table.get::<SigningKey>(SigningKey::key()).await {
-        Ok(Some(key)) => key,
-        Ok(None) => return Finding::passed("secret", "the master secret is readable"),
-        Err(error) => return Finding::unreadable("secret", error, "dynamodb:GetItem"),
+    let stored = match table.partition::<SigningKey>(SigningKey::PARTITION).await {
+        Ok(stored) => stored,
+        Err(error) => return Finding::unreadable("secret", error, "dynamodb:Query"),
     };
-    match keys.open::<String>(&SigningKey::key(), &key.sealed).await {
+    let Some(key) = stored.iter().max_by_key(|key| key.signs_from) else {
+        return Finding::passed("secret", "the master secret is readable");
+    };
+    match keys.open::<String>(&key.item_key(), &key.sealed).await {
         Ok(_) => Finding::passed("secret", "the master secret is readable, and opens the signing key"),
         Err(error) => Finding::failed(
             "secret",
@@ -67,4 +70,11 @@ pub async fn secret(keys: Result<&Keyring, impl Display>, table: &Table) -> Find
             "put the secret's earlier value back, and change it only with `mailproof secret rotate`",
         ),
     }
+}
+
+/// Says nothing unless there is one. The other checks tell of a table that cannot be read.
+pub async fn restore(table: &Table) -> Option<Finding> {
+    let source = unfinished_restore(table).await.ok()??;
+    let fault = format!("the restore from {source} was not finished, so records may be missing");
+    Some(Finding::failed("restore", fault, "run the same `mailproof restore` again"))
 }

@@ -10,7 +10,6 @@ use reqwest::redirect::Policy;
 use crate::checks::journey::Journey;
 use crate::checks::ses::{self, Ses};
 use crate::checks::{Finding, lambda, outbox, storage};
-use crate::local::DataDir;
 use crate::target::{Deployment, Place, Target};
 
 #[derive(clap::Args)]
@@ -27,12 +26,7 @@ pub struct Args {
 
 pub async fn run(Args { journey, wait, target }: Args) -> Result<()> {
     let deployment = target.deployment().await?;
-    let path = target.data_path();
-    ensure!(
-        deployment.is_some() || DataDir::holds_a_stack(&path),
-        "there is no local stack in {}; pass --stack NAME or --data DIR",
-        path.display()
-    );
+    target.require_a_stack()?;
     let findings = match &deployment {
         _ if journey => take_journey(&target, deployment.as_ref(), Duration::from_secs(wait.into())).await?,
         Some(deployment) => check_deployed(deployment).await?,
@@ -105,14 +99,15 @@ async fn check_stored(
     keys: Result<&Keyring, &SettingError>,
     clock: &Clock,
     start_workers: &str,
-) -> [Finding; 5] {
-    let (ttl, stream, secret, [mail, webhooks]) = tokio::join!(
+) -> Vec<Finding> {
+    let (ttl, stream, secret, restore, [mail, webhooks]) = tokio::join!(
         storage::ttl(table),
         storage::stream(table),
         storage::secret(keys.map_err(|error| &error.reason), table),
+        storage::restore(table),
         outbox::check(table, clock.now(), start_workers),
     );
-    [ttl, stream, secret, mail, webhooks]
+    [ttl, stream, secret, mail, webhooks].into_iter().chain(restore).collect()
 }
 
 fn without_ses(reason: &str) -> Vec<Finding> {

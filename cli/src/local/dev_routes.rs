@@ -40,7 +40,7 @@ pub fn router() -> Router<Arc<Service>> {
         .route("/_dev/clock", post(advance_clock))
         .route("/_dev/cleanup", post(run_cleanup))
         .route("/_dev/key", post(give_key))
-        .route("/_dev/reload", post(reload_apps))
+        .route("/_dev/reload", post(reload))
         .method_not_allowed_fallback(refuse_method)
         .route_layer(middleware::from_fn(refuse_other_sites))
         // Outside the guard, so that a link on any site opens it. It holds no mail until its script asks for some.
@@ -151,6 +151,9 @@ async fn give_key(State(service): State<Arc<Service>>) -> Response {
     result(service.demo_key.get_or_try_init(make).await.map(|key| json!({"key": key})))
 }
 
-async fn reload_apps(State(service): State<Arc<Service>>) -> Response {
+async fn reload(State(service): State<Arc<Service>>) -> Response {
+    for engine in &service.engines {
+        engine.expire_signer().await;
+    }
     result(service.reload_apps().await.map(|()| json!({})).map_err(Into::into))
 }

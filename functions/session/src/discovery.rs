@@ -54,7 +54,7 @@ fn cacheable(body: &impl Serialize) -> Answer {
 }
 
 async fn get_keys(call: Call) -> Answer {
-    cacheable(&KeySet { keys: vec![call.engine.signer().await?.public.clone()] })
+    cacheable(&KeySet { keys: call.engine.signer().await?.published().cloned().collect() })
 }
 
 async fn get_configuration(call: Call) -> Answer {

@@ -5,12 +5,11 @@ pub mod apps;
 use std::time::Duration;
 
 use aws_config::SdkConfig;
-use tokio::sync::OnceCell;
 
 use self::apps::{AppCache, stored_apps};
 use crate::Result;
 use crate::clock::Clock;
-use crate::keys::{Keyring, Signer};
+use crate::keys::{Keyring, Signer, SignerCache};
 use crate::metrics::Metrics;
 use crate::proxy::Proxy;
 use crate::settings::{SettingError, Settings, Variables};
@@ -29,7 +28,7 @@ pub struct Engine {
     pub(crate) turnstile: Option<Turnstile>,
     pub(crate) proxy: Option<Proxy>,
     pub(crate) app_cache: AppCache,
-    signer: OnceCell<Signer>,
+    signer: SignerCache,
 }
 
 impl Engine {
@@ -66,11 +65,17 @@ impl Engine {
             Proxy::load(vars, config),
             async { Ok(work(&table).await) }
         )?;
-        let (metrics, app_cache, signer) = (Metrics::new(vars), AppCache::default(), OnceCell::new());
+        let (metrics, app_cache, signer) = (Metrics::new(vars), AppCache::default(), SignerCache::default());
         Ok((Self { settings, clock, table, keys, metrics, turnstile, proxy, app_cache, signer }, done))
     }
 
+    /// Ask for it at each use: after a rotation it is another.
     pub async fn signer(&self) -> Result<&Signer> {
-        self.signer.get_or_try_init(|| Box::pin(Signer::load(&self.table, &self.keys))).await
+        Box::pin(self.signer.get(&self.table, &self.keys, self.clock.now())).await
+    }
+
+    /// Has the next use of the signing keys read them again.
+    pub async fn expire_signer(&self) {
+        self.signer.expire().await;
     }
 }

@@ -2,6 +2,7 @@
 
 mod jwt;
 mod master;
+mod signer_cache;
 mod signing;
 
 use std::sync::{Arc, PoisonError, RwLock};
@@ -16,7 +17,9 @@ use tokio::time::Instant;
 pub use self::jwt::{Claims, Purpose, Rejected};
 pub use self::master::MIN_SECRET_LENGTH;
 use self::master::MasterKey;
+pub(crate) use self::signer_cache::{MAX_SIGNER_AGE, SignerCache};
 pub use self::signing::{ACCESS_AUDIENCE, PublicKey, SIGNED_LIFETIME, Signer};
+pub(crate) use self::signing::{make_key, read_or_make_keys};
 use crate::aws::{self, SecretsManager};
 use crate::clock::{Clock, HOUR, MINUTE, Timestamp};
 use crate::records::Key;

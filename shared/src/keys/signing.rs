@@ -1,4 +1,4 @@
-//! The RSA key behind access tokens and proofs, which other systems check through the JWKS.
+//! The RSA keys behind access tokens and proofs, which other systems check through the JWKS.
 
 use std::time::Duration;
 
@@ -15,7 +15,7 @@ use serde::{Deserialize, Serialize};
 use super::Keyring;
 use super::jwt::{has_expired, validation};
 use crate::clock::Timestamp;
-use crate::records::SigningKey;
+use crate::records::{Record, SigningKey};
 use crate::table::{Change, Stored, Table, until_settled};
 use crate::values::random_hex;
 use crate::{Error, Result};
@@ -35,9 +35,20 @@ pub struct PublicKey {
     e: String,
 }
 
+impl PublicKey {
+    fn of(record: &SigningKey) -> Self {
+        let (kid, n, e) = (record.id.clone(), record.modulus.clone(), record.exponent.clone());
+        Self { kty: "RSA", r#use: "sig", alg: "RS256", kid, n, e }
+    }
+}
+
+/// The keys as of one moment.
 pub struct Signer {
+    /// Of the key that signs.
     pub public: PublicKey,
     private: EncodingKey,
+    /// Those that will sign, or whose tokens may still be live.
+    others: Vec<PublicKey>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -52,32 +63,24 @@ struct Envelope<T> {
 }
 
 impl Signer {
-    /// Makes the key if the table has none. Of two instances that both do, one wins and the other reads its key.
-    pub(crate) async fn load(table: &Table, keys: &Keyring) -> Result<Self> {
-        let record = until_settled(|| async {
-            if let Some(record) = table.get::<SigningKey>(SigningKey::key()).await? {
-                return Ok(record);
-            }
-            let record = Stored::new(generate(keys).await?);
-            table.commit(Change::new().with(&record)).await?;
-            Ok(record)
-        })
-        .await?
-        .into_inner();
-        let pkcs8: String = keys.open(&SigningKey::key(), &record.sealed).await?;
+    pub(super) async fn open(signing: &SigningKey, others: &[&SigningKey], keys: &Keyring) -> Result<Self> {
+        let pkcs8: String = keys.open(&signing.item_key(), &signing.sealed).await?;
         let pem = format!("-----BEGIN PRIVATE KEY-----\n{pkcs8}\n-----END PRIVATE KEY-----\n");
         Ok(Self {
             private: EncodingKey::from_rsa_pem(pem.as_bytes())
                 .map_err(|e| Error::internal("reading the signing key", e))?,
-            public: PublicKey {
-                kty: "RSA",
-                r#use: "sig",
-                alg: "RS256",
-                kid: record.id,
-                n: record.modulus,
-                e: record.exponent,
-            },
+            public: PublicKey::of(signing),
+            others: others.iter().copied().map(PublicKey::of).collect(),
         })
+    }
+
+    /// The JWKS, beginning with the key that signs.
+    pub fn published(&self) -> impl Iterator<Item = &PublicKey> {
+        std::iter::once(&self.public).chain(&self.others)
+    }
+
+    pub(super) fn ids(&self) -> impl Iterator<Item = &String> {
+        self.published().map(|key| &key.kid)
     }
 
     /// The same arguments give the same token.
@@ -104,24 +107,43 @@ impl Signer {
     /// The issuer is not compared: a stack answers at both its gateway's URL and its custom domain,
     /// and no other stack has its key.
     pub(crate) fn check<T: DeserializeOwned>(&self, token: &str, audience: &str, now: Timestamp) -> Option<T> {
-        let key = DecodingKey::from_rsa_components(&self.public.n, &self.public.e).ok()?;
+        let kid = jsonwebtoken::decode_header(token).ok()?.kid?;
+        let public = self.published().find(|key| key.kid == kid)?;
+        let key = DecodingKey::from_rsa_components(&public.n, &public.e).ok()?;
         let envelope =
             jsonwebtoken::decode::<Envelope<T>>(token, &key, &validation(Algorithm::RS256, audience)).ok()?.claims;
         (!has_expired(envelope.exp, now)).then_some(envelope.claims)
     }
 }
 
-async fn generate(keys: &Keyring) -> Result<SigningKey> {
+/// Makes a key if the table has none. Of two instances that both do, one wins and the other reads its key.
+pub(crate) async fn read_or_make_keys(table: &Table, keys: &Keyring) -> Result<Vec<Stored<SigningKey>>> {
+    until_settled(|| async {
+        loop {
+            let stored = table.partition(SigningKey::PARTITION).await?;
+            if !stored.is_empty() {
+                return Ok(stored);
+            }
+            table.commit(Change::new().with(&Stored::new(make_key(keys, None).await?))).await?;
+        }
+    })
+    .await
+}
+
+pub(crate) async fn make_key(keys: &Keyring, signs_from: Option<Timestamp>) -> Result<SigningKey> {
     let made = tokio::task::spawn_blocking(|| {
         let pair = KeyPair::generate(KeySize::Rsa2048).ok()?;
         Some((STANDARD.encode(pair.as_der().ok()?.as_ref()), PublicKeyComponents::<Vec<u8>>::from(pair.public_key())))
     });
     let (pkcs8, public) =
         made.await.ok().flatten().ok_or_else(|| Error::Internal("making an RSA key failed".to_owned()))?;
+    let id = random_hex::<8>();
     Ok(SigningKey {
-        id: random_hex::<8>(),
         modulus: URL_SAFE_NO_PAD.encode(public.n),
         exponent: URL_SAFE_NO_PAD.encode(public.e),
-        sealed: keys.seal(&SigningKey::key(), &pkcs8).await?,
+        sealed: keys.seal(&SigningKey::key_of(&id, signs_from), &pkcs8).await?,
+        id,
+        signs_from,
+        published_until: None,
     })
 }

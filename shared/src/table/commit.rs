@@ -6,6 +6,7 @@ use aws_sdk_dynamodb::operation::transact_write_items::TransactWriteItemsError;
 use aws_sdk_dynamodb::types::{
     CancellationReason, ConditionCheck, Delete, DeleteRequest, Put, TransactWriteItem, Update, WriteRequest,
 };
+use tokio::sync::Mutex;
 
 use super::Table;
 use super::change::{Change, Effect, RETURN_ITEM, Write};
@@ -15,7 +16,7 @@ use crate::error::Access;
 use crate::records::Key;
 use crate::{Error, Result};
 
-const BATCH_SIZE: usize = 25;
+pub(super) const BATCH_SIZE: usize = 25;
 
 enum Verdict {
     Written,
@@ -55,19 +56,23 @@ impl Table {
             });
             let requests =
                 requests.collect::<Result<Vec<_>, _>>().map_err(|e| Error::internal("building a batch", e))?;
-            let remaining = tokio::sync::Mutex::new(requests);
-            self.call(Access::Write, None, || async {
-                let mut remaining = remaining.lock().await;
-                let reply = self.client.batch_write_item().request_items(&self.name, remaining.clone()).send().await?;
-                *remaining = reply.unprocessed_items.into_iter().flatten().flat_map(|(_, requests)| requests).collect();
-                match remaining.len() {
-                    0 => Ok(()),
-                    left => Err(Fault::passing(format!("{left} deletions were throttled"))),
-                }
-            })
-            .await?;
+            self.write_batch(&Mutex::new(requests)).await?;
         }
         Ok(())
+    }
+
+    /// Takes out of `remaining` what has been written, even if it fails.
+    pub(super) async fn write_batch(&self, remaining: &Mutex<Vec<WriteRequest>>) -> Result<()> {
+        self.call(Access::Write, None, || async {
+            let mut remaining = remaining.lock().await;
+            let reply = self.client.batch_write_item().request_items(&self.name, remaining.clone()).send().await?;
+            *remaining = reply.unprocessed_items.into_iter().flatten().flat_map(|(_, requests)| requests).collect();
+            match remaining.len() {
+                0 => Ok(()),
+                left => Err(Fault::passing(format!("{left} writes were throttled"))),
+            }
+        })
+        .await
     }
 
     async fn put_alone(&self, change: &Change, write: &Write, item: &Item) -> Result<Verdict, Fault> {

@@ -1,1 +1,7 @@
 //! Backup, restore and the signing key's rotation.
+
+pub mod drill;
+mod files;
+mod signing_key;
+pub mod steps;
+mod tables;

@@ -7,6 +7,8 @@ use sha2::{Digest, Sha256};
 use super::deployed_doctor;
 use super::moto::{Deployed, Moto};
 use super::steps::*;
+use crate::backup::drill::stack_in_use;
+use crate::backup::steps::{PASSPHRASE, VARIABLE, run};
 
 #[tokio::test]
 #[ignore = "needs moto_server"]
@@ -19,6 +21,8 @@ async fn every_command_works_on_a_deployed_stack() {
     apps_are_stored_and_follow_the_secret_through_a_rotation(&stack).await;
     customers_are_imported_and_exported(&stack).await;
     a_wrong_stack_or_region_is_named(&moto).await;
+    Box::pin(a_stack_outlives_a_file_and_a_deleted_stacks_table(&moto)).await;
+    the_signing_key_is_rotated(&stack).await;
     deployed_doctor::each_fault_of_the_table_or_secret_is_found(&moto).await;
     deployed_doctor::a_new_accounts_lambda_limits_are_pointed_out(&moto).await;
     deployed_doctor::each_fault_of_ses_is_found(&moto).await;
@@ -76,6 +80,35 @@ async fn customers_are_imported_and_exported(stack: &Deployed<'_>) {
     let event = &stack.items("event").await[0];
     let millis = |name: &str| event[name]["N"].as_str().unwrap().parse::<u64>().unwrap();
     assert_eq!(millis("expires_at") - millis("at"), 7 * DAY * 1000, "the stack's AuditDays");
+}
+
+/// Each of the four stacks has a master secret of its own.
+async fn a_stack_outlives_a_file_and_a_deleted_stacks_table(moto: &Moto) {
+    let (old, mut held) = stack_in_use().await;
+    run(&old, "backup", &moto.folder.path().join("local.age")).await.success();
+    held.stop(old);
+    let (first, second) = (moto.deploy("first", json!({})).await, moto.deploy("second", json!({})).await);
+    let on_file = async |stack: &Deployed<'_>, arguments: &[&str]| {
+        Output::of(moto.command(&stack.name, arguments).env(VARIABLE, PASSPHRASE)).await.success()
+    };
+    assert_says(&on_file(&first, &["restore", "local.age"]).await, "wait five minutes");
+
+    let from_table = ["restore", "--from-table", &first.table(), "--from-secret", &first.secret_arn];
+    assert_says(&second.run(&from_table[..3]).await.failure(), "--from-secret names another");
+    second.run(&from_table).await.success();
+    assert_says(&second.run(&from_table).await.failure(), "the stack is not empty");
+    on_file(&second, &["backup", "deployed.age"]).await;
+
+    let new = TestApp::start().await;
+    run(&new, "restore", &moto.folder.path().join("deployed.age")).await.success();
+    held.expect_all_to_work_at(&new).await;
+}
+
+async fn the_signing_key_is_rotated(stack: &Deployed<'_>) {
+    for (options, says, keys) in [(&[][..], "is published", 2), (&[], "already", 2), (&["--now"], "has replaced", 1)] {
+        assert_says(&stack.run(&[&["signing-key", "rotate"], options].concat()).await.success(), says);
+        assert_eq!(stack.items("signing_key").await.len(), keys);
+    }
 }
 
 async fn a_wrong_stack_or_region_is_named(moto: &Moto) {

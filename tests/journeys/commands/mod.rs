@@ -8,4 +8,4 @@ mod export;
 mod import;
 mod moto;
 mod spreadsheets;
-mod steps;
+pub mod steps;

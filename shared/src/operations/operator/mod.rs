@@ -1,6 +1,11 @@
-//! What only the operator's commands change: apps, API keys, admin clients, and what is sealed.
+//! What only the operator's commands change: apps, API keys, admin clients, what is sealed, and the signing key.
+//! Backup and restore are here too.
 
 pub mod admin_clients;
 pub mod api_keys;
+pub mod backup;
+mod mend_claims;
 pub mod reseal;
+pub mod restore;
+pub mod rotate_signing_key;
 mod store_apps;

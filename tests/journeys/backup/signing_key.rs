@@ -1,0 +1,89 @@
+//! The signing key's rotation. The stack's own instances stay warm throughout.
+
+use mailproof_tests::*;
+
+use super::steps::*;
+use crate::commands::steps::assert_says;
+use crate::ownership::steps::*;
+
+const ROTATE: [&str; 2] = ["signing-key", "rotate"];
+
+fn kid(sign_in: &SignIn) -> Value {
+    jwt_part(&sign_in.access, 0)["kid"].clone()
+}
+
+#[tokio::test]
+async fn a_new_key_is_published_before_it_signs_and_the_old_one_until_its_tokens_have_expired() {
+    let app = TestApp::start().await;
+    app.verified("ann", ANN).await;
+    let mut sign_in = SignIn::open(&app, ANN, PASSWORD).await;
+    for _ in 0..2 {
+        let (one, other) = tokio::join!(app.command(&ROTATE), app.command(&ROTATE));
+        assert_says(&[one.success(), other.success()].concat(), "was published already");
+        let [old, new] = &published(&app).await[..] else { panic!("{}", jwks(&app).await) };
+        assert_eq!(kid(&sign_in), *old);
+
+        app.advance(2 * HOUR + 9 * MINUTE).await;
+        app.expect_no_change(app.command(&ROTATE)).await.success();
+        let last_old = sign_in.renew(&app).await;
+        app.advance(MINUTE).await;
+        sign_in = last_old.renew(&app).await;
+        assert_eq!((&kid(&last_old), &kid(&sign_in)), (old, new));
+
+        app.advance(12 * MINUTE).await;
+        me(&app, &last_old.access).await.expect(200);
+        me(&app, &sign_in.access).await.expect(200);
+        assert_eq!(json!(published(&app).await), json!([new, old]));
+        app.advance(8 * MINUTE).await;
+        assert_eq!(json!(published(&app).await), json!([new]));
+    }
+    let stored = app.items("signing_key").await;
+    assert_eq!((stored.len(), stored.iter().filter(|key| key["ttl"].is_number()).count()), (2, 1));
+    assert_says(&app.command(&["doctor"]).await.success(), "opens the signing key");
+}
+
+#[tokio::test]
+async fn a_leaked_key_stops_working_at_once_and_refresh_tokens_go_on() {
+    let app = TestApp::start().await;
+    app.verified("ann", ANN).await;
+    let old = SignIn::open(&app, ANN, PASSWORD).await;
+    app.command(&ROTATE).await.success();
+    let leaked = published(&app).await;
+
+    app.command(&["signing-key", "rotate", "--now"]).await.success();
+    me(&app, &old.access).await.expect(401);
+    let new = old.renew(&app).await;
+    me(&app, &new.access).await.expect(200);
+    assert!(published(&app).await == [kid(&new)] && !leaked.contains(&kid(&new)));
+    assert_eq!(app.items("signing_key").await.len(), 1);
+}
+
+#[tokio::test]
+async fn an_instance_that_nobody_tells_reads_the_keys_beside_a_request_and_keeps_them_through_an_outage() {
+    use mailproof_shared::operations::operator::rotate_signing_key::rotate_signing_key;
+
+    let app = TestApp::setup().proxied().start().await;
+    let operator = app.stack.environment("operator").await.unwrap().engine;
+    let is_the_read = |call: &AwsCall| call.function == "session" && call.body.to_string().contains("SIGNING-KEY");
+    rotate_signing_key(&operator, false).await.unwrap();
+    let (release, released) = tokio::sync::watch::channel(false);
+    app.proxy().intercept(move |call, upstream| {
+        let mut released = released.clone();
+        async move {
+            drop(released.wait_for(|released| *released || !is_the_read(&call)).await);
+            upstream.send(&call.body).await
+        }
+    });
+    app.advance(4 * MINUTE).await;
+    assert_eq!(published(&app).await.len(), 1, "the reply does not wait for the read");
+    release.send(true).unwrap();
+    eventually("the new key", || async { (published(&app).await.len() == 2).then_some(()) }).await;
+
+    let new = rotate_signing_key(&operator, true).await.unwrap().id;
+    app.advance(5 * MINUTE).await;
+    assert_eq!(published(&app).await, [new.as_str()]);
+
+    app.proxy().answer_instead(move |call| is_the_read(call).then(|| AwsReply::error(400, "AccessDenied", "")));
+    app.advance(HOUR).await;
+    assert_eq!(published(&app).await, [new.as_str()]);
+}
