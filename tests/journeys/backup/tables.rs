@@ -99,6 +99,11 @@ async fn a_table_that_will_not_do_is_refused_and_one_whose_secret_is_lost_still_
     let old = with_secret("a").start().await;
     old.verified("ann", ANN).await;
     let sign_in = SignIn::open(&old, ANN, PASSWORD).await;
+    // As an imported Firebase password has, Bob's needs a sealed value.
+    let bob = json!({"pk": {"S": format!("ACCOUNT#{}", old.verified("bob", BOB).await)}, "sk": {"S": "-"}});
+    let values = json!({":it": {"S": "0123456789ab.AAAA"}});
+    let seal = json!({"Key": bob, "UpdateExpression": "SET sealed = :it", "ExpressionAttributeValues": values});
+    old.dynamodb("UpdateItem", seal).await.expect(200);
     let mut new = with_secret("b").start().await;
     let (lost, empty) = (table_of(&mut new, &old.raw_dump().await).await, table_of(&mut new, &[]).await);
     let foreign = table_of(&mut new, &[json!({"pk": {"S": "order"}, "sk": {"S": "1"}})]).await;
@@ -119,4 +124,6 @@ async fn a_table_that_will_not_do_is_refused_and_one_whose_secret_is_lost_still_
     assert_eq!(jwks(&new).await, own_keys);
     me(&new, &sign_in.renew(&new).await.access).await.expect(200);
     new.login(ANN, PASSWORD).await.expect(200);
+    new.login(BOB, PASSWORD).await.expect(401);
+    recover(&new, BOB).await;
 }

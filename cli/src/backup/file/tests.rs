@@ -29,6 +29,7 @@ fn what_is_wrong_inside_a_file_is_named() {
         (&["{\"mailproof_backup\":2}\n"], "format 2, which needs a later Mailproof"),
         (&[HEADER, &RECORD.replace("\"1\"", "\"2\""), COUNT], "A|- has format 2"),
         (&[HEADER, &RECORD.replace("\"pk\"", "\"id\""), COUNT], "not a Mailproof record"),
+        (&[HEADER, &RECORD.replace("new", "account"), COUNT], "A|- is damaged"),
         (&[HEADER, RECORD], "ends after 1 records"),
         (&[HEADER, COUNT], "has 0 records, and should have 1"),
         (&[HEADER, RECORD, "{\"record\":\"a secret\"}\n"], "line 3 is no record"),

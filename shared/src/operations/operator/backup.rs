@@ -5,7 +5,9 @@ use std::collections::HashSet;
 use futures_util::TryStreamExt;
 use serde::{Deserialize, Serialize};
 
-use crate::records::{FORMAT_VERSION, Key, Kind};
+use crate::records::{
+    Account, AddressRecord, Alias, Erasure, FORMAT_VERSION, Key, Kind, MailJob, SigningKey, UsernameClaim, WebhookJob,
+};
 use crate::table::RawItem;
 use crate::values::Sealed;
 use crate::{Engine, Error, Result};
@@ -30,13 +32,34 @@ pub enum Found {
 }
 
 impl Entry {
-    /// Refuses what this release could write but not read.
+    /// Refuses what a restore would stop at, half done.
     pub fn check(&self) -> Result<()> {
         let key = self.item.key();
         match self.item.version().filter(|_| !key.pk.is_empty() && !key.sk.is_empty()) {
-            Some(version) if version <= FORMAT_VERSION.into() => Ok(()),
+            Some(version) if version <= FORMAT_VERSION.into() => self
+                .read()
+                .map_err(|cause| Error::internal(&format!("{key} is damaged, or needs a later Mailproof"), cause)),
             Some(version) => Err(Error::Internal(format!("{key} has format {version}, which needs a later Mailproof"))),
             None => Err(Error::Internal(format!("the item {key} is not a Mailproof record"))),
+        }
+    }
+
+    /// A restore looks into these kinds, and writes the others unread.
+    fn read(&self) -> Result<()> {
+        let mut item = self.item.clone();
+        if self.opened.is_some() {
+            item.set_sealed(Sealed(String::new()));
+        }
+        match item.kind() {
+            Some(Kind::Account) => item.read::<Account>().map(drop),
+            Some(Kind::Address) => item.read::<AddressRecord>().map(drop),
+            Some(Kind::Alias) => item.read::<Alias>().map(drop),
+            Some(Kind::Erasure) => item.read::<Erasure>().map(drop),
+            Some(Kind::Mail) => item.read::<MailJob>().map(drop),
+            Some(Kind::SigningKey) => item.read::<SigningKey>().map(drop),
+            Some(Kind::Username) => item.read::<UsernameClaim>().map(drop),
+            Some(Kind::Webhook) => item.read::<WebhookJob>().map(drop),
+            _ => Ok(()),
         }
     }
 }
@@ -59,7 +82,7 @@ pub async fn read_all<E: From<Error>>(
         }
         item.remove("leased_at");
         let (key, sealed) = (item.key(), item.take_sealed());
-        let mut entry = Entry { item, opened: None };
+        let mut entry = Entry { item, opened: sealed.as_ref().map(|_| String::new()) };
         entry.check()?;
         let opened = match &sealed {
             Some(sealed) => open(engine, &key, sealed, &mut lost_keys).await?.map(Some),
@@ -68,6 +91,7 @@ pub async fn read_all<E: From<Error>>(
         take(match opened {
             Ok(opened) => Found::Whole(Entry { opened, ..entry }),
             Err(reason) => {
+                entry.opened = None;
                 entry.item.remove("password");
                 Found::Unreadable { key, reason, rest: (entry.item.kind() == Some(Kind::Account)).then_some(entry) }
             }
