@@ -1,5 +1,6 @@
 //! The routes that only the local stack has.
 
+mod console;
 mod pages;
 
 use std::sync::Arc;
@@ -39,6 +40,7 @@ pub fn router() -> Router<Arc<Service>> {
         .route("/_dev/verified", get(is_verified))
         .route("/_dev/clock", post(advance_clock))
         .route("/_dev/cleanup", post(run_cleanup))
+        .route("/_dev/console", get(console::sign_in))
         .route("/_dev/key", post(give_key))
         .route("/_dev/reload", post(reload))
         .method_not_allowed_fallback(refuse_method)

@@ -8,7 +8,7 @@ use axum::extract::{ConnectInfo, Request, State};
 use axum::http::StatusCode;
 use axum::middleware::{self, Next};
 use axum::response::{IntoResponse, Response};
-use axum::routing::get;
+
 use futures_util::StreamExt;
 use mailproof_shared::http::Incoming;
 use mailproof_shared::http::envelope::link;
@@ -16,17 +16,15 @@ use mailproof_shared::values::random_hex;
 use tokio::net::TcpListener;
 
 use super::respond::respond;
-use super::{Service, console, dev_routes, guard};
+use super::{Service, dev_routes, guard};
 use crate::functions::CATCH_ALL;
 
 /// API Gateway's own limit.
 const MAX_PAYLOAD: usize = 10 << 20;
 
 pub async fn serve(listener: TcpListener, service: Arc<Service>) {
-    let router = dev_routes::router()
-        .route("/_dev/console", get(console::sign_in))
-        .fallback(call_function)
-        .layer(middleware::from_fn_with_state(service.clone(), check_host));
+    let router =
+        dev_routes::router().fallback(call_function).layer(middleware::from_fn_with_state(service.clone(), check_host));
     let server = axum::serve(listener, router.with_state(service).into_make_service_with_connect_info::<SocketAddr>());
     if let Err(error) = server.await {
         tracing::error!(%error, "the local stack stopped serving");

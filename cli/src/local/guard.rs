@@ -1,8 +1,6 @@
 //! Keeps other sites' pages away from the local stack, which has no login and shows live links.
 
 use axum::http::HeaderMap;
-use mailproof_shared::http::Reply;
-use mailproof_shared::http::envelope::link;
 use mailproof_shared::values::is_loopback;
 use url::Url;
 
@@ -29,8 +27,4 @@ pub fn may_use_dev_routes(headers: &HeaderMap) -> bool {
 /// Every SDK signs its calls. A browser says where a POST comes from, and a page cannot stop it.
 pub fn is_from_an_sdk(headers: &HeaderMap) -> bool {
     headers.contains_key("authorization") && !headers.contains_key("origin") && !headers.contains_key("sec-fetch-site")
-}
-
-pub fn refusal() -> Reply {
-    link::error(403, "foreign_origin", "Other sites' pages cannot use /_dev; type its URL into the address bar")
 }

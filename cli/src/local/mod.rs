@@ -1,7 +1,7 @@
 //! The local stack: the very handlers that Lambda runs, on loopback, with stand-ins for AWS behind the real SDK.
 
 mod backend;
-mod console;
+
 mod containers;
 mod data_dir;
 mod dev_routes;

@@ -96,8 +96,8 @@ impl Desk {
     }
 
     async fn typo(&self) {
-        self.app.unverified("ann", "ann@gmial.com").await;
-        self.look_up("ann@gmail.com", "email went to ann@gmial.com").await;
+        self.app.unverified("ann", "ann@gmail.con").await;
+        self.look_up("ann@gmail.com", "email went to ann@gmail.con").await;
         self.browser.click(".advice button").await;
         self.browser.sees(".advice", "typo of ann@gmail.com").await;
         self.browser.audit("console-typo").await;

@@ -159,9 +159,9 @@ async fn the_advice_for_a_verification_is_about_it_and_not_about_an_account() {
     assert_eq!(advice(&app, ANN).await, "expired: resend");
     assert_eq!(advice(&app, &verification.string("/id")).await, "start_again: none");
 
-    server.start("bo@gmial.com", json!({})).await;
-    assert_eq!(advice(&app, "bo@gmial.com").await, "typo: none");
-    assert_eq!(story(&app, "bo@gmail.com").await["advice"]["address"], "bo@gmial.com");
+    server.start("bo@gmail.con", json!({})).await;
+    assert_eq!(advice(&app, "bo@gmail.con").await, "typo: none");
+    assert_eq!(story(&app, "bo@gmail.com").await["advice"]["address"], "bo@gmail.con");
 }
 
 /// A page with a string that no language has would be a 500.

@@ -28,7 +28,7 @@ async fn a_change_of_password_needs_the_current_one_ends_other_sign_ins_and_is_t
 
     let mails = app.mails(ANN).await;
     assert_eq!((mails.len(), mails[1].subject.as_str()), (2, "Your Mailproof password was changed"));
-    app.press(mails[1].link()).await.expect(200);
+    assert!(app.get(mails[1].link()).await.expect(200).text.contains("Send Reset Link"));
 }
 
 #[tokio::test]

@@ -4,25 +4,23 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result};
 use axum::extract::State;
-use axum::http::HeaderMap;
+
 use axum::response::Response;
 use mailproof_shared::http::Reply;
 use mailproof_shared::http::console::redirect_with;
-use mailproof_shared::http::envelope::link;
+
 use mailproof_shared::operations::operator::admin_clients::{ClientName, add_client, remove_client};
 use mailproof_shared::operations::support::staff::open_session;
 use mailproof_shared::transaction::Caller;
 
-use super::respond::respond;
-use super::{Service, guard};
+use super::result;
+use crate::local::Service;
+use crate::local::respond::respond;
 
 const CLIENT: &str = "local-demo";
 
-pub async fn sign_in(State(service): State<Arc<Service>>, headers: HeaderMap) -> Response {
-    if !guard::may_use_dev_routes(&headers) {
-        return respond(guard::refusal());
-    }
-    respond(open(&service).await.unwrap_or_else(|error| link::error(500, "internal_error", &format!("{error:#}"))))
+pub(super) async fn sign_in(State(service): State<Arc<Service>>) -> Response {
+    open(&service).await.map_or_else(|error| result(Err(error)), respond)
 }
 
 /// Only a secret's hash is kept, so each run of the stack makes the client anew.
