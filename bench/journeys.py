@@ -128,7 +128,8 @@ class Journeys:
             customer = {"email": self.rig.new_person()["email"], "name": "Jo"}
             made = await self.request("admin", "bypass", "POST /api/Customers/register", 201, customer, token)
             path = f"/api/Customers/{made.reply()['id']}"
-            for route, status in ((f"GET {path}", 200), (f"GET {path}/events", 200), (f"DELETE {path}", 204)):
+            reads = (path, f"{path}/events", f"/api/Lookup?q={made.reply()['id']}", "/api/Stats", "/console")
+            for route, status in (*((f"GET {read}", 200) for read in reads), (f"DELETE {path}", 204)):
                 await self.request("admin", "bypass", route, status, "", token)
 
     async def work_off_backlog(self, sign_ups: int) -> None:

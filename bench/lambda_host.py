@@ -18,6 +18,7 @@ Json = dict[str, Any]
 class Result:
     body: Json
     seconds: float
+    replied_at: float
 
 
 class Instance:
@@ -27,6 +28,7 @@ class Instance:
         self.command, self.environment, self.log = command, environment, log
         self.events: asyncio.Queue[bytes] = asyncio.Queue()
         self.results: asyncio.Queue[tuple[bytes, bytes, float]] = asyncio.Queue()
+        self.idle = asyncio.Event()
         self.process: subprocess.Popen[bytes] | None = None
         self.connections: list[asyncio.Task[None]] = []
 
@@ -55,7 +57,9 @@ class Instance:
             raise RuntimeError(f"{self.command} did not answer: {self.log.read_text()}") from None
         if b"/response " not in request:
             raise RuntimeError(f"{self.command} failed: {body.decode()}")
-        return Result(json.loads(body), finished - started)
+        # What a function does after its reply is billed too.
+        await asyncio.wait_for(self.idle.wait(), 120)
+        return Result(json.loads(body), finished - started, finished)
 
     def cpu_seconds(self) -> tuple[float, float]:
         """Of the whole process, and of its main thread. Passwords are hashed on another."""
@@ -79,7 +83,9 @@ class Instance:
         try:
             while message := await read_message(reader):
                 if message.head.startswith(b"GET"):
+                    self.idle.set()
                     event = await self.events.get()
+                    self.idle.clear()
                     head = (
                         f"HTTP/1.1 200 OK\r\nContent-Type: application/json\r\nContent-Length: {len(event)}\r\n"
                         f"Lambda-Runtime-Aws-Request-Id: {os.urandom(18).hex()}\r\n"

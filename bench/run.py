@@ -138,7 +138,7 @@ def report_speed(cold: Samples, warm: Samples, counted: Samples) -> None:
                 f"{cpu * 1000:.2f}",
                 str(made),
                 f"{cpu / made / baseline:.2f}",
-                str(round_trips(calls)),
+                str(round_trips([call for call in calls if call.started < counted[label][0].step.result.replied_at])),
                 f"{reads:g}",
                 f"{writes:g}",
             ]
