@@ -6,8 +6,8 @@ use super::counting::{confirm_all, count_all, refund_all};
 use super::draft::{Draft, erase_again_if_gone};
 use super::limits::Limited;
 use crate::records::{Account, Action, Event, UsernameClaim};
-use crate::table::Stored;
-use crate::values::{AccountId, Address, Password, Username};
+use crate::table::{Counted, Stored};
+use crate::values::{AccountId, Address, Password, PasswordHash, Username};
 use crate::{Engine, Error, Result};
 
 pub enum Identifier {
@@ -29,58 +29,98 @@ pub(crate) async fn read_again(engine: &Engine, checked: &Account) -> Result<Opt
     Ok(account.filter(|account| account.access_epoch() == checked.access_epoch()))
 }
 
-/// The account, if the password is its own. An unknown name gets a stand-in id, so that it meets the
-/// same reads, limits, hash and writes as a known one.
+/// The account's hash, together with the key that an imported one may need.
+pub(crate) async fn whole_hash(engine: &Engine, account: &Account) -> Result<Option<PasswordHash>> {
+    match (&account.password, &account.sealed) {
+        (Some(hash), Some(sealed)) if hash.needs_key() => {
+            Ok(Some(hash.with_key(&engine.keys.open::<String>(&Account::key(account.id), sealed).await?)))
+        }
+        (hash, _) => Ok(hash.clone()),
+    }
+}
+
+/// The account, if the password is its own.
 pub(crate) async fn check_password(
     engine: &Engine,
     caller: &Caller,
     credentials: &Credentials,
 ) -> Result<Option<Account>> {
-    let hidden = caller.is_kept_in_the_dark(engine);
-    let (name, id) = match &credentials.identifier {
+    let Some((account, counted)) = judge_password(engine, caller, credentials).await? else { return Ok(None) };
+    refund_all(engine, &counted).await;
+    Ok(Some(account.into_inner()))
+}
+
+async fn read_named(
+    engine: &Engine,
+    identifier: &Identifier,
+    stand_in: AccountId,
+    hidden: bool,
+) -> Result<Option<Stored<Account>>> {
+    let id = match identifier {
         Identifier::Email(address) => {
             let holder = read_address(engine, address).await?.into_inner().holder;
             // With accounts hidden, an address opens nothing until it is verified: otherwise the password that
             // somebody has just registered would work only if the address had been free.
-            (
-                address.as_str().to_owned(),
-                holder.filter(|holder| holder.verified || !hidden).map(|holder| holder.account),
-            )
+            holder.filter(|holder| holder.verified || !hidden).map(|holder| holder.account)
         }
         Identifier::Username(username) => {
-            let claim = engine.table.get::<UsernameClaim>(UsernameClaim::key(username)).await?;
-            (username.folded(), claim.map(|claim| claim.account))
+            engine.table.get::<UsernameClaim>(UsernameClaim::key(username)).await?.map(|claim| claim.account)
         }
     };
-    let stand_in = AccountId::stand_in(&name);
-    let account = read_account(engine, id.unwrap_or(stand_in)).await?.map(Stored::into_inner);
+    read_account(engine, id.unwrap_or(stand_in)).await
+}
+
+/// As [`check_password`], but the caller refunds what a right password was counted against, beside its own writes.
+/// An unknown name gets a stand-in id, so that it meets the same reads, limits, hash and writes as a known one.
+pub(crate) async fn judge_password(
+    engine: &Engine,
+    caller: &Caller,
+    credentials: &Credentials,
+) -> Result<Option<(Stored<Account>, Vec<Counted>)>> {
+    let hidden = caller.is_kept_in_the_dark(engine);
+    let stand_in = AccountId::stand_in(&match &credentials.identifier {
+        Identifier::Email(address) => address.as_str().to_owned(),
+        Identifier::Username(username) => username.folded(),
+    });
+    // With accounts hidden, a 429 on the account's own limits would show that an address and a username belong together,
+    // and its Retry-After when the owner signed in. So only what the caller's own network has typed answers 429,
+    // and the account's own limits make every password wrong. What was typed can be counted beside the reads.
+    let (typed, from_ip) =
+        (Limited::WrongPasswordsForAccountFromIp(stand_in, "typed"), Limited::WrongPasswordsFromIp(stand_in));
+    let early = async { if hidden { Some(count_all(engine, caller, &[typed, from_ip]).await) } else { None } };
+    let (account, early) = tokio::join!(read_named(engine, &credentials.identifier, stand_in, hidden), early);
+    if let (Err(_), Some(Ok(counted))) = (&account, &early) {
+        refund_all(engine, counted).await;
+    }
+    let account = account?;
 
     let (subject, epoch) = account.as_ref().map_or((stand_in, "none"), |it| (it.id, it.password_epoch.as_str()));
     let own = [Limited::WrongPasswordsForAccountFromIp(subject, epoch), Limited::WrongPasswords(subject, epoch)];
-    // With accounts hidden, a 429 on the account's own limits would show that an address and a username belong together,
-    // and its Retry-After when the owner signed in. So only what the caller's own network has typed answers 429,
-    // and the account's own limits make every password wrong.
-    let typed = [Limited::WrongPasswordsForAccountFromIp(stand_in, "typed")];
-    let (told, silent): (&[_], &[_]) = if hidden { (&typed, &own) } else { (&own, &[]) };
+    let (told, silent): (&[_], &[_]) = if hidden { (&[typed], &own) } else { (&own, &[]) };
     let is_just_reset = account.as_ref().is_some_and(|account| account.fresh_recovery(engine.clock.now()).is_some());
-    let (mut counted, ip_lock) =
-        match count_all(engine, caller, &[told, &[Limited::WrongPasswordsFromIp(stand_in)]].concat()).await {
-            // The new password gets through a locked IP address. Any other meets the lock, as for every other name.
-            Err(lock @ Error::Refused(_)) if is_just_reset => match count_all(engine, caller, told).await {
-                Ok(counted) => (counted, Some(lock)),
-                Err(_) => return Err(lock),
-            },
-            counted => (counted?, None),
-        };
+    let first = match early {
+        Some(counted) => counted,
+        None => count_all(engine, caller, &[told, &[from_ip]].concat()).await,
+    };
+    let (mut counted, ip_lock) = match first {
+        // The new password gets through a locked IP address. Any other meets the lock, as for every other name.
+        Err(lock @ Error::Refused(_)) if is_just_reset => match count_all(engine, caller, told).await {
+            Ok(counted) => (counted, Some(lock)),
+            Err(_) => return Err(lock),
+        },
+        counted => (counted?, None),
+    };
     let within_limits = match count_all(engine, caller, silent).await.map(|more| counted.extend(more)) {
         Err(Error::Refused(_)) => false,
         other => other.map(|()| true)?,
     };
 
-    let hash = account.as_ref().and_then(|account| account.password.as_ref()).filter(|_| within_limits);
-    if credentials.password.matches(hash).await? {
-        refund_all(engine, &counted).await;
-        return Ok(account);
+    let hash = match &account {
+        Some(account) if within_limits => whole_hash(engine, account).await?,
+        _ => None,
+    };
+    if credentials.password.matches(hash.as_ref()).await? {
+        return Ok(account.map(|account| (account, counted)));
     }
     let mut draft = Draft::new(engine, caller);
     let event = draft.event(subject, Action::Login, Some("wrong_password"));

@@ -1,30 +1,17 @@
-//! Passwords, their rule and their Argon2id hashes.
+//! Passwords, their rule and their hashes.
 
-use std::sync::{LazyLock, Mutex, PoisonError};
+use std::sync::LazyLock;
 
 use argon2::password_hash::phc;
-use argon2::{Algorithm, Argon2, Block, Params, Version};
+use argon2::{Algorithm, Argon2, Version};
 use secrecy::{ExposeSecret, SecretString};
 use serde::{Deserialize, Serialize};
-use tokio::sync::Semaphore;
 use unicode_normalization::UnicodeNormalization;
 
 use super::Invalid;
-use crate::{Error, Result};
-
-const PARAMS: Params = match Params::new(19 * 1024, 2, 1, None) {
-    Ok(params) => params,
-    Err(_) => panic!("the Argon2 parameters are out of range"),
-};
-
-/// Each hash takes 19 MiB, and more of them at once than there are cores would finish no sooner.
-static CORES: LazyLock<Semaphore> =
-    LazyLock::new(|| Semaphore::new(std::thread::available_parallelism().map_or(1, usize::from)));
-
-/// The memory of finished hashes. glibc does not reuse a freed block of this size and alignment, so
-/// allocating one for each hash makes a process grow to ten times what it needs.
-static SPARE_MEMORY: LazyLock<Mutex<Vec<Vec<Block>>>> =
-    LazyLock::new(|| Mutex::new(vec![vec![Block::default(); PARAMS.block_count()]]));
+use super::hash_form::{FIREBASE, Form, ImportedHash};
+use super::hashing::{PARAMS, SPARE_MEMORY, failed, on_a_core, run_argon2};
+use crate::Result;
 
 #[derive(Debug, Clone, Copy)]
 pub struct PasswordPolicy {
@@ -67,13 +54,17 @@ impl PasswordPolicy {
 }
 
 #[derive(Debug, Clone)]
-pub struct Password(SecretString);
+pub struct Password {
+    /// Other systems hash these very bytes.
+    typed: SecretString,
+    /// Keyboards differ in how they compose an accented letter, so Mailproof hashes the NFC form.
+    composed: SecretString,
+}
 
 impl Password {
     /// A password given to sign in, which no rule applies to: the policy may have changed since it was set.
-    /// Keyboards differ in how they compose an accented letter, so it is put in NFC.
     pub fn offered(text: &str) -> Self {
-        Self(text.nfc().collect::<String>().into())
+        Self { typed: text.into(), composed: text.nfc().collect::<String>().into() }
     }
 
     /// Has the kernel hand over the first hash's memory, on another thread, while a function starts.
@@ -84,59 +75,70 @@ impl Password {
 
     pub async fn hash(&self) -> Result<PasswordHash> {
         let salt = phc::Salt::new(&rand::random::<[u8; 16]>()).map_err(failed)?;
+        let (argon2, password) = (Argon2::new(Algorithm::Argon2id, Version::V0x13, PARAMS), self.composed.clone());
+        let output = on_a_core(move || run_argon2(&argon2, password.expose_secret().as_bytes(), &salt)).await?;
         let hash = phc::PasswordHash {
             algorithm: Algorithm::Argon2id.ident(),
             version: Some(Version::V0x13.into()),
             params: (&PARAMS).try_into().map_err(failed)?,
             salt: Some(salt),
-            hash: Some(self.derive(PARAMS, salt).await?),
+            hash: Some(phc::Output::new(&output.map_err(failed)?).map_err(failed)?),
         };
         Ok(PasswordHash(hash.to_string()))
     }
 
-    /// Does the same work whether or not there is a hash to compare with.
+    /// With no hash to compare with, it does the work that one of Mailproof's own would take.
     pub async fn matches(&self, stored: Option<&PasswordHash>) -> Result<bool> {
-        let Some(stored) = stored else {
-            return self.hash().await.map(|_| false);
+        let parsed = stored.map(|stored| Form::parse(&stored.0));
+        let form = parsed.and_then(|it| it.inspect_err(|why| tracing::error!(%why, "a stored hash is unusable")).ok());
+        // Another system may have had Mailproof's parameters, so such a hash can be of either spelling.
+        let mut spellings = vec![self.typed.clone()];
+        if form.as_ref().is_none_or(Form::is_ours) && self.composed.expose_secret() != self.typed.expose_secret() {
+            spellings.insert(0, self.composed.clone());
+        }
+        let Some(form) = form else {
+            for _ in spellings {
+                self.hash().await?;
+            }
+            return Ok(false);
         };
-        let stored = phc::PasswordHash::new(&stored.0).map_err(failed)?;
-        let (salt, expected) = stored.salt.zip(stored.hash).ok_or_else(|| failed("the stored hash is incomplete"))?;
-        // `Output` compares in constant time.
-        Ok(self.derive(Params::try_from(&stored).map_err(failed)?, salt).await? == expected)
-    }
-
-    async fn derive(&self, params: Params, salt: phc::Salt) -> Result<phc::Output> {
-        let core = CORES.acquire().await;
-        let password = self.0.clone();
-        let work = move || {
-            let _core = core;
-            let spare = || SPARE_MEMORY.lock().unwrap_or_else(PoisonError::into_inner);
-            let (mut memory, mut output) = (spare().pop().unwrap_or_default(), [0; Params::DEFAULT_OUTPUT_LEN]);
-            memory.resize(params.block_count(), Block::default());
-            let argon2 = Argon2::new(Algorithm::Argon2id, Version::V0x13, params);
-            let derived = argon2.hash_password_into_with_memory(
-                password.expose_secret().as_bytes(),
-                &salt,
-                &mut output,
-                &mut memory,
-            );
-            // The first blocks would let a guess be tested without the memory-hard work.
-            memory.fill(Block::default());
-            spare().push(memory);
-            derived.map_err(failed).and_then(|()| phc::Output::new(&output).map_err(failed))
-        };
-        tokio::task::spawn_blocking(work).await.map_err(failed)?
+        on_a_core(move || spellings.iter().any(|spelling| form.is_of(spelling.expose_secret().as_bytes()))).await
     }
 }
 
-fn failed(cause: impl std::fmt::Display) -> Error {
-    Error::internal("hashing a password", cause)
-}
-
-/// A PHC string.
+/// A PHC string, or until its owner's first login, a hash as another system wrote it.
 #[derive(Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(transparent)]
 pub struct PasswordHash(String);
+
+impl PasswordHash {
+    /// Also gives Firebase's signer key, which is a secret of the whole project and is not stored in the open.
+    pub(crate) fn without_key(imported: &ImportedHash) -> (Self, Option<&str>) {
+        let parts = imported.0.strip_prefix(FIREBASE).and_then(|rest| rest.split_once(",sk="));
+        match parts.and_then(|(settings, rest)| Some((settings, rest.split_once('$')?))) {
+            Some((settings, (key, rest))) => (Self(format!("{FIREBASE}{settings}${rest}")), Some(key)),
+            None => (Self(imported.0.clone()), None),
+        }
+    }
+
+    pub(crate) fn needs_key(&self) -> bool {
+        self.0.starts_with(FIREBASE)
+    }
+
+    /// Undoes [`Self::without_key`].
+    pub(crate) fn with_key(&self, key: &str) -> Self {
+        let rest = self.0.trim_start_matches(FIREBASE).replacen('$', &format!(",sk={key}$"), 1);
+        Self(format!("{FIREBASE}{rest}"))
+    }
+
+    pub(crate) fn is_foreign(&self) -> bool {
+        !Form::parse(&self.0).is_ok_and(|form| form.is_ours())
+    }
+
+    pub fn expose(&self) -> &str {
+        &self.0
+    }
+}
 
 #[cfg(test)]
 mod tests {
@@ -155,6 +157,6 @@ mod tests {
         let theirs = PasswordHash(theirs.to_string());
         assert!(password.matches(Some(&theirs)).await.unwrap());
         assert!(!other.matches(Some(&theirs)).await.unwrap());
-        assert_eq!(SPARE_MEMORY.lock().unwrap().len(), 1);
+        assert!(SPARE_MEMORY.lock().unwrap().len() <= std::thread::available_parallelism().unwrap().get());
     }
 }
