@@ -2,29 +2,29 @@ use std::fmt;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
-use encoding_rs::Encoding;
 use futures_util::{StreamExt, TryStreamExt, stream};
 use mailproof_shared::Engine;
-use mailproof_shared::operations::accounts::import::{Outcome, import_customer};
+use mailproof_shared::operations::accounts::customers::NewCustomer;
+use mailproof_shared::operations::accounts::import::{
+    Login, Outcome, PasswordOutcome, Report, UsernameOutcome, import_with_login,
+};
 use mailproof_shared::transaction::Caller;
+use mailproof_shared::values::Username;
 
 use crate::progress::Progress;
-use crate::sheet::{Content, Row, Sheet};
+use crate::sheet::{Content, Options, Person, Row, Sheet};
 use crate::target::Target;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// CSV with the column email and, optionally, name, accountId and emailVerified
+    /// CSV, .xlsx or .ods with the column email and, optionally, name, accountId, emailVerified, username and
+    /// passwordHash; or with --from, another system's export
     file: PathBuf,
-    /// Take a row as verified unless its emailVerified says false
-    #[arg(long)]
-    verified: bool,
+    #[command(flatten)]
+    options: Options,
     /// Report what would happen, and store nothing
     #[arg(long)]
     dry_run: bool,
-    /// The encoding of a file that is neither UTF-8 nor UTF-16, such as windows-1252 or shift_jis
-    #[arg(long, value_name = "NAME", value_parser = parse_encoding)]
-    encoding: Option<&'static Encoding>,
     /// How many rows are stored at a time
     #[arg(long, value_name = "ROWS", default_value_t = 16, value_parser = clap::value_parser!(u8).range(1..=128))]
     concurrency: u8,
@@ -40,39 +40,51 @@ struct Tally {
     repeated: u64,
     self_registered: u64,
     refused: u64,
+    left_out: u64,
+    passwords_set: u64,
+    passwords_kept: u64,
+    passwords_dropped: u64,
+    second_factors: u64,
 }
 
 pub async fn run(args: Args) -> Result<()> {
-    let sheet = Sheet::open(&args.file, args.encoding, args.verified)
+    let mut sheet = Sheet::open(&args.file, &args.options)
         .with_context(|| format!("nothing was imported from {}", args.file.display()))?;
-    let ignored = sheet.ignored_columns();
-    if !ignored.is_empty() {
-        eprintln!("note: these columns are not read: {}", ignored.join(", "));
-    }
+    sheet.notes.iter().for_each(|note| eprintln!("note: {note}"));
     let operator = args.target.open().await?;
     let mut tally = Tally::default();
-    let ended = import(&operator.environment.engine, &sheet, &args, &mut tally).await;
+    let ended = import(&operator.environment.engine, &mut sheet, &args, &mut tally).await;
+    tally.print_notes();
     println!("{}{tally}", if args.dry_run { "dry run, nothing stored: " } else { "" });
     ended?;
-    ensure!(tally.refused == 0, "{} of {} rows refused; correct them and import again", tally.refused, sheet.row_count);
+    let (refused, all) = (tally.refused, sheet.row_count());
+    ensure!(refused == 0, "{refused} of {all} rows refused; correct them and import again");
     Ok(())
 }
 
-/// No two rows under way have the same address, and results are taken in the file's order.
-async fn import(engine: &Engine, sheet: &Sheet, args: &Args, tally: &mut Tally) -> Result<()> {
+/// No two rows under way have the same address or username, and results are taken in the file's order.
+async fn import(engine: &Engine, sheet: &mut Sheet, args: &Args, tally: &mut Tally) -> Result<()> {
     let caller = &Caller { admin: Some("cli".to_owned()), ..Caller::default() };
+    let (unit, mut progress) = (sheet.unit(), Progress::start(sheet.row_count()));
     let store = |row: Result<Row>| async move {
         let row = row?;
-        let Content::Customer(customer) = &row.content else { return anyhow::Ok((row, None)) };
-        let outcome = import_customer(engine, caller, customer, args.dry_run).await;
-        let outcome = outcome.with_context(|| format!("stopped at line {}; it is safe to import again", row.line))?;
-        Ok((row, Some(outcome)))
+        let Content::Customer(person) = &row.content else { return anyhow::Ok((row, None)) };
+        let customer = NewCustomer {
+            email: person.email.clone(),
+            name: person.name.clone(),
+            external_id: person.id.clone(),
+            verified: person.verified,
+            auto_provisioned: false,
+        };
+        let login = Login { username: person.username.as_ref(), hash: person.hash.as_ref() };
+        let report = import_with_login(engine, caller, &customer, login, args.dry_run).await;
+        let report = report.with_context(|| format!("stopped at {unit} {}; it is safe to import again", row.line))?;
+        Ok((row, Some(report)))
     };
     let mut results = stream::iter(sheet.rows()?).map(store).buffered(args.concurrency.into());
-    let mut progress = Progress::start(sheet.row_count);
-    while let Some((row, outcome)) = results.try_next().await? {
-        if let Some(remark) = tally.count(row.content, outcome) {
-            progress.say(&format!("line {}: {remark}", row.line));
+    while let Some((row, report)) = results.try_next().await? {
+        for remark in tally.count(row.content, report, unit) {
+            progress.say(&format!("{unit} {}: {remark}", row.line));
         }
         progress.advance();
     }
@@ -81,32 +93,66 @@ async fn import(engine: &Engine, sheet: &Sheet, args: &Args, tally: &mut Tally) 
 
 impl Tally {
     /// Gives what there is to say about the row.
-    fn count(&mut self, content: Content, outcome: Option<Outcome>) -> Option<String> {
-        let (counter, remark) = match (content, outcome) {
-            (Content::Refused(reason), _) => (&mut self.refused, Some(format!("refused: {reason}"))),
-            (Content::Repeat(line), _) => (&mut self.repeated, Some(format!("skipped: it repeats line {line}"))),
-            (Content::Customer(customer), Some(Outcome::SelfRegistered)) => {
-                let remark = format!("skipped: {} has a self-registered account", customer.email.as_str());
-                (&mut self.self_registered, Some(remark))
-            }
-            (_, Some(Outcome::Created)) => (&mut self.created, None),
-            (_, Some(Outcome::Updated)) => (&mut self.updated, None),
-            (_, Some(Outcome::Unchanged) | None) => (&mut self.unchanged, None),
+    fn count(&mut self, content: Content, report: Option<Report>, unit: &str) -> Vec<String> {
+        let (counter, remark) = match (content, report) {
+            (Content::Refused(reason), _) => (&mut self.refused, format!("refused: {reason}")),
+            (Content::LeftOut(reason), _) => (&mut self.left_out, format!("left out: {reason}")),
+            (Content::Repeat(line), _) => (&mut self.repeated, format!("skipped: it repeats {unit} {line}")),
+            (Content::Customer(person), Some(report)) => return self.count_customer(person, &report),
+            (Content::Customer(_), None) => return Vec::new(),
         };
         *counter += 1;
-        remark
+        vec![remark]
+    }
+
+    fn count_customer(&mut self, person: Person, report: &Report) -> Vec<String> {
+        let (email, mut notes) = (person.email.as_str(), person.notes);
+        match report.outcome {
+            Outcome::Created => self.created += 1,
+            Outcome::Updated => self.updated += 1,
+            Outcome::Unchanged => self.unchanged += 1,
+            Outcome::SelfRegistered => {
+                self.self_registered += 1;
+                return vec![format!("skipped: {email} has a self-registered account")];
+            }
+        }
+        self.second_factors += u64::from(person.has_second_factor);
+        let username = person.username.as_ref().map_or("", Username::as_str);
+        let not_named = match report.username {
+            Some(UsernameOutcome::Taken) => Some("it is taken"),
+            Some(UsernameOutcome::HasAnother) => Some("the account has another"),
+            Some(UsernameOutcome::Set | UsernameOutcome::Same) | None => None,
+        };
+        notes.extend(not_named.map(|why| format!("the username {username} is left out: {why}")));
+        let dropped = match report.password {
+            _ if person.has_unvouched_hash => Some("the row does not say that the address is verified"),
+            Some(PasswordOutcome::Unverified) => Some("the address is not verified, so it may be a stranger's"),
+            Some(PasswordOutcome::Outdated) => Some("the address has been in use here, so it may be an old one"),
+            Some(PasswordOutcome::Set | PasswordOutcome::HasOne) | None => None,
+        };
+        self.passwords_set += u64::from(report.password == Some(PasswordOutcome::Set));
+        self.passwords_kept += u64::from(report.password == Some(PasswordOutcome::HasOne));
+        self.passwords_dropped += u64::from(dropped.is_some());
+        notes.extend(dropped.map(|why| format!("the password is left out: {why}")));
+        notes.iter().map(|note| format!("note: {email}: {note}")).collect()
+    }
+
+    fn print_notes(&self) {
+        let (set, kept, dropped) = (self.passwords_set, self.passwords_kept, self.passwords_dropped);
+        if set + kept + dropped > 0 {
+            eprintln!("note: passwords: {set} imported, {dropped} left out, {kept} for accounts that keep their own");
+        }
+        if self.second_factors > 0 {
+            eprintln!("note: second factors: {} lost, since Mailproof has none", self.second_factors);
+        }
     }
 }
 
 impl fmt::Display for Tally {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { created, updated, unchanged, repeated, self_registered, refused } = self;
+        let Self { created, updated, unchanged, repeated, self_registered, refused, left_out, .. } = self;
         write!(f, "{created} created, {updated} updated, {unchanged} unchanged, ")?;
-        write!(f, "{repeated} repeated, {self_registered} self-registered, {refused} refused")
+        write!(f, "{repeated} repeated, {self_registered} self-registered, {refused} refused")?;
+        if *left_out > 0 { write!(f, ", {left_out} left out") } else { Ok(()) }
     }
-}
-
-fn parse_encoding(name: &str) -> Result<&'static Encoding, &'static str> {
-    Encoding::for_label_no_replacement(name.as_bytes())
-        .ok_or("give a name that browsers know, such as windows-1252, windows-1251, macintosh, shift_jis or gbk")
 }

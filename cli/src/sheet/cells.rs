@@ -39,7 +39,7 @@ fn needs_guard(text: &str) -> bool {
     text.starts_with(FORMULA_STARTS) || damage(text).is_some()
 }
 
-fn damage(cell: &str) -> Option<&'static str> {
+pub fn damage(cell: &str) -> Option<&'static str> {
     let is_number = |text: &str| !text.is_empty() && text.chars().all(|c| c.is_ascii_digit() || c == '.' || c == ',');
     if ERRORS.contains(&cell) {
         Some("This is a spreadsheet's error, not a value")

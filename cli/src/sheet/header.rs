@@ -6,17 +6,18 @@ use std::fs::File;
 use anyhow::{Result, bail};
 use encoding_rs::Encoding;
 
-use super::excerpt;
+use super::excerpt::excerpt;
 use super::lines::Lines;
 use super::records::{Record, Records};
 
 /// As an export writes them.
-pub const HEADINGS: [&str; 4] = ["email", "name", "accountId", "emailVerified"];
+pub const HEADINGS: [&str; 6] = ["email", "name", "accountId", "emailVerified", "username", "passwordHash"];
 /// For each of [`HEADINGS`], its spellings once folded. The first is its own.
-const SPELLINGS: [&[&str]; 4] = [
+const SPELLINGS: [&[&str]; 6] = [
     &[
         "email",
         "emailaddress",
+        "primaryemailaddress",
         "mail",
         "emailadresse",
         "adresseemail",
@@ -27,8 +28,10 @@ const SPELLINGS: [&[&str]; 4] = [
     &["name", "fullname", "displayname", "customername"],
     &["accountid", "externalid"],
     &["emailverified", "verified", "isverified", "isemailverified", "emailconfirmed"],
+    &["username"],
+    &["passwordhash"],
 ];
-const SEPARATORS: [char; 4] = [',', ';', '\t', '|'];
+pub const SEPARATORS: [char; 4] = [',', ';', '\t', '|'];
 const ROWS_SEARCHED: usize = 100;
 
 pub struct Header {
@@ -38,6 +41,8 @@ pub struct Header {
     pub name: Option<usize>,
     pub account_id: Option<usize>,
     pub verified: Option<usize>,
+    pub username: Option<usize>,
+    pub hash: Option<usize>,
 }
 
 impl Header {
@@ -70,18 +75,21 @@ impl Header {
             (None, Some((line, text))) => bail!(
                 "no header with an email column was found; line {line} is {}. Put a row such as {} above the data",
                 excerpt(&text),
-                HEADINGS.join(",")
+                HEADINGS[..4].join(",")
             ),
         }
     }
 
     fn new(record: Record, separator: char) -> Result<Self> {
-        let [email, name, account_id, verified] = [0, 1, 2, 3].map(|column| position(&record, column));
+        let [email, name, account_id, verified, username, hash] =
+            [0, 1, 2, 3, 4, 5].map(|column| position(&record, column));
         Ok(Self {
             email: email?.unwrap_or_default(),
             name: name?,
             account_id: account_id?,
             verified: verified?,
+            username: username?,
+            hash: hash?,
             record,
             separator,
         })
@@ -89,7 +97,7 @@ impl Header {
 
     /// The headings of the columns that are not read.
     pub fn ignored(&self) -> impl Iterator<Item = &str> {
-        let used = [Some(self.email), self.name, self.account_id, self.verified];
+        let used = [Some(self.email), self.name, self.account_id, self.verified, self.username, self.hash];
         let cells = self.record.cells.iter().enumerate();
         cells.filter(move |(at, cell)| !cell.is_empty() && !used.contains(&Some(*at))).map(|(_, cell)| cell.as_str())
     }
@@ -133,6 +141,6 @@ fn column_of(heading: &str) -> Option<usize> {
     SPELLINGS.iter().position(|spellings| spellings.contains(&folded.as_str()))
 }
 
-fn fold(heading: &str) -> String {
+pub fn fold(heading: &str) -> String {
     heading.to_lowercase().replace(|c: char| c.is_whitespace() || "_-\u{2010}\u{2011}\u{2013}.:?*#".contains(c), "")
 }

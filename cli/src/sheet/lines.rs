@@ -7,15 +7,13 @@ use anyhow::{Result, anyhow, bail, ensure};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
-use super::excerpt;
+use super::excerpt::excerpt;
 
 /// Bounds the memory that one row can take.
 pub const MAX_ROW_BYTES: usize = 1 << 20;
 const SAVE_AGAIN: &str = "save it as \"CSV UTF-8\"";
-const OTHER_FORMATS: [(&[u8], &str); 5] = [
-    (b"PK\x03\x04", "a workbook (.xlsx, .ods, .numbers) or a zip archive, not CSV"),
+const OTHER_FORMATS: [(&[u8], &str); 3] = [
     (b"\xD0\xCF\x11\xE0", "an Excel workbook (.xls, or .xlsx with a password), not CSV"),
-    (b"\x1F\x8B", "compressed with gzip"),
     (b"\xFF\xFE\0\0", "in UTF-32"),
     (b"\0\0\xFE\xFF", "in UTF-32"),
 ];
@@ -25,6 +23,8 @@ pub fn encoding_of(mut file: &File, stated: Option<&'static Encoding>) -> Result
     let mut start = Vec::new();
     file.rewind()?;
     file.take(4096).read_to_end(&mut start)?;
+    ensure!(!start.starts_with(b"\x1F\x8B"), "the file is compressed with gzip; unpack it first");
+    ensure!(!start.starts_with(b"-----BEGIN PGP"), "the file is encrypted with PGP; decrypt it first");
     if let Some((_, format)) = OTHER_FORMATS.iter().find(|(mark, _)| start.starts_with(mark)) {
         bail!("the file is {format}; open it and {SAVE_AGAIN}");
     }

@@ -1,56 +1,65 @@
-//! The addresses that a file has had so far: a hash table in a temporary file, so that memory stays flat.
+//! What a file has had so far: a hash table in a temporary file, so that memory stays flat.
 
 use std::fs::File;
-use std::hash::{DefaultHasher, Hash, Hasher};
+use std::hash::{BuildHasher, RandomState};
 use std::io::{Read, Seek, SeekFrom, Write};
 
-use anyhow::{Result, bail};
-use mailproof_shared::operations::accounts::customers::NewCustomer;
-use mailproof_shared::values::Name;
+use anyhow::{Context, Result, bail};
 
-/// 128 bits of the address's digest, the line, and a hash of the other values. Line 0 marks a free slot.
+use super::spool::NO_ROOM;
+
+/// 128 bits that stand for the key, and its two numbers. A slot is free while the first 128 are zero.
 type Slot = [[u8; 8]; 4];
 
 pub struct Seen {
     file: File,
     slots: u64,
-}
-
-pub struct Earlier {
-    pub line: u64,
-    pub is_same: bool,
+    hasher: RandomState,
 }
 
 impl Seen {
-    pub fn with_room_for(rows: u64) -> Result<Self> {
-        let (file, slots) = (tempfile::tempfile()?, rows * 2 + 1);
-        file.set_len(slots * size_of::<Slot>() as u64)?;
-        Ok(Self { file, slots })
+    pub fn with_room_for(keys: u64) -> Result<Self> {
+        let (file, slots) = (tempfile::tempfile().context(NO_ROOM)?, keys * 2 + 1);
+        file.set_len(slots * size_of::<Slot>() as u64).context(NO_ROOM)?;
+        Ok(Self { file, slots, hasher: RandomState::new() })
     }
 
-    /// Gives the first row that had this address, or remembers this one as the first.
-    pub fn note(&mut self, line: u64, customer: &NewCustomer) -> Result<Option<Earlier>> {
-        let digest = customer.email.digest();
-        let (high, low) = (u64::from_str_radix(&digest[..16], 16)?, u64::from_str_radix(&digest[16..32], 16)?);
-        let mut values = DefaultHasher::new();
-        [&customer.name, &customer.external_id].map(|text| text.as_ref().map(Name::as_str)).hash(&mut values);
-        customer.verified.hash(&mut values);
-        let new: Slot = [high, low, line, values.finish()].map(u64::to_le_bytes);
+    pub fn digest(&self, text: &str) -> u64 {
+        self.hasher.hash_one(text)
+    }
+
+    /// Gives the numbers that `key` first came with, or remembers these as the first.
+    pub fn note(&mut self, key: &str, [first, second]: [u64; 2]) -> Result<Option<[u64; 2]>> {
+        let (place, earlier) = self.find(key)?;
+        if earlier.is_none() {
+            let [high, low] = self.stand_in(key);
+            self.file.seek(place)?;
+            self.file.write_all([high, low, first, second].map(u64::to_le_bytes).as_flattened()).context(NO_ROOM)?;
+        }
+        Ok(earlier)
+    }
+
+    pub fn get(&mut self, key: &str) -> Result<Option<[u64; 2]>> {
+        Ok(self.find(key)?.1)
+    }
+
+    fn stand_in(&self, key: &str) -> [u64; 2] {
+        [0_u8, 1].map(|half| self.hasher.hash_one((half, key)))
+    }
+
+    fn find(&mut self, key: &str) -> Result<(SeekFrom, Option<[u64; 2]>)> {
+        let wanted = self.stand_in(key);
         for step in 0..self.slots {
-            let place = SeekFrom::Start((high % self.slots + step) % self.slots * size_of::<Slot>() as u64);
+            let place = SeekFrom::Start((wanted[0] % self.slots + step) % self.slots * size_of::<Slot>() as u64);
             let mut slot = Slot::default();
             self.file.seek(place)?;
             self.file.read_exact(slot.as_flattened_mut())?;
-            match u64::from_le_bytes(slot[2]) {
-                0 => {
-                    self.file.seek(place)?;
-                    self.file.write_all(new.as_flattened())?;
-                    return Ok(None);
-                }
-                line if slot[..2] == new[..2] => return Ok(Some(Earlier { line, is_same: slot[3] == new[3] })),
+            match slot.map(u64::from_le_bytes) {
+                [0, 0, ..] => return Ok((place, None)),
+                [high, low, first, second] if [high, low] == wanted => return Ok((place, Some([first, second]))),
                 _ => {}
             }
         }
-        bail!("the file grew while it was being read")
+        bail!("there are more rows than were counted")
     }
 }
