@@ -8,7 +8,7 @@ use serde_json::Value;
 
 use super::cells::read_boolean;
 use super::excerpt::excerpt;
-use super::header::{SEPARATORS, fold};
+use super::header::{ROWS_SEARCHED, SEPARATORS, fold};
 use super::json::{self, Each};
 use super::person::is_null;
 use super::records::Record;
@@ -91,16 +91,24 @@ pub fn read(source: &Source, each: Each<Result<Fields, String>>) -> Result<()> {
         }
         Ok(())
     };
+    let no_header = match Table::new(source) {
+        Ok(table) => {
+            let headings = &table.header.record.cells;
+            let fields = |record: &Record| (0..).zip(headings).map(|(at, name)| (name, record.cell(at))).collect();
+            return walk(&mut table.records()?, &|record| table.read(record, || Ok(fields(record))));
+        }
+        Err(error) => error,
+    };
+    let is_title = |record: &Result<Record>| {
+        record.as_ref().is_ok_and(|it| firebase_row(it).is_err() && !it.cells.iter().any(|cell| cell.contains('@')))
+    };
     for separator in SEPARATORS {
-        let first = source.records(separator)?.next();
+        let first = source.records(separator)?.take(ROWS_SEARCHED).find(|record| !is_title(record));
         if first.is_some_and(|first| first.is_ok_and(|first| firebase_row(&first).is_ok())) {
-            return walk(&mut source.records(separator)?, &firebase_row);
+            return walk(&mut source.records(separator)?.skip_while(is_title), &firebase_row);
         }
     }
-    let table = Table::new(source)?;
-    let headings = &table.header.record.cells;
-    let fields = |record: &Record| (0..).zip(headings).map(|(at, name)| (name, record.cell(at))).collect();
-    walk(&mut table.records()?, &|record| table.read(record, || Ok(fields(record))))
+    Err(no_header)
 }
 
 /// The first user that can be read.

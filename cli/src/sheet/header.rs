@@ -32,7 +32,7 @@ const SPELLINGS: [&[&str]; 6] = [
     &["passwordhash"],
 ];
 pub const SEPARATORS: [char; 4] = [',', ';', '\t', '|'];
-const ROWS_SEARCHED: usize = 100;
+pub const ROWS_SEARCHED: usize = 100;
 
 pub struct Header {
     pub record: Record,

@@ -41,11 +41,14 @@ impl Source {
         Ok(BufReader::new(builder.build(&self.file)))
     }
 
-    /// A title in brackets above a header is no JSON.
+    /// A title in brackets above a header is no JSON. JSON under a comment is, so that the comment is what is reported.
     pub fn is_json(&self) -> Result<bool> {
-        let marks = self.text()?.bytes().filter(|byte| !byte.as_ref().is_ok_and(u8::is_ascii_whitespace));
-        let start: Vec<u8> = marks.take(2).collect::<Result<_, _>>()?;
-        Ok(matches!(start[..], [b'{', b'"' | b'}'] | [b'[', b'{' | b']']))
+        let mut start = Vec::new();
+        self.text()?.take(4096).read_to_end(&mut start)?;
+        let is_comment = |line: &&[u8]| matches!(line, [b'/', b'/', ..] | [b'#' | b'`', ..]);
+        let lines = start.split(|byte| *byte == b'\n').skip_while(is_comment);
+        let marks: Vec<u8> = lines.flatten().copied().filter(|byte| !byte.is_ascii_whitespace()).take(2).collect();
+        Ok(matches!(marks[..], [b'{', b'"' | b'}'] | [b'[', b'{' | b']']))
     }
 }
 

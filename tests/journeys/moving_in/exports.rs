@@ -28,9 +28,11 @@ async fn supabase() {
     assert_reports(&output, &["0 refused, 3 left out\n", "second factors: 1 lost"]);
 
     let head = "id,email,encrypted_password,email_confirmed_at,banned_until";
-    let file = format!("{head}\n1,a@example.com,,false,\n2,b@example.com,,,1/2/2031\n3,c@example.com,{{}},,\n");
+    let file =
+        format!("{head}\n1,a@example.com,,false,\n2,b@example.com,,,1/2/2031\n3,c@example.com,{{}},,\n,d@example.com");
     let output = app.expect_no_change(bring(&app, file, &["--from", "supabase"])).await;
     assert_reports(&output, &["Must be a time", "Must begin with a date", "has encrypted", "has no deleted_at"]);
+    assert_reports(&output, &["id is missing", "4 refused"]);
 }
 
 #[tokio::test]
@@ -69,8 +71,11 @@ async fn firebase_as_csv_with_its_parameters_as_json() {
     std::fs::write(&file, config.to_string()).unwrap();
     let config = ["--hash-config", file.path().to_str().unwrap()];
 
-    let (_, output) = moved_from("firebase", "firebase.csv", &config, Some(FIREBASE_PASSWORD)).await;
+    let (app, output) = moved_from("firebase", "firebase.csv", &config, Some(FIREBASE_PASSWORD)).await;
     assert_reports(&output, &["line 3: left out: cy@example.com is disabled"]);
+    let resaved = format!("sep=;\nUsers\n{}", text_of("firebase.csv").replace(',', ";"));
+    let output = bring(&app, resaved, &[&["--from", "firebase"], &config[..]].concat()).await;
+    assert_reports(&output, &["2 unchanged", "0 refused, 1 left out"]);
 }
 
 #[tokio::test]

@@ -50,6 +50,7 @@ async fn a_fault_of_the_whole_file_stores_nothing_names_its_cause_and_shows_no_h
         (format!("{auth0}{{nope}}").into(), vec!["--from", "auth0"], "not valid JSON: key must be a string at line 4"),
         (format!("{auth0}\"{OLD_HASH}\"").into(), vec!["--from", "auth0"], "line 4 has something other than a user"),
         (format!("{auth0}{}", json!({"a": "x".repeat(1 << 20)})).into(), vec!["--from", "auth0"], "over 1 MiB"),
+        (format!("// users\n{auth0}").into(), vec!["--from", "auth0"], "not valid JSON: expected value at line 1"),
         (auth0.into(), vec!["--from", "auth0", "--verified"], "--verified is for plain files"),
         (json!([{"email": ANN}]).to_string().into(), vec![], "the file is JSON; say whose export"),
         (supabase.replace("email_confirmed_at", "x").into(), vec!["--from", "supabase"], "no email_confirmed_at"),

@@ -22,22 +22,20 @@ pub struct User {
 
 impl User {
     pub fn content(self) -> Result<Content, String> {
+        let refusal = |field: &str, text: &str, reason: &str| format!("{field} {}: {reason}", excerpt(text));
+        // The app's own data is keyed on it.
+        if let Some(reason) = damage(&self.id).or(self.id.is_empty().then_some("The user's id is missing")) {
+            return Err(refusal("id", &self.id, reason));
+        }
+        let id = Name::parse(&self.id).map_err(|invalid| refusal("id", &self.id, &invalid.reason))?;
         let email = Address::parse(&self.email);
         if let Some(state) = self.shut_out.or(self.email.is_empty().then_some("without an address")) {
-            let who = email.map_or_else(
-                |_| format!("the user {:.40}", self.id.escape_debug().to_string()),
-                |it| it.as_str().to_owned(),
-            );
+            let who = email.map_or_else(|_| format!("the user {}", id.as_str()), |email| email.as_str().to_owned());
             return Ok(Content::LeftOut(format!("{who} is {state}")));
         }
-        let mut person = Person::new(email.map_err(|invalid| format!("email {}: {invalid}", excerpt(&self.email)))?);
-        (person.verified, person.has_second_factor) = (self.verified, self.has_second_factor);
+        let mut person = Person::new(email.map_err(|invalid| refusal("email", &self.email, &invalid.reason))?);
+        (person.id, person.verified, person.has_second_factor) = (Some(id), self.verified, self.has_second_factor);
         person.hash = read_hash(&self.hash)?;
-        if !self.id.is_empty() {
-            let id =
-                damage(&self.id).map_or_else(|| Name::parse(&self.id).map_err(|it| it.reason), |it| Err(it.into()));
-            person.id = Some(id.map_err(|reason| format!("id {}: {reason}", excerpt(&self.id)))?);
-        }
         // People chose these names themselves, and nobody should have to edit an export for one.
         let name = tidy(&self.name);
         if !name.is_empty() && !name.eq_ignore_ascii_case(&self.email) {
