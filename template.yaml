@@ -1006,6 +1006,9 @@ Resources:
   ConfigurationSet:
     Type: AWS::SES::ConfigurationSet
     Condition: HearsBounces
+    Properties:
+      # The account's list would also drop recovery mail after a complaint. Mailproof stops the other mail itself.
+      SuppressionOptions: {SuppressedReasons: [BOUNCE]}
 
   FeedbackDestination:
     Type: AWS::SES::ConfigurationSetEventDestination

@@ -14,3 +14,7 @@ pub fn api_functions() -> [(&'static str, Vec<Route>); 5] {
         ("session", mailproof_session::routes()),
     ]
 }
+
+pub fn all_routes() -> impl Iterator<Item = Route> {
+    api_functions().into_iter().flat_map(|(_, routes)| routes)
+}

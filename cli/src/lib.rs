@@ -50,7 +50,7 @@ enum Command {
     Backup(commands::backup::Args),
     /// Fill an empty stack from a backup or from another table. Sends nothing, and can be run again if interrupted
     Restore(restore::Args),
-    /// Bring in customers from a CSV file. Sends no mail, and is safe to repeat
+    /// Bring in customers from a spreadsheet or another system's export. Sends no mail, and is safe to repeat
     Import(import::Args),
     /// Print every customer as CSV
     Export(export::Args),

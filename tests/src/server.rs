@@ -18,11 +18,15 @@ impl TestApp {
 
     pub async fn server_named(&self, name: &str, app: &str) -> Server {
         let printed = self.command(&["key", "add", name, "--app", app, "--json"]).await.success();
-        Server { client: Client::new(&self.url), credentials: serde_json::from_str(&printed).unwrap() }
+        Server::with(self, serde_json::from_str(&printed).unwrap())
     }
 }
 
 impl Server {
+    pub fn with(app: &Client, credentials: Value) -> Self {
+        Self { client: app.clone(), credentials }
+    }
+
     pub fn key(&self) -> &str {
         self.credentials["key"].as_str().unwrap()
     }

@@ -6,7 +6,7 @@ use futures_util::{StreamExt, TryStreamExt, stream};
 use mailproof_shared::Engine;
 use mailproof_shared::operations::accounts::customers::NewCustomer;
 use mailproof_shared::operations::accounts::import::{
-    Login, Outcome, PasswordOutcome, Report, UsernameOutcome, import_with_login,
+    Clash, Login, Outcome, PasswordOutcome, Report, UsernameOutcome, import_with_login,
 };
 use mailproof_shared::transaction::Caller;
 use mailproof_shared::values::Username;
@@ -66,6 +66,7 @@ pub async fn run(args: Args) -> Result<()> {
 async fn import(engine: &Engine, sheet: &mut Sheet, args: &Args, tally: &mut Tally) -> Result<()> {
     let caller = &Caller { admin: Some("cli".to_owned()), ..Caller::default() };
     let (unit, mut progress) = (sheet.unit(), Progress::start(sheet.row_count()));
+    let id_is_unique = args.options.names_a_system();
     let store = |row: Result<Row>| async move {
         let row = row?;
         let Content::Customer(person) = &row.content else { return anyhow::Ok((row, None)) };
@@ -76,7 +77,7 @@ async fn import(engine: &Engine, sheet: &mut Sheet, args: &Args, tally: &mut Tal
             verified: person.verified,
             auto_provisioned: false,
         };
-        let login = Login { username: person.username.as_ref(), hash: person.hash.as_ref() };
+        let login = Login { username: person.username.as_ref(), hash: person.hash.as_ref(), id_is_unique };
         let report = import_with_login(engine, caller, &customer, login, args.dry_run).await;
         let report = report.with_context(|| format!("stopped at {unit} {}; it is safe to import again", row.line))?;
         Ok((row, Some(report)))
@@ -107,6 +108,15 @@ impl Tally {
 
     fn count_customer(&mut self, person: Person, report: &Report) -> Vec<String> {
         let (email, mut notes) = (person.email.as_str(), person.notes);
+        if let Some(clash) = report.clash {
+            self.left_out += 1;
+            return vec![match clash {
+                Clash::OtherId => format!("left out: {email} has an account with another accountId"),
+                Clash::OtherAddress => {
+                    format!("left out: the id of {email} belongs to an account with another address")
+                }
+            }];
+        }
         match report.outcome {
             Outcome::Created => self.created += 1,
             Outcome::Updated => self.updated += 1,

@@ -6,7 +6,7 @@ use anyhow::{Context, Result};
 
 use super::table::{self, Row};
 use super::{commands, errors, settings};
-use crate::functions::api_functions;
+use crate::functions::all_routes;
 
 pub fn write_tables(template: &str) -> Result<()> {
     let (settings, errors) = (settings::tables(template)?, errors::tables()?);
@@ -29,7 +29,7 @@ pub fn write_tables(template: &str) -> Result<()> {
 }
 
 fn routes() -> Vec<Row> {
-    let mut routes: Vec<_> = api_functions().into_iter().flat_map(|(_, routes)| routes).collect();
+    let mut routes: Vec<_> = all_routes().collect();
     routes.sort_by_key(|route| (format!("{:?}", route.dialect), route.path));
     let rows = routes
         .iter()

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use super::types::{Types, inlined};
 use super::webhooks;
-use crate::functions::api_functions;
+use crate::functions::all_routes;
 
 pub fn document() -> Value {
     let bearer = |description: &str| json!({"type": "http", "scheme": "bearer", "bearerFormat": "JWT", "description": description});
@@ -24,18 +24,17 @@ pub fn document() -> Value {
             "signUpToken": bearer("The `emailVerificationToken` from POST /api/v1/users"),
             "registrationToken": bearer("The `token` from POST /v2/app-registrations"),
             "accessToken": bearer("From signing in"),
-            "consoleSession": {"type": "apiKey", "in": "cookie", "name": "__Secure-mailproof-console"},
+            "consoleSession": {"type": "apiKey", "in": "cookie", "name": mailproof_shared::http::console::COOKIE},
             "apiKey": {"type": "http", "scheme": "bearer", "description": "From `mailproof key add`"},
             "twilioCredentials": {"type": "http", "scheme": "basic", "description": "From `mailproof key add --json`"},
         }},
     });
     let mut types = Types::default();
-    for route in api_functions().into_iter().flat_map(|(_, routes)| routes) {
+    for route in all_routes() {
         document["paths"][route.path][route.method.as_str().to_lowercase()] = operation(&route, &mut types);
     }
     // Once all are named, since a route that makes no suggestion can share a type with one that does.
-    for route in api_functions().into_iter().flat_map(|(_, routes)| routes).filter(|route| route.new_address.is_some())
-    {
+    for route in all_routes().filter(|route| route.new_address.is_some()) {
         let suggestion = json!({"type": "string", "description": "The likely correction of a mistyped new address"});
         for name in [type_name(route.dialect, &route.type_names[1], "Reply"), format!("{:?}Error", route.dialect)] {
             types.add_property(&name, "suggestion", &suggestion);

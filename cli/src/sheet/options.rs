@@ -34,6 +34,12 @@ pub enum System {
     Csv,
 }
 
+impl Options {
+    pub fn names_a_system(&self) -> bool {
+        self.from.is_some_and(|system| system != System::Csv)
+    }
+}
+
 impl System {
     /// As `--from` takes it.
     pub fn name(self) -> String {

@@ -33,7 +33,10 @@ pub fn read(source: &Source, presume_verified: bool, mut emit: impl FnMut(Row) -
         emit(Row { line: record.line, content: person.map_or_else(Content::Refused, Content::Customer) })?;
     }
     let ignored: Vec<String> = header.ignored().map(excerpt).collect();
-    Ok(ignored.first().map(|_| format!("these columns are not read: {}", ignored.join(", "))).into_iter().collect())
+    let unread = ignored.first().map(|_| format!("these columns are not read: {}", ignored.join(", ")));
+    let vouches = presume_verified && header.verified.is_none() && header.hash.is_some();
+    let warning = "--verified vouches for every password too; whoever registered an address without proving it gets in";
+    Ok(unread.into_iter().chain(vouches.then(|| warning.to_owned())).collect())
 }
 
 fn person(header: &Header, record: &Record, presume_verified: bool) -> Result<Person, String> {

@@ -171,11 +171,8 @@ async fn create_customer(call: Call) -> Answer {
     let email = checks.required("email", &body.email, Address::parse);
     let name = checks.required("name", &body.name, Name::parse);
     let external_id = checks.optional("accountId", &body.account_id, Name::parse);
-    let mut flag = |name, field: Option<Loose<bool>>| {
-        field.and_then(|field| checks.typed(name, &field, "true or false")) == Some(true)
-    };
-    let (verified, auto_provisioned) =
-        (flag("emailVerified", body.email_verified), flag("autoProvisioned", body.auto_provisioned));
+    let verified = checks.flag("emailVerified", body.email_verified);
+    let auto_provisioned = checks.flag("autoProvisioned", body.auto_provisioned);
     let app = checks.app(&call.apps, &body.app).unwrap_or(call.apps.default_app());
     let customer = NewCustomer { email: checks.finish(email)?, name, external_id, verified, auto_provisioned };
     match customers::create(&call.engine, &call.caller, &app.id, &customer).await? {

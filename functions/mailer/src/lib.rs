@@ -182,6 +182,7 @@ impl Mailer {
             letter.render(&app.brand, payload.language).map_err(|error| SendError::Operator(error.to_string()))?;
         let mail = Outgoing {
             tag: job.tag(),
+            class: job.class(),
             reply_to: app.reply_to.as_ref(),
             from: app.sender.as_ref().unwrap_or(&self.sender),
             to: &payload.to,

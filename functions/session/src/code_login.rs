@@ -74,7 +74,7 @@ async fn answer(call: Call) -> Answer {
     let (body, mut checks): (LoginCode, _) = (call.json()?, Checks::default());
     let (challenge, code) =
         (checks.opaque("challenge", &body.challenge), checks.digits("code", &body.code, Code::parse_long));
-    let keeps = body.keep_account.and_then(|field| checks.typed("keep_account", &field, "true or false")) == Some(true);
+    let keeps = checks.flag("keep_account", body.keep_account);
     let (challenge, code) = checks.finish(challenge.zip(code))?;
     Ok(match login_with_code(&call.engine, &call.caller, &challenge, &code, keeps).await? {
         Some((account, tokens)) => signed_in(&account, tokens),

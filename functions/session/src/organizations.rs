@@ -145,8 +145,7 @@ async fn accept_invitation(call: Call) -> Answer {
     let account = signed_in().await?;
     let (body, mut checks): (Acceptance, _) = (call.json()?, Checks::default());
     let key = checks.opaque("invitationKey", &body.invitation_key);
-    let leaves =
-        body.leave_current.and_then(|field| checks.typed("leaveCurrent", &field, "true or false")) == Some(true);
+    let leaves = checks.flag("leaveCurrent", body.leave_current);
     let belongs = |way_on: &str| {
         code::error(409, "organization", 3, &format!("The account belongs to another organization. {way_on}"))
     };

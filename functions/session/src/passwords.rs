@@ -76,7 +76,7 @@ async fn reset(call: Call) -> Answer {
     let mut checks = Checks::default();
     let token = checks.opaque("token", &body.token);
     let password = checks.required("password", &body.password, |text| call.parse_new_password(text));
-    let keeps = body.keep_account.and_then(|field| checks.typed("keep_account", &field, "true or false")) == Some(true);
+    let keeps = checks.flag("keep_account", body.keep_account);
     let (token, password) = checks.finish(token.zip(password))?;
     let account = match find_link(&call.engine, &token).await? {
         Some(link) => reset_keeping(&call.engine, &call.caller, &link, &password, keeps).await?,

@@ -11,7 +11,7 @@ use crate::render::console_page;
 use crate::transaction::{Caller, Right};
 use crate::values::{Token, TokenHash};
 
-const COOKIE: &str = "__Secure-mailproof-console";
+pub const COOKIE: &str = "__Secure-mailproof-console";
 
 impl Incoming {
     pub fn console_session(&self) -> Option<Token> {
@@ -45,7 +45,7 @@ pub(super) async fn admit(
 ) -> Result<Caller, Problem> {
     const FORGED: Problem = Problem::Forbidden("The form did not come from this console session. Load the page again.");
     let (caller, is_post) = (Caller { admin: None, rights: &[], ..caller }, request.method == Method::POST);
-    if is_post && request.is_from_another_site(caller.service.as_ref().map(|service| service.url())) {
+    if is_post && request.is_from_another_site(service_url(&caller)) {
         return Err(FORGED);
     }
     if access != Access::ConsoleSession {
@@ -61,6 +61,10 @@ pub(super) async fn admit(
     Ok(caller.as_admin(&client.name, client.role))
 }
 
+fn service_url(caller: &Caller) -> Option<&Url> {
+    caller.service.as_ref().map(|service| service.url())
+}
+
 /// The console's own path, below the service's base path if it has one.
 fn root(service: Option<&Url>) -> String {
     format!("{}/console", service.map_or("", |url| url.path().trim_end_matches('/')))
@@ -68,13 +72,13 @@ fn root(service: Option<&Url>) -> String {
 
 /// Leads to `target` below the console's own path.
 pub fn redirect(caller: &Caller, target: &str) -> Reply {
-    Reply::empty(303).with("location", root(caller.service.as_ref().map(|service| service.url())) + target)
+    Reply::empty(303).with("location", root(service_url(caller)) + target)
 }
 
 /// The same, and the browser keeps `session`, or with None forgets the one that it has.
 pub fn redirect_with(caller: &Caller, target: &str, session: Option<&Token>) -> Reply {
     let (value, seconds) = session.map_or(("", 0), |session| (session.expose(), SESSION_LIFETIME.as_secs()));
-    let path = root(caller.service.as_ref().map(|service| service.url()));
+    let path = root(service_url(caller));
     let cookie = format!("{COOKIE}={value}; Path={path}; Max-Age={seconds}; HttpOnly; Secure; SameSite=Strict");
     redirect(caller, target).with("set-cookie", cookie)
 }
@@ -99,7 +103,7 @@ impl Call {
             });
         }
         details["now"] = self.engine.clock.now().millis().into();
-        render(status, view, details, &self.request, self.caller.service.as_ref().map(|service| service.url()))
+        render(status, view, details, &self.request, service_url(&self.caller))
     }
 }
 

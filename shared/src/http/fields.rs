@@ -134,6 +134,11 @@ impl Checks {
         }
     }
 
+    /// An optional boolean, which is false if it is left out.
+    pub fn flag(&mut self, name: &str, field: Option<Loose<bool>>) -> bool {
+        field.and_then(|field| self.typed(name, &field, "true or false")) == Some(true)
+    }
+
     pub fn object<T: DeserializeOwned>(&mut self, name: &str, field: &Loose<T>) -> Option<T> {
         // serde would read an array as a struct's fields in order.
         if field.0.is_array() {

@@ -1,4 +1,4 @@
-//! An account, its claim on a username, and the mark that it leaves while it is being erased.
+//! An account.
 
 use serde::{Deserialize, Serialize};
 use url::Url;
@@ -203,82 +203,5 @@ impl Record for Account {
 
     fn due(&self) -> Option<(Queue, Timestamp)> {
         self.is_unused().then_some((Queue::Purge, self.created_at))
-    }
-}
-
-/// Its key is what makes a username unique.
-#[derive(Serialize, Deserialize)]
-pub struct UsernameClaim {
-    pub username: Username,
-    pub account: AccountId,
-}
-
-impl UsernameClaim {
-    pub fn key(username: &Username) -> Key {
-        Key::head(format!("USERNAME#{}", username.folded()))
-    }
-}
-
-impl Record for UsernameClaim {
-    const KIND: Kind = Kind::Username;
-
-    fn item_key(&self) -> Key {
-        Self::key(&self.username)
-    }
-}
-
-/// Leads from an `accountId` to one of the accounts that have it.
-#[derive(Serialize, Deserialize)]
-pub(crate) struct Alias {
-    pub digest: TokenHash,
-    pub account: AccountId,
-}
-
-impl Alias {
-    pub fn of(account: &Account) -> Option<Self> {
-        Some(Self { digest: TokenHash::of(account.external_id.as_ref()?.as_str()), account: account.id })
-    }
-
-    pub fn partition(digest: &TokenHash) -> String {
-        format!("ALIAS#{}", digest.as_str())
-    }
-}
-
-impl Record for Alias {
-    const KIND: Kind = Kind::Alias;
-
-    fn item_key(&self) -> Key {
-        Key::new(Self::partition(&self.digest), self.account.to_string())
-    }
-}
-
-/// Written when an account is deleted and removed after everything else in its partition,
-/// so that cleanup can finish an erasure that was cut short.
-#[derive(Serialize, Deserialize)]
-pub struct Erasure {
-    pub account: AccountId,
-    pub began_at: Timestamp,
-    /// Tells apart the marks of requests that wrote to the partition after its sweep.
-    pub latecomer: Option<String>,
-}
-
-impl Erasure {
-    pub const PREFIX: &str = "ERASURE";
-
-    pub fn key(account: AccountId) -> Key {
-        Key::new(Account::partition(account), Self::PREFIX)
-    }
-}
-
-impl Record for Erasure {
-    const KIND: Kind = Kind::Erasure;
-
-    fn item_key(&self) -> Key {
-        let Key { pk, sk } = Self::key(self.account);
-        Key::new(pk, format!("{sk}{}", self.latecomer.as_deref().unwrap_or_default()))
-    }
-
-    fn due(&self) -> Option<(Queue, Timestamp)> {
-        Some((Queue::Erasure, self.began_at))
     }
 }

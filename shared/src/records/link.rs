@@ -25,7 +25,7 @@ pub struct Link {
     pub expires_at: Timestamp,
     /// For a change of address, the hash of the same mail's "this wasn't me" secret.
     pub disown: Option<TokenHash>,
-    /// The account that sent an invitation, and its password epoch then. A thief's invitations end with its recovery.
+    /// The account that sent an invitation, and its access epoch then. A thief's invitations end with his password.
     pub inviter: Option<(AccountId, Epoch)>,
 }
 

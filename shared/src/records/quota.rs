@@ -44,7 +44,8 @@ impl Booking {
 }
 
 impl Quota {
-    /// A held mail's reason.
+    /// How every held mail's reason begins.
+    pub const HELD: &str = "Held";
     pub const CAP_REACHED: &str = "Held: the daily sending cap is reached";
 
     pub fn key() -> Key {

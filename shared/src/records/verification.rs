@@ -106,7 +106,7 @@ impl Verification {
         }
     }
 
-    pub fn is_twilios(&self) -> bool {
+    pub(crate) fn is_twilios(&self) -> bool {
         self.sealed.is_some()
     }
 
@@ -135,7 +135,7 @@ impl Record for Verification {
 /// Leads a repeated request to the verification that the first one made: from an `Idempotency-Key`, or in the Twilio
 /// format from the address. Its key is what makes that verification the only one.
 #[derive(Serialize, Deserialize)]
-pub struct Pointer {
+pub(crate) struct Pointer {
     pub digest: TokenHash,
     pub verification: VerificationId,
     /// The digest of the first request's fields, which a repeat must have too.

@@ -1,4 +1,4 @@
-//! Everything that a person reads: mails, hosted pages and the form API's messages.
+//! Everything that a person reads: mails, hosted pages, the console and the form API's messages.
 //!
 //! Markup is in `templates/` and wording in `locales/`. Both are compiled in, and each file is parsed on first use.
 

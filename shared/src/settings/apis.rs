@@ -30,7 +30,7 @@ impl ApiName {
     /// Those whose accounts have passwords, and so need sign-in and reset.
     pub const WITH_PASSWORDS: &[Self] = &[Self::Link, Self::Code];
     /// Those that can mail an account a verification link, and so need its pages.
-    pub const WITH_LINKS: &[Self] = &[Self::Link, Self::Code, Self::Form, Self::Admin];
+    pub(crate) const WITH_LINKS: &[Self] = &[Self::Link, Self::Code, Self::Form, Self::Admin];
 
     pub(super) fn open(vars: &Variables) -> Result<Vec<Self>, SettingError> {
         let listed = vars.list("MAILPROOF_APIS", |word| {

@@ -139,7 +139,7 @@ impl Variables {
     }
 
     /// `choices` must not be empty, because its first is the default.
-    pub fn choice_or_first<T: Copy>(&self, name: &str, choices: &[(&str, T)]) -> Result<T, SettingError> {
+    pub(crate) fn choice_or_first<T: Copy>(&self, name: &str, choices: &[(&str, T)]) -> Result<T, SettingError> {
         let (word, default) = choices[0];
         self.note(name, || Described { default: word.to_owned(), values: words(choices) });
         Ok(self.choice(name, choices)?.unwrap_or(default))

@@ -45,7 +45,9 @@ pub(crate) async fn check_password(
     caller: &Caller,
     credentials: &Credentials,
 ) -> Result<Option<Account>> {
-    let Some((account, counted)) = judge_password(engine, caller, credentials).await? else { return Ok(None) };
+    let Some((account, counted)) = Box::pin(judge_password(engine, caller, credentials)).await? else {
+        return Ok(None);
+    };
     refund_all(engine, &counted).await;
     Ok(Some(account.into_inner()))
 }

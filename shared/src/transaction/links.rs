@@ -32,11 +32,11 @@ pub async fn find_link(engine: &Engine, token: &str) -> Result<Option<Link>> {
     }
 }
 
-/// An invitation's link, unless it has expired or its sender's account has been recovered since.
+/// An invitation's link, unless it has expired or its sender's password has been replaced since.
 pub(crate) async fn read_invitation(engine: &Engine, hash: &TokenHash) -> Result<Option<Stored<Link>>> {
     let link = read_link(engine, hash).await?.filter(|link| !link.has_expired(engine.clock.now()));
     let Some((inviter, epoch)) = link.as_ref().and_then(|link| link.inviter.as_ref()) else { return Ok(link) };
-    let stands = read_account(engine, *inviter).await?.is_none_or(|inviter| inviter.password_epoch == *epoch);
+    let stands = read_account(engine, *inviter).await?.is_none_or(|inviter| inviter.access_epoch() == epoch);
     Ok(link.filter(|_| stands))
 }
 

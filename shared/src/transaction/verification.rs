@@ -58,7 +58,7 @@ struct MailView {
 }
 
 impl Progress {
-    pub fn mail_status(&self) -> JobStatus {
+    pub(crate) fn mail_status(&self) -> JobStatus {
         self.mail.as_ref().map_or(JobStatus::Queued, |mail| mail.status)
     }
 

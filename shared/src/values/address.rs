@@ -17,7 +17,7 @@ const MAX_BYTES: usize = 254;
 pub struct Address(String);
 
 impl Address {
-    pub const SIMULATOR_DOMAIN: &str = "simulator.amazonses.com";
+    pub(crate) const SIMULATOR_DOMAIN: &str = "simulator.amazonses.com";
 
     pub fn parse(text: &str) -> Result<Self, Invalid> {
         let text = text.trim();

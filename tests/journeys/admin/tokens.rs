@@ -1,6 +1,6 @@
 //! Who may use the admin API.
 
-use mailproof::functions::api_functions;
+use mailproof::functions::all_routes;
 use mailproof_shared::http::Access;
 use mailproof_tests::*;
 
@@ -28,7 +28,7 @@ async fn every_admin_route_refuses_a_token_that_is_missing_expired_foreign_or_no
         Some(app.sign_up("bob@example.com").await),
         Some(app.login(ANN, PASSWORD).await.expect(200).string("/access_token")),
     ];
-    let routes = api_functions().into_iter().flat_map(|(_, routes)| routes);
+    let routes = all_routes();
     let routes: Vec<_> =
         routes.filter(|route| route.access == Access::Admin || route.path.starts_with("/api/Customers")).collect();
     assert!(routes.len() >= 10);

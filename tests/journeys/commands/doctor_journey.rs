@@ -5,9 +5,13 @@ use reqwest::StatusCode;
 
 use super::steps::assert_says;
 
-/// The signing key and the day's count of mails are the stack's own.
+/// The signing key, the day's count of mails and the console's figures are the stack's own.
 async fn expect_nothing_left(app: &TestApp) {
-    let left = app.dump().await.into_iter().filter(|item| item["kind"] != "signing_key" && item["kind"] != "quota");
+    let left = app
+        .dump()
+        .await
+        .into_iter()
+        .filter(|item| !["signing_key", "quota", "stats"].iter().any(|own| item["kind"] == *own));
     assert_eq!(left.collect::<Vec<_>>(), [Value::Null; 0]);
 }
 

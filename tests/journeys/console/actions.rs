@@ -74,3 +74,11 @@ async fn a_failed_webhook_is_listed_and_replayed() {
     assert!(staff.page(done.header("location").unwrap()).await.text.contains("No delivery has been given up"));
     assert_eq!(hooks.wait_for(2).await[1].json()["type"], "account.registered");
 }
+
+#[tokio::test]
+async fn another_kind_of_mail_does_not_pass_for_the_one_that_support_asks_for() {
+    let app = TestApp::start().await;
+    let (id, staff) = (app.verified("ann", ANN).await, app.staff("support").await);
+    staff.act("send_reset", &id, &[("shown_at", "1")]).reply().await.expect(303);
+    app.last_mail(ANN).await.link_to("reset-password");
+}

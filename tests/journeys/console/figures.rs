@@ -77,3 +77,16 @@ async fn a_start_counts_once_while_its_mail_waits_and_both_queues_show_their_age
         assert!((600..700).contains(&found["queues"][queue].as_u64().unwrap()), "{found:?}");
     }
 }
+
+#[tokio::test]
+async fn a_mail_that_the_providers_own_list_stopped_suppresses_and_is_in_no_rate() {
+    let app = start().await;
+    for (email, subtype) in [(ANN, "OnAccountSuppressionList"), ("bo@example.com", "General")] {
+        let recipients = json!([{"emailAddress": email}]);
+        let bounce = json!({"bounceType": "Permanent", "bounceSubType": subtype, "bouncedRecipients": recipients});
+        let report = json!({"source": "aws.ses", "detail": {"eventType": "Bounce", "bounce": bounce}});
+        app.invoke("mailer", report).await.unwrap();
+        assert_eq!(story(&app, email).await["suppressed"], true);
+    }
+    assert_eq!(stats(&app, "days=1").await["total"]["bounced"], 1);
+}

@@ -1,6 +1,6 @@
 //! Who gets into the console, and what each role may do there and through the API.
 
-use mailproof::functions::api_functions;
+use mailproof::functions::all_routes;
 use mailproof_shared::http::{Access, Method};
 
 use super::*;
@@ -96,7 +96,7 @@ async fn a_viewer_only_reads_and_support_does_all_but_erase() {
     let (id, viewer, support) =
         (app.unverified("ann", ANN).await, app.staff("viewer").await, app.staff("support").await);
     let erasing = ["/api/Customers/{id}", "/api/Verifications/{id}", "/api/v1/organizations/{id}"];
-    let routes = api_functions().into_iter().flat_map(|(_, routes)| routes);
+    let routes = all_routes();
     for route in routes.filter(|route| matches!(route.access, Access::Admin | Access::AccessTokenOrAdmin)) {
         let (method, path) = (route.method.as_str(), route.path.replace("{id}", &id).replace("{email}", ANN));
         let viewed = app.expect_no_change(viewer.api(method, &path, json!({}))).await;

@@ -181,3 +181,16 @@ fn the_console_has_words_for_every_event_and_mail() {
         assert!(words.contains(&format!("\nconsole-{id} =")), "{id}");
     }
 }
+
+#[tokio::test]
+async fn a_stranger_who_guesses_is_not_taken_for_the_person_and_the_cap_holds_up_a_sign_in_code() {
+    let setup = TestApp::setup().set("MAILPROOF_WRONG_PASSWORDS_PER_IP_HOUR", 1).set("MAILPROOF_DAILY_CAP", 1);
+    let app = setup.set("MAILPROOF_CODE_LOGIN", "existing").start().await;
+    app.advance(DAY - crate::delivery::steps::clock(&app).await.now().seconds() % DAY + 1).await;
+    app.verified("ann", ANN).await;
+    let guess = json!({"email": ANN, "password": WRONG_PASSWORD});
+    app.invoke_route("session", gateway_event("POST", "/api/v1/auth/login", "203.0.113.9", &guess)).await.expect(401);
+
+    app.post("/api/v1/auth/login-code", json!({"email": ANN})).await.expect(429);
+    assert_eq!(advice(&app, ANN).await, "capped: none");
+}

@@ -58,6 +58,12 @@ async fn sendgrid_takes_the_mail_with_a_key_from_secrets_manager_and_tracking_of
     assert!(mail["headers"]["Auto-Submitted"] == "auto-generated" && mail["headers"]["X-Entity-Ref-ID"].is_string());
     assert_eq!(mail["tracking_settings"]["click_tracking"], json!({"enable": false, "enable_text": false}));
     app.press(&button_link(mail["content"][1]["value"].as_str().unwrap())).await.expect(200);
+
+    app.post("/api/v1/auth/forgot-password", json!({"email": "o'neil@example.com"})).await.expect(200);
+    let lists = ["bypass_unsubscribe_management", "bypass_spam_management"];
+    let passes = |mail: &Received| json!(lists.map(|list| mail.json()["mail_settings"][list]["enable"].clone()));
+    let passed: Vec<Value> = sendgrid.wait_for(2).await.iter().map(passes).collect();
+    assert_eq!(passed, [json!([true, false]), json!([true, true])]);
     assert!(app.is_verified("o'neil@example.com").await);
 }
 

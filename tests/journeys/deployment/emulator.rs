@@ -60,7 +60,7 @@ impl Aws {
         let local =
             ["MAILPROOF_LOCAL_ENDPOINT", "MAILPROOF_TABLE", "MAILPROOF_SECRET_ARN", "MAILPROOF_TABLE_TIMEOUT_MS"];
         command.envs(function.variables).envs(local.map(|name| (name, self.vars.get(name).unwrap())));
-        // This machine keeps its roots elsewhere than Lambda does.
+        // The host may keep its roots elsewhere than Lambda does.
         command.env_remove("SSL_CERT_FILE");
         command.env("AWS_LAMBDA_FUNCTION_TIMEOUT", text(&function.properties["Timeout"]));
         command

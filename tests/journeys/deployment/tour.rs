@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 
-use mailproof::functions::api_functions;
+use mailproof::functions::all_routes;
 use mailproof_tests::*;
 use reqwest::StatusCode;
 use url::Url;
@@ -319,7 +319,7 @@ impl Tour {
     }
 
     fn expect_every_route(&self) {
-        let routes: Vec<_> = api_functions().into_iter().flat_map(|(_, routes)| routes).collect();
+        let routes: Vec<_> = all_routes().collect();
         let fits = |pattern: &str, path: &str| {
             let (wanted, given): (Vec<_>, Vec<_>) = (pattern.split('/').collect(), path.split('/').collect());
             wanted.len() == given.len() && wanted.iter().zip(given).all(|(it, part)| *it == part || it.starts_with('{'))

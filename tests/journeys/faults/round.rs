@@ -36,7 +36,8 @@ pub struct Round {
 /// Runs the journeys, lets the outbox come to rest, and checks every invariant.
 pub async fn run(setup: Setup, injector: Injector, journeys: &[Journey]) -> Report {
     let receiver = Receiver::accepting().await;
-    let setup = setup.set("MAILPROOF_CODE_LIFETIME_SECONDS", HOUR).set("MAILPROOF_WRONG_PASSWORDS_PER_IP_DAY", 100_000);
+    let setup =
+        setup.set("MAILPROOF_CODE_LIFETIME_SECONDS", HOUR).set("MAILPROOF_WRONG_PASSWORDS_PER_IP_HOUR", 100_000);
     let app = setup.set("MAILPROOF_CODE_LOGIN", "open").webhooks_to(&receiver).start().await;
     let (server, staff) = (app.server("default").await, app.staff("admin").await);
     let injector = injector.install(app.proxy());

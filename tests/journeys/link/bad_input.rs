@@ -1,13 +1,13 @@
 //! Bad input on every route of every API. The routes come from the functions, so a new one is covered too.
 
-use mailproof::functions::api_functions;
+use mailproof::functions::all_routes;
 use mailproof_shared::http::{Access, Dialect, Encoding, Route};
 use mailproof_tests::*;
 
 use super::ANN;
 
 fn routes() -> Vec<Route> {
-    api_functions().into_iter().flat_map(|(_, routes)| routes).collect()
+    all_routes().collect()
 }
 
 fn routes_that_read(encoding: Encoding) -> Vec<Route> {

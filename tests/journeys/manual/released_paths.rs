@@ -123,6 +123,10 @@ const _: () = {
         use mailproof_shared::http::envelope::Dialect;
     }
     {
+        use mailproof_shared::records::Quota;
+        let _ = (Quota::first_open_day, Quota::book);
+    }
+    {
         use mailproof_shared::table::{
             Change, Counted, Counter, Due, DueCursor, Order, Page, Stored, Table, until_settled,
         };

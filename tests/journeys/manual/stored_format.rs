@@ -1,38 +1,27 @@
 //! A table that an earlier release wrote still opens, and everything in flight in it still works.
 //!
-//! tests/fixtures has one dump for each released format version. Those files never change.
+//! tests/fixtures has a dump for each release that added to the format. Those files never change.
+
+mod writer;
 
 use std::collections::BTreeSet;
 use std::time::{SystemTime, UNIX_EPOCH};
 
-use mailproof_shared::records::FORMAT_VERSION;
 use mailproof_tests::*;
+
+use crate::moving_in::steps::{FIREBASE_PASSWORD, OLD_PASSWORD};
 
 const SECRET: &str = "the master secret of the committed table dumps";
 /// The year 2200. A stack's clock only goes forward, so a dump has to be from the future to be opened at its own time.
 const DUMPED_AT: u64 = 7_258_118_400;
-const KINDS: [&str; 17] = [
-    "account",
-    "address",
-    "admin_client",
-    "app",
-    "counter",
-    "erasure",
-    "event",
-    "link",
-    "mail",
-    "organization",
-    "quota",
-    "registration",
-    "sign_in",
-    "sign_up",
-    "signing_key",
-    "username",
-    "webhook",
-];
+const NEWEST: &str = "1b";
 
-fn fixture(version: u32) -> std::path::PathBuf {
-    repository(&format!("tests/fixtures/format-{version}.json"))
+fn fixture(name: &str) -> std::path::PathBuf {
+    repository(&format!("tests/fixtures/format-{name}.json"))
+}
+
+fn read(name: &str) -> Value {
+    serde_json::from_str(&std::fs::read_to_string(fixture(name)).unwrap()).unwrap()
 }
 
 async fn at_the_time_of_the_dump(setup: Setup) -> TestApp {
@@ -41,20 +30,15 @@ async fn at_the_time_of_the_dump(setup: Setup) -> TestApp {
     app
 }
 
-#[tokio::test]
-async fn a_format_1_table_opens_whole() {
-    if std::env::var_os("MAILPROOF_WRITE_DUMP").is_some() {
-        write_dump().await;
-    }
-    let dump: Value = serde_json::from_str(&std::fs::read_to_string(fixture(1)).unwrap()).unwrap();
+/// Loads the dump, and finishes what has been in every dump since the first.
+async fn open(dump: &Value) -> TestApp {
     let held = |name: &str| dump["held"][name].as_str().unwrap();
-    let items = dump["items"].as_array().unwrap();
-    assert_eq!(items.iter().map(|item| item["kind"]["S"].as_str().unwrap()).collect::<BTreeSet<_>>(), KINDS.into());
     let empty = at_the_time_of_the_dump(TestApp::setup()).await;
-    for item in items {
+    for item in dump["items"].as_array().unwrap() {
         empty.dynamodb("PutItem", json!({"Item": item})).await.expect(200);
     }
-    let app = TestApp::setup().set("MAILPROOF_SECRET", SECRET).start_in(empty.stop()).await.unwrap();
+    let setup = TestApp::setup().set("MAILPROOF_SECRET", SECRET).set("MAILPROOF_CODE_LOGIN", "open");
+    let app = setup.start_in(empty.stop()).await.unwrap();
     app.advance(2 * MINUTE).await;
 
     app.verify(held("link_token"), "pending@example.com").await.expect(200);
@@ -93,84 +77,48 @@ async fn a_format_1_table_opens_whole() {
     let failure = app.admin("GET", "/api/WebhookFailures", Value::Null).await.string("/failures/0/id");
     app.admin("POST", &format!("/api/WebhookFailures/{failure}/replay"), Value::Null).await.expect(204);
     assert_eq!(app.cleanup().await["erasures_finished"], 1);
+    app
 }
 
-/// Run once for each new format version, with MAILPROOF_WRITE_DUMP set.
-async fn write_dump() {
-    assert!(!fixture(FORMAT_VERSION).exists(), "a released dump is never rewritten");
-    let gone = Receiver::start(|_| async { axum::http::StatusCode::GONE }).await;
-    let apps =
-        "[[app]]\nid = \"shop\"\nname = \"Shop\"\ndemo_code = \"424242\"\ndemo_addresses = [\"review@example.com\"]\n";
-    let setup = TestApp::setup()
-        .proxied()
-        .set("HOOK_SECRET", Receiver::WEBHOOK_SECRET)
-        .apps(format!("{apps}{}", gone.webhook_entry()));
-    let app = at_the_time_of_the_dump(setup).await;
-    let mut held = json!({});
+#[tokio::test]
+async fn the_first_releases_table_opens_whole() {
+    open(&read("1")).await;
+}
 
-    app.unverified("pending", "pending@example.com").await;
-    held["link_token"] = app.last_mail("pending@example.com").await.token().into();
-    held["sign_up_token"] = app.sign_up("coded@example.com").await.into();
-    held["code"] = app.last_mail("coded@example.com").await.code().into();
+#[tokio::test]
+async fn the_newest_dump_has_every_kind_of_record_and_opens_whole() {
+    if std::env::var_os("MAILPROOF_WRITE_DUMP").is_some() {
+        Box::pin(writer::write_dump()).await;
+    }
+    let dump = read(NEWEST);
+    let held = |name: &str| dump["held"][name].as_str().unwrap();
+    let kinds = dump["items"].as_array().unwrap().iter().map(|item| item["kind"]["S"].as_str().unwrap());
+    // With the mark of an unfinished restore, a table is not whole.
+    let kinds: BTreeSet<String> = kinds.chain(["restore"]).map(|kind| kind.replace('_', "")).collect();
+    let source = std::fs::read_to_string(repository("shared/src/kind.rs")).unwrap().to_lowercase();
+    assert_eq!(kinds, source.lines().filter_map(|line| Some(line.trim().strip_suffix(',')?.to_owned())).collect());
+    let app = Box::pin(open(&dump)).await;
 
-    let token = app
-        .post("/v2/app-registrations", json!({"project": "shop", "email": "review@example.com"}))
-        .await
-        .string("/data/token");
-    let sent =
-        app.request("POST", "/v2/email-validations").bearer_auth(&token).json(&json!({"email": "review@example.com"}));
-    held["validation_path"] = format!("/v2/email-validations/{}", sent.reply().await.string("/data/_id")).into();
-    held["registration_token"] = token.into();
+    let server = Server::with(&app, dump["held"]["key"].clone());
+    let create = server.request("POST", "").header("idempotency-key", "once");
+    let created = create.json(&json!({"email": "own+tag@acme.io"})).reply().await.expect(201);
+    assert_eq!(created["id"], held("verification"));
+    app.post_form("/v1/verify-email", &[("token", held("verification_token"))]).await.expect(200);
+    assert_eq!(server.fetch(&created).await["status"], "verified");
+    let check = [("To", "twilio@example.com"), ("Code", held("twilio_code"))];
+    assert_eq!(server.twilio("POST", "VerificationCheck", &check).reply().await["status"], "approved");
 
-    let owner = json!({"email": "owner@example.com", "password": PASSWORD, "organization": {"name": "Acme"}});
-    let token = app.post("/api/v1/users", owner).await.string("/emailVerificationToken");
-    let auth_token = app.send_code(&token, app.last_mail("owner@example.com").await.code()).await.string("/authToken");
-    let session = app.post("/api/v1/me/sessions", json!({"authToken": auth_token})).await;
-    (held["access_token"], held["refresh_token"]) = (session["accessToken"].clone(), session["refreshToken"].clone());
-    let organization = app
-        .request("GET", "/api/v1/me")
-        .bearer_auth(session.string("/accessToken"))
-        .reply()
-        .await
-        .string("/organization/id");
-    let invitees = json!({"invitees": [{"email": "invited@example.com"}]});
-    app.admin("POST", &format!("/api/v1/organizations/{organization}/invitations/email"), invitees).await.expect(201);
-    held["invitation_key"] = parameter(app.last_mail("invited@example.com").await.link(), "invitationKey").into();
-    app.post("/api/v1/auth/forgot-password", json!({"email": "owner@example.com"})).await.expect(200);
-    held["reset_token"] = app.last_mail("owner@example.com").await.token().into();
+    app.login_with_code(held("challenge"), held("login_code")).await.expect(200);
+    app.login("bcrypt@example.com", OLD_PASSWORD).await.expect(200);
+    let access = app.login("ann@example.com", FIREBASE_PASSWORD).await.expect(200).string("/access_token");
+    let sessions = app.request("GET", "/api/v1/me/sessions").bearer_auth(access).reply().await.expect(200);
+    assert_eq!(sessions["sessions"].as_array().unwrap().len(), 1);
+    let sign_out = app.request("DELETE", "/api/v1/me/sessions").json(&json!({"refreshToken": held("signed_out")}));
+    sign_out.reply().await.expect(204);
+    assert_eq!(app.get("/.well-known/jwks.json").await["keys"].as_array().unwrap().len(), 2);
 
-    app.verified("mover", "first@example.com").await;
-    let change_to = async |email: &str| {
-        app.post("/api/v1/auth/change-email", json!({"username": "mover", "password": PASSWORD, "new_email": email}))
-            .await
-            .expect(200);
-        app.last_mail(email).await.token()
-    };
-    app.verify(&change_to("second@example.com").await, "second@example.com").await.expect(200);
-    held["undo_token"] = app.last_mail("first@example.com").await.token().into();
-    held["change_token"] = change_to("third@example.com").await.into();
-
-    let client = app.command(&["client", "add", "office"]).await.success();
-    held["client_secret"] = client.rsplit('=').next().unwrap().trim().into();
-    let bounce = json!({"bounceType": "Permanent", "bouncedRecipients": [{"emailAddress": "bounced@example.com"}]});
-    app.invoke("mailer", json!({"source": "aws.ses", "detail": {"eventType": "Bounce", "bounce": bounce}}))
-        .await
-        .unwrap();
-    let customer = json!({"email": "customer@example.com", "name": "Customer", "app": "shop"});
-    let customer = app.admin("POST", "/api/Customers/register", customer).await.string("/id");
-
-    // What fails from here on leaves a mail queued and an erasure unfinished.
-    let fails = |call: &AwsCall| call.service == "ses" || call.operation == "BatchWriteItem";
-    app.proxy().answer_instead(move |call| fails(call).then(|| AwsReply::error(500, "InternalFailure", "down")));
-    app.admin("DELETE", &format!("/api/Customers/{customer}"), Value::Null).await.expect(204);
-    app.unverified("queued", "queued@example.com").await;
-    app.advance(0).await;
-
-    let items: Vec<String> = app.raw_dump().await.iter().map(Value::to_string).collect();
-    std::fs::create_dir_all(repository("tests/fixtures")).unwrap();
-    std::fs::write(
-        fixture(FORMAT_VERSION),
-        format!("{{\"held\": {held:#},\n\"items\": [\n{}\n]}}\n", items.join(",\n")),
-    )
-    .unwrap();
+    let story = app.request("GET", "/console/find?q=u-ann").header("cookie", held("cookie")).reply().await;
+    assert!(story.expect(200).text.contains("ann@example.com"));
+    let stats = app.admin("GET", "/api/Stats?days=1", Value::Null).await;
+    assert!(stats["total"]["started"].as_u64().unwrap() >= 7, "{stats:?}");
 }

@@ -94,3 +94,18 @@ async fn cognito() {
     assert_reports(&output, &["line 4: left out: cy@example.com is disabled", "exports no passwords", "1 lost"]);
     assert_eq!(stored(&app, ANN).await["username"], "ann_m");
 }
+
+#[tokio::test]
+async fn an_exported_id_passes_neither_to_another_identity_nor_to_a_former_address() {
+    let (app, from) = (TestApp::start().await, ["--from", "auth0"]);
+    bring(&app, text_of("auth0.jsonl"), &from).await.success();
+    let social = format!("user_id,email,email_verified\ngoogle-oauth2|1,{ANN},false\n");
+    assert_reports(&bring(&app, &social, &[]).await, &["pass --from auth0"]);
+    let output = app.expect_no_change(bring(&app, &social, &from)).await;
+    assert_reports(&output, &["has an account with another accountId", "1 left out", "does not say who is blocked"]);
+
+    let bob = format!("/api/Customers/{}/email", app.customer(BOB).await.string("/id"));
+    app.admin("PUT", &bob, json!({"email": "robert@example.com"})).await.expect(200);
+    let output = app.expect_no_change(bring(&app, text_of("auth0.jsonl"), &from)).await;
+    assert_reports(&output, &["the id of bob@example.com belongs to an account with another address", "0 created"]);
+}

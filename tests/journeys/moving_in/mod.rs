@@ -5,4 +5,4 @@ mod exports;
 mod files;
 mod hashes;
 mod login;
-mod steps;
+pub mod steps;

@@ -76,3 +76,19 @@ async fn a_person_lists_their_own_sign_ins_and_ends_any_of_them_but_nobody_elses
     assert_eq!(list().await["sessions"], json!([current]));
     bobs.renew(&app).await;
 }
+
+#[tokio::test]
+async fn a_change_of_password_ends_the_invitations_that_a_thief_may_have_sent_and_no_later_one() {
+    let app = TestApp::start().await;
+    let team = crate::codes::steps::Team::found(&app, ANN).await;
+    let invite = async |access: &str, email: &str| {
+        team.invite_as(&app, access, &[email]).await.expect(201);
+        let key = parameter(app.last_mail(email).await.link(), "invitationKey");
+        json!({"email": email, "password": PASSWORD, "invitationKey": key})
+    };
+    let thiefs = invite(&team.owner, "thief@example.com").await;
+    let own = SignIn::open(&app, ANN, PASSWORD).await;
+    change_password(&app, &own, PASSWORD, NEW_PASSWORD).await.expect(204);
+    app.post("/api/v1/users", thiefs).await.expect(400);
+    app.post("/api/v1/users", invite(&own.access, BOB).await).await.expect(201);
+}

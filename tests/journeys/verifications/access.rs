@@ -1,6 +1,6 @@
 //! Keys, closed APIs, and what a copy of the table is good for.
 
-use mailproof::functions::api_functions;
+use mailproof::functions::{all_routes, api_functions};
 use mailproof_shared::http::Api;
 use mailproof_shared::lambda::Function;
 use mailproof_tests::*;
@@ -103,7 +103,7 @@ async fn a_closed_apis_routes_and_pages_answer_404_and_the_open_ones_do_not() {
         for (path, apis) in samples {
             assert_eq!(is_open(path).await, apis.contains(&open), "{path} with only {open}");
         }
-        for route in api_functions().into_iter().flat_map(|(_, routes)| routes).filter(|_| open == "verifications") {
+        for route in all_routes().filter(|_| open == "verifications") {
             // Bounces come back whatever has sent the mail.
             let is_wanted = route.path.starts_with("/v1/") || route.path == "/api/SendGridEvents";
             assert_eq!(is_open(route.path).await, is_wanted, "{}", route.path);

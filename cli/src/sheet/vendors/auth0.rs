@@ -26,15 +26,18 @@ pub struct Profiles {
     spool: Spool<Profile>,
     /// From a user's id to their place in the spool.
     index: Seen,
+    /// Auth0 exports only the fields that were asked for.
+    pub say_blocked: bool,
 }
 
 impl Profiles {
     pub fn read(path: &Path, encoding: Option<&'static Encoding>) -> Result<Self> {
-        let mut spool = Spool::new()?;
+        let (mut spool, mut say_blocked) = (Spool::new()?, false);
         fields::read(&Source::open(path, encoding)?, &mut |line, fields| {
             // A row that is passed over might be that of somebody who is blocked.
             let fields = fields.map_err(|reason| anyhow!("line {line}: {reason}"))?;
             ensure!(fields.has("user_id"), "line {line} has no user_id; export the users again with that field");
+            say_blocked |= fields.has("blocked");
             spool.push(&profile(&fields).map_err(|reason| anyhow!("line {line}: {reason}"))?)?;
             Ok(ControlFlow::Continue(()))
         })?;
@@ -43,7 +46,7 @@ impl Profiles {
             let (offset, profile) = entry?;
             index.note(&profile.id, [offset, 0])?;
         }
-        Ok(Self { spool, index })
+        Ok(Self { spool, index, say_blocked })
     }
 
     fn find(&mut self, id: &str) -> Result<Option<Profile>> {

@@ -10,6 +10,7 @@ mod user;
 use std::ops::ControlFlow;
 
 use anyhow::{Context, Result, bail, ensure};
+use mailproof_shared::clock::Clock;
 
 use super::fields::{self, Fields};
 use super::options::{Options, System};
@@ -27,7 +28,10 @@ pub fn recognise(user: &Fields) -> Option<System> {
         Some(System::Clerk)
     } else if user.has("email_confirmed_at") && has(&["encrypted_password", "raw_user_meta_data"]) {
         Some(System::Supabase)
-    } else if user.get("_id").get("$oid").is_some() || user.text("user_id").contains("auth0|") {
+    } else if user.get("_id").get("$oid").is_some()
+        || (user.text("user_id").contains('|') && has(&["email_verified", "blocked"]))
+        || user.text("user_id").contains("auth0|")
+    {
         Some(System::Auth0)
     } else {
         None
@@ -42,8 +46,8 @@ pub fn read(
     mut emit: impl FnMut(Row) -> Result<()>,
 ) -> Result<Vec<String>> {
     ensure!(!options.verified, "--verified is for plain files: an export of {system:?} says who is verified");
-    let notes = match fields::first(source)? {
-        Some(first) => check_first(system, &first, options)?,
+    let mut notes = match fields::first(source)? {
+        Some(first) => check_first(system, &first)?,
         None => Vec::new(),
     };
     let hash_config = options
@@ -53,8 +57,11 @@ pub fn read(
     let profiles = options.profiles.as_deref().map(|path| {
         auth0::Profiles::read(path, options.encoding).with_context(|| format!("--profiles {}", path.display()))
     });
-    let (hash_config, mut profiles, today) = (hash_config.transpose()?, profiles.transpose()?, supabase::today());
+    let (hash_config, mut profiles, today) =
+        (hash_config.transpose()?, profiles.transpose()?, Clock::default().now().date());
+    let mut says_blocked = profiles.as_ref().is_some_and(|profiles| profiles.say_blocked);
     fields::read(source, &mut |line, fields| {
+        says_blocked |= fields.as_ref().is_ok_and(|fields| fields.has("blocked"));
         let user = match (system, &fields) {
             (_, Err(reason)) => Err(reason.clone()),
             (System::Auth0, Ok(fields)) => auth0::user(fields, profiles.as_mut())?,
@@ -67,11 +74,16 @@ pub fn read(
         emit(Row { line, content: user.and_then(user::User::content).unwrap_or_else(Content::Refused) })?;
         Ok(ControlFlow::Continue(()))
     })?;
+    if system == System::Auth0 && !says_blocked {
+        notes.push(
+            "the export does not say who is blocked; pass a user export that has that field as --profiles".to_owned(),
+        );
+    }
     Ok(notes)
 }
 
 /// Without the fields that say who is verified, everybody would lose their password. Gives notes on lesser gaps.
-fn check_first(system: System, first: &Fields, options: &Options) -> Result<Vec<String>> {
+fn check_first(system: System, first: &Fields) -> Result<Vec<String>> {
     if let Some(other) = recognise(first).filter(|other| *other != system) {
         bail!("the file looks like an export of {other:?}, not of {system:?}; pass --from {}", other.name());
     }
@@ -94,9 +106,6 @@ fn check_first(system: System, first: &Fields, options: &Options) -> Result<Vec<
             .filter(lacks)
             .map(|name| format!("the file has no {name}, so that is taken as empty for everybody"))
             .collect(),
-        System::Auth0 if options.profiles.is_none() && lacks(&"user_id") => {
-            vec!["this file does not say who is blocked; pass Auth0's user export as --profiles".to_owned()]
-        }
         System::Clerk => vec!["Clerk's export does not say who is banned; take their rows out first".to_owned()],
         System::Cognito => vec!["Cognito exports no passwords; people reset theirs or sign in by code".to_owned()],
         _ => Vec::new(),

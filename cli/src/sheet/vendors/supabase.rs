@@ -1,18 +1,8 @@
 //! The rows of Supabase's `auth.users`.
 
-use std::time::SystemTime;
-
-use mailproof_shared::clock::Timestamp;
-
 use super::user::User;
 use crate::sheet::excerpt::excerpt;
 use crate::sheet::fields::Fields;
-
-/// As `2026-01-31`.
-pub fn today() -> String {
-    let now = Timestamp::default() + SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
-    now.rfc3339().chars().take(10).collect()
-}
 
 pub fn user(fields: &Fields, today: &str) -> Result<User, String> {
     let (about, hash) = (fields.inner("raw_user_meta_data"), fields.text("encrypted_password"));

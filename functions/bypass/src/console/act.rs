@@ -36,7 +36,7 @@ pub struct Form {
     reason: Option<Text>,
     /// For `correct_address`.
     email: Option<Text>,
-    /// When the form was shown, in milliseconds. No mail is sent if one has been since.
+    /// When the form was shown, in milliseconds. No mail is sent if one of its kind has been since.
     shown_at: Option<Text>,
 }
 
@@ -96,7 +96,8 @@ async fn perform(call: &Call, action: Remedy, form: &Form) -> Result<Result<(), 
         story.email.as_deref().map(Address::parse).transpose().map_err(|e| Error::internal("reading an address", e))?;
     let unless = |done: bool| if done { Ok(()) } else { Err(CHANGED) };
     Ok(match (action, AccountId::parse(subject), verification_id(subject), email) {
-        (Remedy::Resend | Remedy::SendReset, ..) if has_mail_since(&story, shown_at) => Ok(()),
+        (Remedy::Resend, ..) if has_mail_since(&story, "verify_link", shown_at) => Ok(()),
+        (Remedy::SendReset, ..) if has_mail_since(&story, "reset_password", shown_at) => Ok(()),
         (Remedy::Resend, .., Some(email)) => {
             unless(matches!(resend::resend(engine, caller, &Request::hosted(email)).await?, resend::Outcome::Sent))
         }
@@ -132,12 +133,12 @@ async fn perform(call: &Call, action: Remedy, form: &Form) -> Result<Result<(), 
 }
 
 /// Then the form has been sent twice, or a colleague was quicker.
-fn has_mail_since(story: &Story, shown_at: &str) -> bool {
+fn has_mail_since(story: &Story, letter: &str, shown_at: &str) -> bool {
     // Any later, and the time would have no four-digit year.
     let shown_at =
         shown_at.parse().ok().filter(|millis| *millis < 1 << 47).map(|it| Timestamp::from_millis(it).rfc3339());
-    shown_at
-        .is_some_and(|shown_at| story.timeline.iter().any(|Entry { kind, at, .. }| *kind == "mail" && *at > shown_at))
+    let is_such = |entry: &&Entry| entry.kind == "mail" && entry.r#type.as_deref() == Some(letter);
+    shown_at.is_some_and(|shown_at| story.timeline.iter().filter(is_such).any(|entry| entry.at > shown_at))
 }
 
 fn judged(outcome: Outcome) -> Result<(), Obstacle> {

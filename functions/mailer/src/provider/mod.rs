@@ -8,6 +8,7 @@ use std::time::Duration;
 
 use aws_config::SdkConfig;
 use lettre::message::Mailbox;
+use mailproof_shared::records::MailClass;
 use mailproof_shared::render::RenderedMail;
 use mailproof_shared::settings::{SettingError, Variables};
 use mailproof_shared::values::{Address, Sender};
@@ -17,6 +18,7 @@ const SEND_TIMEOUT: Duration = Duration::from_secs(10);
 pub struct Outgoing<'a> {
     /// The same on every attempt at one job.
     pub tag: String,
+    pub class: MailClass,
     pub from: &'a Sender,
     pub reply_to: Option<&'a Sender>,
     pub to: &'a Address,

@@ -2,7 +2,7 @@
 
 use aws_config::SdkConfig;
 use mailproof_shared::error::with_causes;
-use mailproof_shared::records::MailJob;
+use mailproof_shared::records::{MailClass, MailJob};
 use mailproof_shared::settings::{SettingError, Variables};
 use mailproof_shared::values::Sender;
 use mailproof_shared::{aws, reconnect};
@@ -52,7 +52,9 @@ impl SendGrid {
         let messages: Vec<&str> = each("message").collect();
         let reason = excerpt("SendGrid", &format!("{status}: {}", messages.join("; ")));
         Err(match status.as_u16() {
-            400 if each("field").any(|field| field.starts_with("from")) => SendError::Operator(reason),
+            400 if each("field").any(|field| field.starts_with("from") || field.starts_with("reply_to")) => {
+                SendError::Operator(reason)
+            }
             400 | 413 => SendError::Final(reason),
             408 | 429 | 500.. => SendError::Passing(reason),
             // 401 is a bad key or spent credits; 403 an unverified sender, a missing scope or a temporary block.
@@ -74,6 +76,11 @@ fn body(mail: &Outgoing<'_>) -> Value {
         // The API wants the plain part first.
         "content": [{"type": "text/plain", "value": mail.content.text}, {"type": "text/html", "value": mail.content.html}],
         "custom_args": {(MailJob::TAG_NAME): mail.tag},
+        // Otherwise SendGrid accepts the mail and drops it, for somebody who has left a newsletter or once complained.
+        "mail_settings": {
+            "bypass_unsubscribe_management": {"enable": mail.class != MailClass::Bulk},
+            "bypass_spam_management": {"enable": mail.class == MailClass::Recovery},
+        },
         // Tracking would rewrite the link, and show its token to SendGrid's redirector.
         "tracking_settings": {
             "click_tracking": {"enable": false, "enable_text": false},

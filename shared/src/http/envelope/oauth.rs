@@ -6,7 +6,7 @@ use serde::Serialize;
 use crate::http::{Problem, Reply};
 
 #[derive(Serialize, JsonSchema)]
-pub struct OAuthError {
+pub(crate) struct OAuthError {
     error: &'static str,
     error_description: String,
 }

@@ -11,7 +11,7 @@ use crate::http::{Incoming, Problem, Reply};
 
 /// It has no `type` and no `title`, with which Twilio's Python SDK would raise another exception.
 #[derive(Serialize, JsonSchema)]
-pub struct TwilioError {
+pub(crate) struct TwilioError {
     code: u32,
     message: String,
     more_info: String,

@@ -10,7 +10,7 @@ use crate::http::{Problem, Reply};
 use crate::records::Status;
 
 #[derive(Default, Serialize, JsonSchema)]
-pub struct ProblemDetails {
+pub(crate) struct ProblemDetails {
     /// Always `about:blank`.
     r#type: &'static str,
     title: &'static str,

@@ -52,6 +52,7 @@ pub(super) async fn complete(
         draft.notify((&*account).into(), Notice::Verified { method: "link" }).await?;
         draft.commit().await?;
         release.finish(engine).await;
+        // Not in the console's figures, whose completion rate is that of sign-ups.
         engine.metrics.count(Metric::Verified);
         engine.metrics.time(Metric::TimeToVerify, engine.clock.now().since(link.issued_at));
         Ok(Verified(id))

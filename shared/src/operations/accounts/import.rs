@@ -10,7 +10,7 @@ use crate::transaction::Caller;
 use crate::transaction::claims::{read_address, read_holder};
 use crate::transaction::credentials::whole_hash;
 use crate::transaction::draft::Draft;
-use crate::values::{ImportedHash, PasswordHash, Username};
+use crate::values::{ImportedHash, PasswordHash, TokenHash, Username};
 use crate::{Engine, Result};
 
 /// How long an address remembers that an import gave it a password.
@@ -30,12 +30,24 @@ pub enum Outcome {
 pub struct Login<'a> {
     pub username: Option<&'a Username>,
     pub hash: Option<&'a ImportedHash>,
+    /// The customer's id is theirs alone there, and the app's data is keyed on it.
+    pub id_is_unique: bool,
 }
 
 pub struct Report {
     pub outcome: Outcome,
     pub username: Option<UsernameOutcome>,
     pub password: Option<PasswordOutcome>,
+    /// Nothing was changed, because a unique id would have passed to somebody else.
+    pub clash: Option<Clash>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Clash {
+    /// The address's account has another id.
+    OtherId,
+    /// The id's account has another address, or none.
+    OtherAddress,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -78,14 +90,20 @@ pub async fn import_with_login(
     until_settled(|| async {
         let mut record = read_address(engine, &customer.email).await?;
         let mut draft = Draft::new(engine, caller);
-        let (mut account, mut outcome, lacked_alias) = match read_holder(engine, &customer.email, &record).await? {
+        let holder = read_holder(engine, &customer.email, &record).await?;
+        let skipped = |outcome, clash| Ok(Report { outcome, username: None, password: None, clash });
+        if holder.as_ref().is_some_and(|holder| holder.source == Source::SelfRegistered) {
+            return skipped(Outcome::SelfRegistered, None);
+        } else if login.id_is_unique
+            && let Some(clash) = clash(engine, customer, holder.as_deref()).await?
+        {
+            return skipped(Outcome::Unchanged, Some(clash));
+        }
+        let (mut account, mut outcome, lacked_alias) = match holder {
             None => {
                 let account = customer.account(Source::Import, App::DEFAULT_ID, &draft);
                 Alias::of(&account).into_iter().for_each(|alias| draft.change.create(alias));
                 (account, Outcome::Created, false)
-            }
-            Some(account) if account.source == Source::SelfRegistered => {
-                return Ok(Report { outcome: Outcome::SelfRegistered, username: None, password: None });
             }
             Some(mut account) => {
                 let outcome = update(&mut draft, &mut account, customer).await?;
@@ -114,7 +132,7 @@ pub async fn import_with_login(
             draft.change.put(&account);
             draft.commit().await?;
         }
-        Ok(Report { outcome, username, password })
+        Ok(Report { outcome, username, password, clash: None })
     })
     .await
 }
@@ -122,6 +140,15 @@ pub async fn import_with_login(
 /// An account's hash in a form that an import takes.
 pub async fn export_password(engine: &Engine, account: &Account) -> Result<Option<PasswordHash>> {
     whole_hash(engine, account).await
+}
+
+async fn clash(engine: &Engine, customer: &NewCustomer, holder: Option<&Account>) -> Result<Option<Clash>> {
+    let Some(id) = &customer.external_id else { return Ok(None) };
+    if let Some(own) = holder.and_then(|holder| holder.external_id.as_ref()) {
+        return Ok((own != id).then_some(Clash::OtherId));
+    }
+    let others = engine.table.partition::<Alias>(&Alias::partition(&TokenHash::of(id.as_str()))).await?;
+    Ok(others.first().map(|_| Clash::OtherAddress))
 }
 
 async fn update(draft: &mut Draft<'_>, account: &mut Account, customer: &NewCustomer) -> Result<Outcome> {

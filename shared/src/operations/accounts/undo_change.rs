@@ -14,7 +14,7 @@ use crate::{Engine, Result};
 pub enum Outcome {
     Restored,
     Invalid,
-    /// No longer given: an undo takes the address from any account that has it since.
+    /// Never given, and kept for programs that name it. An undo takes the address from any account that has it since.
     AddressTaken,
 }
 

@@ -40,6 +40,9 @@ pub async fn record_feedback(
         Feedback::SoftBounce => (JobStatus::Bounced, None, None),
         Feedback::Complaint => (JobStatus::Complained, Some(SuppressionCause::Complaint), Some(Metric::Complaints)),
     };
+    // The provider did not send to an address that is on its own list, and counts that against nobody.
+    let was_sent = !detail.contains("OnAccountSuppressionList") && !detail.starts_with("dropped");
+    let metric = metric.filter(|_| was_sent);
     let caller = Caller::default();
     until_settled(|| async {
         let mut record = read_address(engine, email).await?;
@@ -93,7 +96,7 @@ pub async fn record_feedback(
         }
         draft.commit().await?;
         metric.filter(|_| !email.is_simulated()).inspect(|metric| engine.metrics.count(*metric));
-        if cause.is_some() && (engine.settings.local || !email.is_simulated()) {
+        if metric.is_some() && (engine.settings.local || !email.is_simulated()) {
             let app = job.as_ref().map(|job| &*job.app).or(record.holder.as_ref().map(|holder| &*holder.app));
             let name = if feedback == Feedback::Complaint { "complained" } else { "bounced" };
             engine.count_figure(app.unwrap_or(App::DEFAULT_ID), name, engine.clock.now());

@@ -24,7 +24,7 @@ pub enum Outcome {
 }
 
 pub async fn login(engine: &Engine, caller: &Caller, credentials: &Credentials) -> Result<Outcome> {
-    let Some((checked, counted)) = judge_password(engine, caller, credentials).await? else {
+    let Some((checked, counted)) = Box::pin(judge_password(engine, caller, credentials)).await? else {
         return Ok(Outcome::BadCredentials);
     };
     tokio::join!(sign_in(engine, caller, &checked, &credentials.password), refund_all(engine, &counted)).0

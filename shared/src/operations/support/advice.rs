@@ -7,7 +7,7 @@ use super::in_force::LimitInForce;
 use super::timeline::History;
 use crate::Engine;
 use crate::records::{Account, Action, Event, JobStatus, Quota, Status, Suppression, SuppressionCause, Verification};
-use crate::settings::ApiName;
+use crate::settings::{ApiName, CodeLogin};
 use crate::values::Address;
 
 /// What support can do.
@@ -106,7 +106,9 @@ impl Case<'_> {
             Some((JobStatus::Queued, Some(Quota::CAP_REACHED))) => return ("held", bypass),
             Some((JobStatus::Queued, Some(_))) => return ("delayed", bypass),
             _ if is_limited(false) => return ("limited", Some(Remedy::ClearLimits)),
-            _ if is_limited(true) && !is_done => return ("capped", bypass),
+            _ if is_limited(true) && (!is_done || engine.settings.code_login != CodeLogin::Off) => {
+                return ("capped", bypass);
+            }
             Some((JobStatus::Failed | JobStatus::Bounced | JobStatus::Complained, _)) => {
                 return ("undelivered", send_again);
             }

@@ -32,7 +32,7 @@ pub(super) async fn read(
     history: &History,
 ) -> Result<(Vec<LimitInForce>, Vec<Entry>)> {
     let Some(email) = email else { return Ok(Default::default()) };
-    let (now, ip) = (engine.clock.now(), history.last_ip());
+    let (now, ip) = (engine.clock.now(), history.last_ip(false));
     let mut counters = vec![
         ("wrong_codes", None, Limited::WrongCodesAt(email)),
         ("wrong_codes", None, Limited::WrongLoginCodesAt(email)),
@@ -55,8 +55,11 @@ pub(super) async fn read(
             ("wrong_passwords", ip, Limited::WrongPasswordsFromIp(AccountId::stand_in(email.as_str()))),
         ]);
     }
-    let person = Caller { ip: ip.map(ClientIp::parse), ..Caller::default() };
-    let hit = |limited: Limited| limited.event(engine, &person).map(|tally| tally.hit);
+    let hit = |limited: Limited| {
+        // Somebody who has forgotten her password leaves only failures at a new IP address.
+        let seen_at = history.last_ip(matches!(limited, Limited::WrongPasswordsForAccountFromIp(..)));
+        limited.event(engine, &Caller { ip: seen_at.map(ClientIp::parse), ..Caller::default() }).map(|tally| tally.hit)
+    };
     let mut keys = HashSet::new();
     let counters = counters.into_iter().filter_map(|(name, ip, limited)| Some((name, ip, hit(limited)?)));
     let counters: Vec<_> = counters.filter(|(.., hit)| keys.insert(hit.key().clone())).collect();

@@ -11,7 +11,7 @@ use crate::transaction::limits::Limited;
 use crate::values::{Token, is_identifier};
 use crate::{Engine, Result};
 
-pub const SESSION_LIFETIME: Duration = Duration::from_secs(8 * 3600);
+pub(crate) const SESSION_LIFETIME: Duration = Duration::from_secs(8 * 3600);
 
 /// The cookie's value, if the name and secret are a client's.
 pub async fn open_session(engine: &Engine, caller: &Caller, name: &str, secret: &str) -> Result<Option<Token>> {
@@ -32,7 +32,7 @@ pub async fn open_session(engine: &Engine, caller: &Caller, name: &str, secret: 
 }
 
 /// The client is read for every request, so that removing it ends its sessions at once.
-pub async fn find_session(engine: &Engine, token: &Token) -> Result<Option<AdminClient>> {
+pub(crate) async fn find_session(engine: &Engine, token: &Token) -> Result<Option<AdminClient>> {
     let session = engine.table.get::<ConsoleSession>(ConsoleSession::key(&token.hash())).await?;
     let Some(session) = session.filter(|session| session.expires_at > engine.clock.now()) else { return Ok(None) };
     let client = engine.table.get::<AdminClient>(AdminClient::key(&session.client)).await?;

@@ -126,10 +126,10 @@ impl History {
         suppression.into_iter().chain(mails).chain(events).chain(verifications).chain(sign_ups).collect()
     }
 
-    /// Where the person was last seen. An admin's address says nothing of that.
-    pub fn last_ip(&self) -> Option<&str> {
-        let events =
-            self.events.iter().filter(|it| it.actor.is_none()).filter_map(|it| Some((it.at, it.ip.as_deref()?)));
+    /// Where the person was last seen. An admin's address says nothing of that, and a failed request may be a stranger's.
+    pub fn last_ip(&self, with_failures: bool) -> Option<&str> {
+        let events = self.events.iter().filter(|it| it.actor.is_none() && (with_failures || it.failure.is_none()));
+        let events = events.filter_map(|it| Some((it.at, it.ip.as_deref()?)));
         let verifications = self.verifications.iter().filter_map(|it| Some((it.created_at, it.client_ip.as_deref()?)));
         events.chain(verifications).max().map(|(_, ip)| ip)
     }

@@ -19,7 +19,7 @@ pub async fn page_url(engine: &Engine, caller: &Caller, id: &VerificationId) -> 
 }
 
 /// The verification whose hosted page `token` opens. It reads nothing, so a stranger's guess is never counted.
-pub async fn open_page(engine: &Engine, token: &str) -> Result<Option<VerificationId>> {
+pub(crate) async fn open_page(engine: &Engine, token: &str) -> Result<Option<VerificationId>> {
     let parts = VerificationId::split_off(token.trim()).and_then(|(id, rest)| Some((id, rest.split_at_checked(12)?)));
     let Some((id, (key_id, mac))) = parts.filter(|(_, (_, mac))| mac.len() == 43) else { return Ok(None) };
     let Some(key) = engine.keys.find(key_id).await? else { return Ok(None) };
