@@ -45,6 +45,9 @@ fn in_plain_words(message: &str, line: &str) -> String {
     if let Some(space) = line.chars().find(|c| !c.is_ascii() && (c.is_whitespace() || *c == '\u{200B}')) {
         return format!("{message}; the line holds U+{:04X}, which is not a plain space", u32::from(space));
     }
+    if line.starts_with("[[app.") && message.contains("map, expected a sequence") {
+        return "this belongs to an app; put [[app]] and its id above it".to_owned();
+    }
     let advice = [
         ("map, expected a sequence", "; write this heading with double brackets, as in [[app]]"),
         ("expected a sequence", "; put the value in brackets, as in [\"value\"]"),

@@ -1,6 +1,7 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
+use mailproof_shared::operations::operator::api_keys::list_keys;
 use mailproof_shared::settings::Variables;
 
 use crate::apps_file;
@@ -43,6 +44,14 @@ async fn apply(target: &Target, file: &Path, prune: bool) -> Result<()> {
     let removed = operator.environment.engine.store_apps(&apps, prune).await?;
     apps.iter().for_each(|(app, _)| println!("stored {}", app.id));
     removed.iter().for_each(|id| println!("removed {id}"));
+    let keys = list_keys(&operator.environment.engine).await?;
+    // Somebody who has made a key and then an app expects the one to open the other.
+    if let Some((app, _)) = apps.first()
+        && !keys.is_empty()
+        && keys.iter().all(|key| apps.iter().all(|(app, _)| app.id != key.app))
+    {
+        eprintln!("note: no API key belongs to these apps; `mailproof key add NAME --app {}` makes one", app.id);
+    }
     operator.reload().await
 }
 

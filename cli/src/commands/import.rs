@@ -45,6 +45,7 @@ struct Tally {
     passwords_kept: u64,
     passwords_dropped: u64,
     second_factors: u64,
+    without_password: u64,
 }
 
 pub async fn run(args: Args) -> Result<()> {
@@ -54,7 +55,7 @@ pub async fn run(args: Args) -> Result<()> {
     let operator = args.target.open().await?;
     let mut tally = Tally::default();
     let ended = import(&operator.environment.engine, &mut sheet, &args, &mut tally).await;
-    tally.print_notes();
+    tally.print_notes(args.options.names_a_system());
     println!("{}{tally}", if args.dry_run { "dry run, nothing stored: " } else { "" });
     ended?;
     let (refused, all) = (tally.refused, sheet.row_count());
@@ -141,16 +142,29 @@ impl Tally {
             Some(PasswordOutcome::Set | PasswordOutcome::HasOne) | None => None,
         };
         self.passwords_set += u64::from(report.password == Some(PasswordOutcome::Set));
+        self.without_password +=
+            u64::from(report.outcome == Outcome::Created && report.password != Some(PasswordOutcome::Set));
         self.passwords_kept += u64::from(report.password == Some(PasswordOutcome::HasOne));
         self.passwords_dropped += u64::from(dropped.is_some());
         notes.extend(dropped.map(|why| format!("the password is left out: {why}")));
         notes.iter().map(|note| format!("note: {email}: {note}")).collect()
     }
 
-    fn print_notes(&self) {
+    fn print_notes(&self, is_an_export: bool) {
         let (set, kept, dropped) = (self.passwords_set, self.passwords_kept, self.passwords_dropped);
         if set + kept + dropped > 0 {
             eprintln!("note: passwords: {set} imported, {dropped} left out, {kept} for accounts that keep their own");
+        }
+        if is_an_export && self.without_password > 0 {
+            eprintln!(
+                "note: {} new accounts have no password; people reset it, or sign in by code if MAILPROOF_CODE_LOGIN is set",
+                self.without_password
+            );
+        }
+        if self.left_out > 0 && self.updated + self.unchanged > 0 {
+            eprintln!(
+                "note: whoever is left out now keeps any account from an earlier import, until an admin erases it"
+            );
         }
         if self.second_factors > 0 {
             eprintln!("note: second factors: {} lost, since Mailproof has none", self.second_factors);

@@ -95,7 +95,12 @@ pub fn read(source: &Source, each: Each<Result<Fields, String>>) -> Result<()> {
         Ok(table) => {
             let headings = &table.header.record.cells;
             let fields = |record: &Record| (0..).zip(headings).map(|(at, name)| (name, record.cell(at))).collect();
-            return walk(&mut table.records()?, &|record| table.read(record, || Ok(fields(record))));
+            // It would pass for a user who has an id and no address.
+            let whole = |record: &Record| match record.cells.len() {
+                1 => Err("the row has one cell, and is no user".to_owned()),
+                _ => Ok(fields(record)),
+            };
+            return walk(&mut table.records()?, &|record| table.read(record, || whole(record)));
         }
         Err(error) => error,
     };

@@ -33,7 +33,9 @@ struct NewVerification {
     method: Option<Loose<ProofMethod>>,
     /// At one of the app's allowed origins; its `continue_url` by default.
     return_url: Option<Text>,
+    /// The language of the mail and the pages, such as `de`.
     locale: Option<Text>,
+    /// Whom the mail greets.
     name: Option<Text>,
     /// Seconds, from 60 to 604800; a day by default.
     expires_in: Option<Loose<u64>>,

@@ -38,16 +38,18 @@ console-queue-empty = Keine
 
 ## Why a person is stuck
 
-console-cause-unknown = Dazu ist nichts bekannt; fragen Sie, welche Adresse eingegeben wurde.
+console-cause-unknown = Dazu ist keine Registrierung bekannt; suchen Sie nach dem Benutzernamen, oder fragen Sie nach der Eingabe und der Fehlermeldung.
 console-cause-misspelt = An diese Adresse ging nichts, wohl aber an { $address }, was ein Tippfehler sein kann.
+console-cause-refused_domain = Registrierungen mit dieser Domain werden abgelehnt, weil sie eine Wegwerf-Domain oder gesperrt ist; prüfen Sie gemeinsam die Schreibweise.
 console-cause-no_address = Das Konto hat keine Adresse, daher kann nichts gesendet werden.
 console-cause-typo = Die Adresse sieht nach einem Tippfehler von { $address } aus; die E-Mail kam wohl nicht an.
-console-cause-bounced = Eine E-Mail war unzustellbar; bis die Sperre aufgehoben ist, wird nichts mehr gesendet.
+console-cause-bounced = Eine E-Mail war unzustellbar, und es wird nichts mehr gesendet; prüfen Sie gemeinsam die Schreibweise, bevor Sie die Sperre aufheben.
 console-cause-complained = Eine E-Mail wurde als Spam gemeldet; bis die Sperre aufgehoben ist, gehen nur E-Mails zur Wiederherstellung hinaus.
 console-cause-held = Die E-Mail wartet, weil das Tageslimit erreicht ist, und geht nach Mitternacht UTC oder nach dessen Erhöhung hinaus.
 console-cause-delayed = Die E-Mail ist noch nicht hinaus und wird erneut versucht; den Grund zeigt der Verlauf.
-console-cause-limited = Ein Limit ist aufgebraucht; Anfragen werden abgelehnt, bis es endet oder zurückgesetzt wird.
+console-cause-limited = Ein Limit ist aufgebraucht ({ $limit }); Anfragen werden abgelehnt, bis es endet oder zurückgesetzt wird.
 console-cause-capped = Das Tageslimit ist erreicht; bis es erhöht wird oder der Tag endet, geht keine neue E-Mail hinaus.
+console-cause-reset_only = Das Tageslimit hält die E-Mail auf, aber ein Link zum Zurücksetzen des Passworts geht noch hinaus und bestätigt auch die Adresse.
 console-cause-undelivered = Die letzte E-Mail kam nicht an (Grund im Verlauf); es braucht eine neue.
 console-cause-changing = Der Wechsel zu { $address } wurde beantragt, der Link dorthin aber nicht benutzt.
 console-cause-no_password = Die Adresse ist bestätigt, aber das Konto hat kein Passwort; mit einem Link lässt sich eines wählen.
@@ -57,6 +59,7 @@ console-cause-expired = Der Link in der letzten E-Mail ist abgelaufen; es brauch
 console-cause-locked = Es gab zu viele falsche Codes; nur die Schaltfläche in der E-Mail funktioniert noch.
 console-cause-sent = Die E-Mail ist unterwegs oder angekommen und noch unbenutzt; bitten Sie um einen Blick in den Spam-Ordner.
 console-cause-start_again = Der letzte Versuch ist beendet; die Person muss in der App neu beginnen.
+console-in-the-app = Die Person kann in der App neu beginnen.
 
 ## An address's story
 
@@ -162,4 +165,5 @@ console-obstacle-bad-reason = Geben Sie einen Grund mit höchstens 500 Zeichen a
 console-obstacle-bad-address = An diese Adresse lässt sich keine E-Mail senden.
 console-obstacle-taken = Ein anderes Konto hat diese Adresse. Suchen Sie zuerst danach.
 console-obstacle-suppressed = Die Adresse ist gesperrt. Heben Sie zuerst die Sperre auf.
+console-obstacle-limited = Ein Limit verhindert diese E-Mail. Gehen Sie zurück, um zu sehen, welches.
 console-obstacle-changed = Das trifft nicht mehr zu; nichts wurde getan. Gehen Sie zurück zum aktuellen Stand.

@@ -38,16 +38,18 @@ console-queue-empty = None
 
 ## Why a person is stuck
 
-console-cause-unknown = Nothing is known under this, so ask which address they typed.
+console-cause-unknown = No sign-up is known under this, so try their username, or ask what they typed and which error they saw.
 console-cause-misspelt = Nothing was sent to this address, but email went to { $address }, which may be a typo of it.
+console-cause-refused_domain = Sign-ups at this domain are refused because it is throwaway or blocked, so check the spelling with them.
 console-cause-no_address = The account has no address, so nothing can be sent until it gets one.
 console-cause-typo = The address looks like a typo of { $address }, so the email probably went nowhere.
-console-cause-bounced = An email to this address bounced, so no more are sent until the suppression is lifted.
+console-cause-bounced = An email to this address bounced and no more are sent, so check the spelling with them before you lift the suppression.
 console-cause-complained = They reported an email as spam, so only recovery emails are sent until the suppression is lifted.
 console-cause-held = Their email is held because the daily sending cap is reached, and goes out after midnight UTC or when an operator raises the cap.
 console-cause-delayed = Their email hasn't gone out yet and is being retried, for the reason in the timeline.
-console-cause-limited = A limit is used up, so their requests are refused until it ends or is cleared.
+console-cause-limited = A limit is used up ({ $limit }), so they are refused until it ends or is cleared.
 console-cause-capped = The daily sending cap is reached, so no new email goes out until an operator raises it or the day ends.
+console-cause-reset_only = The daily sending cap holds their email up, but a password reset still goes out, and verifies the address too.
 console-cause-undelivered = Their last email didn't arrive, for the reason in the timeline, so they need a new one.
 console-cause-changing = They asked to move to { $address }, and haven't used the link that went there.
 console-cause-no_password = The address is verified but the account has no password, which a reset link lets them choose.
@@ -57,6 +59,7 @@ console-cause-expired = The link in their last email has expired, so they need a
 console-cause-locked = They entered too many wrong codes, so only the button in the email works now.
 console-cause-sent = Their email is on its way or has arrived and isn't used yet, so ask them to look in their spam folder.
 console-cause-start_again = Their last attempt has ended, so they need to start again in the app.
+console-in-the-app = They can start again in the app.
 
 ## An address's story
 
@@ -162,4 +165,5 @@ console-obstacle-bad-reason = Give a reason, of 500 characters at most.
 console-obstacle-bad-address = That is not an address that email can be sent to.
 console-obstacle-taken = Another account has that address. Look it up first.
 console-obstacle-suppressed = The address is suppressed. Go back and lift that first.
+console-obstacle-limited = A limit stops this email. Go back to see which one.
 console-obstacle-changed = That no longer applies, and nothing was done. Go back to see how things stand.

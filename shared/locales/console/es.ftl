@@ -38,16 +38,18 @@ console-queue-empty = Ninguno
 
 ## Why a person is stuck
 
-console-cause-unknown = No consta nada; pregunta qué dirección escribió.
+console-cause-unknown = No consta ningún registro; prueba con su nombre de usuario, o pregunta qué escribió y qué error vio.
 console-cause-misspelt = No se envió nada a esta dirección, pero sí a { $address }, que puede ser una errata.
+console-cause-refused_domain = Los registros con este dominio se rechazan por ser desechable o estar bloqueado; comprueba con la persona cómo se escribe.
 console-cause-no_address = La cuenta no tiene dirección, así que no se puede enviar nada.
 console-cause-typo = La dirección parece una errata de { $address }, así que el correo seguramente no llegó.
-console-cause-bounced = Un correo rebotó, así que no se envían más hasta levantar el bloqueo.
+console-cause-bounced = Un correo rebotó y no se envían más; comprueba con la persona cómo se escribe antes de levantar el bloqueo.
 console-cause-complained = Marcó un correo como spam, así que solo se envían correos de recuperación hasta levantar el bloqueo.
 console-cause-held = El correo está retenido por el tope diario y saldrá tras la medianoche UTC o cuando se suba el tope.
 console-cause-delayed = El correo aún no ha salido y se está reintentando; el motivo está en el historial.
-console-cause-limited = Se agotó un límite, así que sus solicitudes se rechazan hasta que termine o se restablezca.
+console-cause-limited = Se agotó un límite ({ $limit }), así que sus solicitudes se rechazan hasta que termine o se restablezca.
 console-cause-capped = Se alcanzó el tope diario, así que no sale correo nuevo hasta que se suba o acabe el día.
+console-cause-reset_only = El tope diario retiene su correo, pero un restablecimiento de contraseña aún sale y también verifica la dirección.
 console-cause-undelivered = Su último correo no llegó (el motivo está en el historial), así que necesita otro.
 console-cause-changing = Pidió cambiar a { $address } y no ha usado el enlace enviado allí.
 console-cause-no_password = La dirección está verificada, pero la cuenta no tiene contraseña; con un enlace puede elegirla.
@@ -57,6 +59,7 @@ console-cause-expired = El enlace de su último correo caducó, así que necesit
 console-cause-locked = Introdujo demasiados códigos erróneos; ya solo funciona el botón del correo.
 console-cause-sent = El correo está en camino o llegó y no se ha usado; pídele que mire en la carpeta de spam.
 console-cause-start_again = Su último intento terminó, así que debe empezar de nuevo en la aplicación.
+console-in-the-app = Puede empezar de nuevo en la aplicación.
 
 ## An address's story
 
@@ -162,4 +165,5 @@ console-obstacle-bad-reason = Indica un motivo de 500 caracteres como máximo.
 console-obstacle-bad-address = No se puede enviar correo a esa dirección.
 console-obstacle-taken = Otra cuenta tiene esa dirección. Búscala primero.
 console-obstacle-suppressed = La dirección está bloqueada. Levanta antes el bloqueo.
+console-obstacle-limited = Un límite impide este correo. Vuelve atrás para ver cuál.
 console-obstacle-changed = Eso ya no procede y no se hizo nada. Vuelve para ver el estado actual.

@@ -38,16 +38,18 @@ console-queue-empty = Aucun
 
 ## Why a person is stuck
 
-console-cause-unknown = Rien n’est connu à ce sujet ; demandez quelle adresse a été saisie.
+console-cause-unknown = Aucune inscription n’est connue ; essayez le nom d’utilisateur, ou demandez ce qui a été saisi et quelle erreur s’est affichée.
 console-cause-misspelt = Rien n’a été envoyé à cette adresse, mais un e-mail est parti vers { $address }, peut-être une faute de frappe.
+console-cause-refused_domain = Les inscriptions sont refusées pour ce domaine, jetable ou bloqué ; vérifiez l’orthographe avec la personne.
 console-cause-no_address = Le compte n’a pas d’adresse ; rien ne peut donc être envoyé.
 console-cause-typo = L’adresse ressemble à une faute de frappe pour { $address } ; l’e-mail n’est sans doute pas arrivé.
-console-cause-bounced = Un e-mail a été rejeté ; plus rien n’est envoyé tant que le blocage n’est pas levé.
+console-cause-bounced = Un e-mail a été rejeté et plus rien n’est envoyé ; vérifiez l’orthographe avec la personne avant de lever le blocage.
 console-cause-complained = Un e-mail a été signalé comme spam ; seuls les e-mails de récupération partent tant que le blocage n’est pas levé.
 console-cause-held = L’e-mail est retenu car le plafond quotidien est atteint ; il partira après minuit UTC ou si le plafond est relevé.
 console-cause-delayed = L’e-mail n’est pas encore parti et sera réessayé ; la raison figure dans l’historique.
-console-cause-limited = Une limite est atteinte ; les demandes sont refusées jusqu’à son expiration ou sa remise à zéro.
+console-cause-limited = Une limite est atteinte ({ $limit }) ; les demandes sont refusées jusqu’à son expiration ou sa remise à zéro.
 console-cause-capped = Le plafond quotidien est atteint ; aucun nouvel e-mail ne part avant son relèvement ou la fin de la journée.
+console-cause-reset_only = Le plafond quotidien retient l’e-mail, mais une réinitialisation du mot de passe part encore et vérifie aussi l’adresse.
 console-cause-undelivered = Le dernier e-mail n’est pas arrivé (raison dans l’historique) ; il en faut un nouveau.
 console-cause-changing = Un passage à { $address } a été demandé, mais le lien qui y a été envoyé n’a pas été utilisé.
 console-cause-no_password = L’adresse est vérifiée mais le compte n’a pas de mot de passe ; un lien permet d’en choisir un.
@@ -57,6 +59,7 @@ console-cause-expired = Le lien du dernier e-mail a expiré ; il en faut un nouv
 console-cause-locked = Trop de codes erronés ont été saisis ; seul le bouton de l’e-mail fonctionne encore.
 console-cause-sent = L’e-mail est en route ou arrivé mais pas encore utilisé ; demandez de regarder dans les spams.
 console-cause-start_again = La dernière tentative est terminée ; il faut recommencer dans l’application.
+console-in-the-app = La personne peut recommencer dans l’application.
 
 ## An address's story
 
@@ -162,4 +165,5 @@ console-obstacle-bad-reason = Indiquez un motif de 500 caractères au plus.
 console-obstacle-bad-address = Aucun e-mail ne peut être envoyé à cette adresse.
 console-obstacle-taken = Un autre compte a cette adresse. Recherchez-la d’abord.
 console-obstacle-suppressed = L’adresse est bloquée. Levez d’abord le blocage.
+console-obstacle-limited = Une limite empêche cet e-mail. Revenez en arrière pour voir laquelle.
 console-obstacle-changed = Cela ne s’applique plus et rien n’a été fait. Revenez voir la situation actuelle.

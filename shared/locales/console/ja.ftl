@@ -38,16 +38,18 @@ console-queue-empty = なし
 
 ## Why a person is stuck
 
-console-cause-unknown = 記録がありません。入力したアドレスを本人に確認してください。
+console-cause-unknown = 登録の記録がありません。ユーザー名で検索するか、入力内容と表示されたエラーを本人に確認してください。
 console-cause-misspelt = このアドレスへの送信はありませんが、入力ミスと思われる{ $address }に送信されています。
+console-cause-refused_domain = このドメインは使い捨てかブロック対象のため登録できません。つづりを本人に確認してください。
 console-cause-no_address = アカウントにアドレスがないため、何も送信できません。
 console-cause-typo = { $address }の入力ミスと思われるため、メールは届いていない可能性があります。
-console-cause-bounced = メールがバウンスしたため、送信停止を解除するまで送信されません。
+console-cause-bounced = メールがバウンスしたため送信停止中です。解除する前に、つづりを本人に確認してください。
 console-cause-complained = 迷惑メールとして報告されたため、送信停止を解除するまで復旧用メールのみ送信されます。
 console-cause-held = 1日の送信上限に達したためメールは保留中で、UTCの0時以降か上限の引き上げ後に送信されます。
 console-cause-delayed = メールは未送信で再試行中です。理由は履歴をご覧ください。
-console-cause-limited = 制限に達したため、期限切れかリセットまでリクエストは拒否されます。
+console-cause-limited = 制限（{ $limit }）に達したため、期限切れかリセットまでリクエストは拒否されます。
 console-cause-capped = 1日の送信上限に達したため、引き上げか日付の変更まで新しいメールは送信されません。
+console-cause-reset_only = 1日の送信上限でメールは止まっていますが、パスワード再設定メールは送信でき、アドレスの確認も兼ねます。
 console-cause-undelivered = 直近のメールは届いていないため（理由は履歴を参照）、再送が必要です。
 console-cause-changing = { $address }への変更を申請しましたが、そこに送ったリンクは未使用です。
 console-cause-no_password = アドレスは確認済みですがパスワードが未設定です。再設定リンクから設定できます。
@@ -57,6 +59,7 @@ console-cause-expired = 直近のメールのリンクは期限切れのため�
 console-cause-locked = コードの誤入力が多すぎたため、メール内のボタンのみ使えます。
 console-cause-sent = メールは送信済みですが未使用です。迷惑メールフォルダの確認を依頼してください。
 console-cause-start_again = 前回の手続きは終了しているため、アプリで最初からやり直す必要があります。
+console-in-the-app = アプリで最初からやり直せます。
 
 ## An address's story
 
@@ -162,4 +165,5 @@ console-obstacle-bad-reason = 理由を500文字以内で入力してくださ�
 console-obstacle-bad-address = このアドレスにはメールを送信できません。
 console-obstacle-taken = 別のアカウントがそのアドレスを使っています。先に検索してください。
 console-obstacle-suppressed = このアドレスは送信停止中です。先に解除してください。
+console-obstacle-limited = 制限のためこのメールは送信できません。戻ってどの制限か確認してください。
 console-obstacle-changed = 状況が変わったため、何も行いませんでした。戻って現在の状態を確認してください。

@@ -38,16 +38,18 @@ console-queue-empty = Nenhum
 
 ## Why a person is stuck
 
-console-cause-unknown = Não há nada registrado; pergunte qual endereço foi digitado.
+console-cause-unknown = Não há cadastro conhecido; tente o nome de usuário, ou pergunte o que foi digitado e qual erro apareceu.
 console-cause-misspelt = Nada foi enviado a este endereço, mas sim a { $address }, que pode ser um erro de digitação.
+console-cause-refused_domain = Cadastros neste domínio são recusados por ele ser descartável ou estar bloqueado; confira a grafia com a pessoa.
 console-cause-no_address = A conta não tem endereço, então nada pode ser enviado.
 console-cause-typo = O endereço parece um erro de digitação de { $address }, então o e-mail provavelmente não chegou.
-console-cause-bounced = Um e-mail foi devolvido, então nada mais é enviado até o bloqueio ser removido.
+console-cause-bounced = Um e-mail foi devolvido e nada mais é enviado; confira a grafia com a pessoa antes de remover o bloqueio.
 console-cause-complained = Um e-mail foi marcado como spam, então só e-mails de recuperação são enviados até o bloqueio ser removido.
 console-cause-held = O e-mail está retido pelo limite diário e sairá após a meia-noite UTC ou quando o limite for aumentado.
 console-cause-delayed = O e-mail ainda não saiu e será tentado de novo; o motivo está no histórico.
-console-cause-limited = Um limite se esgotou, então os pedidos são recusados até ele acabar ou ser zerado.
+console-cause-limited = Um limite se esgotou ({ $limit }), então os pedidos são recusados até ele acabar ou ser zerado.
 console-cause-capped = O limite diário foi atingido, então nenhum e-mail novo sai até ele ser aumentado ou o dia acabar.
+console-cause-reset_only = O limite diário retém o e-mail, mas uma redefinição de senha ainda é enviada e também verifica o endereço.
 console-cause-undelivered = O último e-mail não chegou (o motivo está no histórico), então é preciso outro.
 console-cause-changing = A troca para { $address } foi pedida, mas o link enviado para lá não foi usado.
 console-cause-no_password = O endereço está verificado, mas a conta não tem senha; um link permite escolher uma.
@@ -57,6 +59,7 @@ console-cause-expired = O link do último e-mail expirou, então é preciso outr
 console-cause-locked = Houve códigos errados demais; agora só o botão do e-mail funciona.
 console-cause-sent = O e-mail está a caminho ou chegou e não foi usado; peça para olhar a pasta de spam.
 console-cause-start_again = A última tentativa terminou, então é preciso recomeçar no aplicativo.
+console-in-the-app = A pessoa pode recomeçar no aplicativo.
 
 ## An address's story
 
@@ -162,4 +165,5 @@ console-obstacle-bad-reason = Informe um motivo de até 500 caracteres.
 console-obstacle-bad-address = Não é possível enviar e-mail a esse endereço.
 console-obstacle-taken = Outra conta tem esse endereço. Busque-o primeiro.
 console-obstacle-suppressed = O endereço está bloqueado. Remova o bloqueio primeiro.
+console-obstacle-limited = Um limite impede este e-mail. Volte para ver qual.
 console-obstacle-changed = Isso não se aplica mais e nada foi feito. Volte para ver a situação atual.

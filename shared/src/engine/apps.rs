@@ -82,7 +82,12 @@ impl Apps {
         if self.allows(app, &url) || service.is_some_and(|own| own.origin() == Origin::of(&url)) {
             Ok(LinkBase::trusted(url))
         } else {
-            Err(Invalid::new("origin", format!("{} is not an allowed origin for links", Origin::of(&url).as_str())))
+            let (origin, app) = (Origin::of(&url), &app.id);
+            let reason = format!(
+                "{} is not an allowed origin for links; the app {app} must have it in link_origins",
+                origin.as_str()
+            );
+            Err(Invalid::new("origin", reason))
         }
     }
 

@@ -1,13 +1,12 @@
-//! The console's cookie, its defence against other sites' forms, and its way of showing an error.
+//! The console's cookie, and its defence against other sites' forms.
 
 use serde_json::{Value, json};
 use url::Url;
 
-use super::envelope::page;
+use super::envelope::console::{render, root};
 use super::{Access, Call, Dialect, Incoming, Method, Problem, Reply};
 use crate::Engine;
 use crate::operations::support::staff::{SESSION_LIFETIME, find_session};
-use crate::render::console_page;
 use crate::transaction::{Caller, Right};
 use crate::values::{Token, TokenHash};
 
@@ -65,11 +64,6 @@ fn service_url(caller: &Caller) -> Option<&Url> {
     caller.service.as_ref().map(|service| service.url())
 }
 
-/// The console's own path, below the service's base path if it has one.
-fn root(service: Option<&Url>) -> String {
-    format!("{}/console", service.map_or("", |url| url.path().trim_end_matches('/')))
-}
-
 /// Leads to `target` below the console's own path.
 pub fn redirect(caller: &Caller, target: &str) -> Reply {
     Reply::empty(303).with("location", root(service_url(caller)) + target)
@@ -81,14 +75,6 @@ pub fn redirect_with(caller: &Caller, target: &str, session: Option<&Token>) -> 
     let path = root(service_url(caller));
     let cookie = format!("{COOKIE}={value}; Path={path}; Max-Age={seconds}; HttpOnly; Secure; SameSite=Strict");
     redirect(caller, target).with("set-cookie", cookie)
-}
-
-fn render(status: u16, view: &str, mut details: Value, request: &Incoming, service: Option<&Url>) -> Reply {
-    let fields = request.form_fields(Dialect::Console).unwrap_or_default();
-    (details["root"], details["q"]) = (root(service).into(), fields.get("q").cloned().unwrap_or_else(|| "".into()));
-    // With no referrer at all, a browser would give the console's own forms the origin `null`.
-    page::reply(status, console_page(view, &details, request.page_language(None)))
-        .with("referrer-policy", "same-origin")
 }
 
 impl Call {
@@ -104,16 +90,5 @@ impl Call {
         }
         details["now"] = self.engine.clock.now().millis().into();
         render(status, view, details, &self.request, service_url(&self.caller))
-    }
-}
-
-/// Whoever is not signed in gets the form for that, wherever they were going.
-pub(super) fn word(problem: &Problem, request: &Incoming, service: Option<&Url>) -> Reply {
-    let (status, _, message) = problem.describe();
-    match problem {
-        Problem::Unauthorized => {
-            render(if request.method == Method::POST { status } else { 200 }, "sign_in", json!({}), request, service)
-        }
-        _ => render(status, "problem", json!({"message": message, "wait": problem.retry_after()}), request, service),
     }
 }

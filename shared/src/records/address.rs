@@ -5,8 +5,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 use url::Url;
 
-use super::job::KEPT_FOR as MAIL_KEPT_FOR;
-use super::{Key, Kind, Record};
+use super::{Key, Kind, MAIL_KEPT_FOR, Record};
 use crate::clock::{DAY, HOUR, Timestamp};
 use crate::values::{AccountId, Address, Epoch, Language, Name};
 

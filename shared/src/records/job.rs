@@ -7,13 +7,10 @@ use base64::engine::general_purpose::URL_SAFE_NO_PAD;
 use serde::{Deserialize, Serialize};
 use url::Url;
 
-use super::{Key, Kind, MailClass, Queue, Record, Verification};
+use super::{Key, Kind, MAIL_KEPT_FOR, MailClass, Queue, Record, Verification};
 use crate::clock::{Timestamp, days};
 use crate::logs::mask_addresses;
 use crate::values::{Sealed, TokenHash};
-
-/// Longer than any link is kept, because erasure finds an account's links through its mail jobs.
-pub(crate) const KEPT_FOR: Duration = days(30);
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(rename_all = "snake_case")]
@@ -75,7 +72,7 @@ impl Delivery {
 
     /// A queued job has no TTL: it must not vanish without a recorded result.
     fn reclaim_at(&self) -> Option<Timestamp> {
-        self.finished_at.map(|at| at + KEPT_FOR)
+        self.finished_at.map(|at| at + MAIL_KEPT_FOR)
     }
 }
 

@@ -23,6 +23,7 @@ mod signing_key;
 mod verification;
 
 use std::fmt;
+use std::time::Duration;
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -40,7 +41,6 @@ pub use self::erasure::Erasure;
 pub use self::event::{Action, Event};
 pub(crate) use self::figures::Figures;
 pub(crate) use self::inbox::Inbox;
-pub(crate) use self::job::KEPT_FOR as MAIL_KEPT_FOR;
 pub use self::job::{Delivery, Job, JobStatus, MailJob, WebhookJob};
 pub use self::link::{Link, LinkPurpose};
 pub(crate) use self::names::Alias;
@@ -53,12 +53,15 @@ pub use self::sign_in::{LastUse, PreviousToken, SignIn};
 pub use self::signing_key::SigningKey;
 pub(crate) use self::verification::Pointer;
 pub use self::verification::{Ending, Mailing, ProofMethod, Status, Verification, VerifiedBy};
-use crate::clock::Timestamp;
+use crate::clock::{Timestamp, days};
 pub use crate::kind::Kind;
 use crate::values::{AccountId, VerificationId};
 
 /// The `v` attribute of every item.
 pub const FORMAT_VERSION: u32 = 1;
+
+/// Longer than any link is kept, because erasure finds an account's links through its mail jobs.
+pub(crate) const MAIL_KEPT_FOR: Duration = days(30);
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Key {

@@ -8,7 +8,7 @@ use crate::keys::{ACCESS_AUDIENCE, Purpose};
 use crate::records::{Account, Action, LastUse, PreviousToken, Record, SignIn};
 use crate::settings::LoginPolicy;
 use crate::table::Stored;
-use crate::values::{AccountId, Address, Token, TokenHash, random_hex};
+use crate::values::{AccountId, Address, Name, Token, TokenHash, random_hex};
 
 pub const FULL_SCOPE: &str = "account";
 /// What the `restrict` policy gives an unverified account.
@@ -27,6 +27,8 @@ pub struct AccessClaims {
     scope: String,
     email: Option<Address>,
     email_verified: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    external_id: Option<Name>,
 }
 
 /// Names one sign-in. All of its refresh tokens begin with this, and only their holders know it,
@@ -125,6 +127,7 @@ pub async fn tokens(draft: &Draft<'_>, account: &Account, chain: &Chain, secret:
         scope: if limited { LIMITED_SCOPE } else { FULL_SCOPE }.to_owned(),
         email: account.email.clone(),
         email_verified: account.is_verified(),
+        external_id: account.external_id.clone(),
     };
     let access = engine.signer().await?.sign(
         draft.caller.service()?.as_str(),

@@ -1,6 +1,7 @@
 //! The console, and the same through the admin API.
 
 mod actions;
+mod advice;
 mod figures;
 mod sessions;
 mod stories;

@@ -109,3 +109,13 @@ async fn an_exported_id_passes_neither_to_another_identity_nor_to_a_former_addre
     let output = app.expect_no_change(bring(&app, text_of("auth0.jsonl"), &from)).await;
     assert_reports(&output, &["the id of bob@example.com belongs to an account with another address", "0 created"]);
 }
+
+#[tokio::test]
+async fn a_token_has_the_old_id_and_the_report_says_whom_a_repeat_does_not_reach() {
+    let (app, output) = moved_from("supabase", "supabase.csv", &[], Some(OLD_PASSWORD)).await;
+    assert_reports(&output, &["1 new accounts have no password"]);
+    let access = app.login(ANN, OLD_PASSWORD).await.string("/access_token");
+    assert_eq!(crate::ownership::steps::jwt_part(&access, 1)["external_id"], "u-ann");
+    let fenced = bring(&app, text_of("supabase.csv") + "```\n", &["--from", "supabase"]).await;
+    assert_reports(&fenced, &["line 7: refused: the row has one cell", "keeps any account from an earlier import"]);
+}

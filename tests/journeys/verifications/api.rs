@@ -150,8 +150,9 @@ async fn create_and_the_link_take_two_round_trips_in_a_row_and_a_code_three() {
     });
     let trips = |function: &str| {
         let mut calls = app.proxy().take_calls();
-        // The apps are read again beside a request's own work.
+        // The apps are read again beside a request's own work, and the figures are written after its reply.
         calls.retain(|call| call.function == function && !call.body.to_string().contains("\"APPS\""));
+        calls.retain(|call| !call.key().starts_with("STATS#"));
         round_trips(&calls)
     };
     app.proxy().take_calls();

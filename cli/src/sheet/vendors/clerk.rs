@@ -9,7 +9,7 @@ pub fn user(fields: &Fields) -> Result<User, String> {
         (fields.text("primary_email_address"), fields.text("password_digest"), fields.text("password_hasher"));
     // Such a digest looks like bcrypt's, and no password would ever match it.
     if hash.starts_with("$2") && !hasher.is_empty() && !hasher.eq_ignore_ascii_case("bcrypt") {
-        return Err(format!("the password hash: Those of {} cannot be checked", excerpt(&hasher)));
+        return Err(format!("password_hasher {} cannot be checked", excerpt(&hasher)));
     }
     // Being primary does not make an address verified.
     let proved = fields.text("verified_email_addresses");

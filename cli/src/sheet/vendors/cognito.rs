@@ -7,6 +7,9 @@ pub fn user(fields: &Fields) -> Result<User, String> {
     let list = fields.get("Attributes").as_array().ok_or("the user has no list of Attributes")?;
     let attributes: Fields = list.iter().filter_map(|it| Some((it["Name"].as_str()?, it["Value"].clone()))).collect();
     let (id, status) = (attributes.text("sub"), fields.text("UserStatus"));
+    if id.is_empty() {
+        return Err("the user has no attribute sub".to_owned());
+    }
     // Where people sign in by address or through another provider, Cognito makes a username up.
     let chosen = Some(fields.text("Username")).filter(|name| *name != id && status != "EXTERNAL_PROVIDER");
     let preferred = Some(attributes.text("preferred_username")).filter(|name| !name.is_empty());

@@ -73,6 +73,7 @@ pub async fn act(call: Call) -> Answer {
     let (action, form) = read(&call)?;
     let obstacle = match perform(&call, action, &form).await {
         Err(Problem::Refused(Refusal::Suppressed)) => "suppressed",
+        Err(Problem::Refused(Refusal::Limit { .. })) => "limited",
         Ok(Err(obstacle)) => obstacle,
         Err(problem) => return Err(problem),
         Ok(Ok(())) => {

@@ -2,6 +2,7 @@
 
 pub mod admin;
 pub mod code;
+pub(super) mod console;
 pub mod form;
 pub mod link;
 pub mod oauth;
@@ -50,7 +51,7 @@ pub(super) fn word(
         Dialect::Twilio => twilio::word(problem, request),
         Dialect::OAuth => oauth::word(problem),
         Dialect::Page => page::word(problem, request, apps),
-        Dialect::Console => super::console::word(problem, request, service),
+        Dialect::Console => console::word(problem, request, service),
     };
     match (problem, problem.retry_after()) {
         (_, Some(seconds)) => reply.with("retry-after", seconds.to_string()),

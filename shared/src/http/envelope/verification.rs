@@ -67,7 +67,10 @@ pub(super) fn word(problem: &Problem) -> Reply {
             ProblemDetails { errors: Some(by_field.collect()), ..details }.reply()
         }
         Problem::NoBody => error(status, "malformed_body", &detail),
-        Problem::Unauthorized => details.reply().with("www-authenticate", "Bearer"),
+        Problem::Unauthorized => {
+            error(status, code, "Send a key of this stack, from `mailproof key add`, as a bearer token")
+                .with("www-authenticate", "Bearer")
+        }
         _ => details.reply(),
     }
 }

@@ -29,10 +29,13 @@ pub enum Remedy {
 
 #[derive(Serialize, JsonSchema)]
 pub struct Advice {
-    /// `unknown`, `misspelt`, `no_address`, `typo`, `bounced`, `complained`, `held`, `delayed`, `limited`, `capped`,
-    /// `undelivered`, `changing`, `no_password`, `verified`, `never_mailed`, `expired`, `locked`, `sent` or `start_again`.
+    /// `unknown`, `misspelt`, `refused_domain`, `no_address`, `typo`, `bounced`, `complained`, `held`, `delayed`, `limited`,
+    /// `capped`, `reset_only`, `undelivered`, `changing`, `no_password`, `verified`, `never_mailed`, `expired`, `locked`,
+    /// `sent` or `start_again`.
     pub cause: &'static str,
     pub remedy: Option<Remedy>,
+    /// With `limited`, the limit's name.
+    pub limit: Option<&'static str>,
     /// The other address that the cause is about: the likely right one, the misspelt one, or the new one.
     pub address: Option<String>,
     /// The verification that the advice is about, if it is not about the account.
@@ -41,7 +44,7 @@ pub struct Advice {
 
 impl Advice {
     pub(super) fn about(cause: &'static str, address: Option<&Address>) -> Self {
-        Self { cause, remedy: None, address: address.map(|it| it.as_str().to_owned()), verification: None }
+        Self { cause, remedy: None, limit: None, address: address.map(|it| it.as_str().to_owned()), verification: None }
     }
 }
 
@@ -52,6 +55,7 @@ pub(super) struct Case<'a> {
     pub verification: Option<&'a Verification>,
     pub suppression: Option<&'a Suppression>,
     pub limits: &'a [LimitInForce],
+    pub stops_resets: bool,
     pub history: &'a History,
 }
 
@@ -61,7 +65,22 @@ impl Case<'_> {
         let (cause, remedy) = self.judge(engine, suggestion.is_some());
         let pending = self.account.and_then(|account| account.pending.as_ref()).map(|pending| &pending.email);
         let address = if cause == "changing" { pending } else { suggestion.as_ref() };
-        Advice { remedy, verification: self.verification.map(|it| it.id.to_string()), ..Advice::about(cause, address) }
+        let limit = self.own_limit().filter(|_| cause == "limited").map(|limit| limit.name);
+        Advice {
+            remedy,
+            limit,
+            verification: self.verification.map(|it| it.id.to_string()),
+            ..Advice::about(cause, address)
+        }
+    }
+
+    /// A limit on their network may be a neighbour's doing, and stops no mail that support sends. So it is the cause only
+    /// for somebody who needs no mail, or who has last been asking for more.
+    fn own_limit(&self) -> Option<&LimitInForce> {
+        let is_asking = self.history.events.first().is_some_and(|it| it.action == Action::Resend && it.actor.is_none());
+        let meets_network = is_asking || self.account.is_some_and(Account::is_verified);
+        let clearable = self.limits.iter().filter(|limit| !limit.is_cap() && (limit.ip.is_none() || meets_network));
+        clearable.min_by_key(|limit| limit.ip.is_some())
     }
 
     fn judge(&self, engine: &Engine, is_likely_typo: bool) -> (&'static str, Option<Remedy>) {
@@ -85,8 +104,11 @@ impl Case<'_> {
         };
         let turned_at = self.account.and(self.history.events.iter().find(is_turn)).map(|event| event.at);
         let mail = mail.map(|job| &job.delivery).filter(|mail| turned_at.is_none_or(|at| mail.created_at > at));
-        let is_limited = |by_cap: bool| self.limits.iter().any(|limit| (limit.name == "daily_cap") == by_cap);
+
         let bypass = is_unverified.then_some(Remedy::Verify);
+        // A reset proves the mailbox, which support's word does not.
+        let by_reset = (self.account.is_some() && has_passwords(engine) && !self.stops_resets)
+            .then_some(("reset_only", Some(Remedy::SendReset)));
 
         if self.email.is_none() {
             return ("no_address", Some(Remedy::CorrectAddress));
@@ -102,19 +124,14 @@ impl Case<'_> {
         } else if status.is_some_and(|status| status != Status::Pending) {
             return ("start_again", None);
         }
-        match mail.map(|mail| (mail.status, mail.reason.as_deref())) {
-            Some((JobStatus::Queued, Some(Quota::CAP_REACHED))) => return ("held", bypass),
+        let has_failed = match mail.map(|mail| (mail.status, mail.reason.as_deref())) {
+            Some((JobStatus::Queued, Some(Quota::CAP_REACHED))) => return by_reset.unwrap_or(("held", bypass)),
             Some((JobStatus::Queued, Some(_))) => return ("delayed", bypass),
-            _ if is_limited(false) => return ("limited", Some(Remedy::ClearLimits)),
-            _ if is_limited(true) && (!is_done || engine.settings.code_login != CodeLogin::Off) => {
-                return ("capped", bypass);
-            }
-            Some((JobStatus::Failed | JobStatus::Bounced | JobStatus::Complained, _)) => {
-                return ("undelivered", send_again);
-            }
-            _ => {}
-        }
+            _ if self.own_limit().is_some() => return ("limited", Some(Remedy::ClearLimits)),
+            fate => matches!(fate, Some((JobStatus::Failed | JobStatus::Bounced | JobStatus::Complained, _))),
+        };
         let cause = match self.account {
+            _ if has_failed => "undelivered",
             Some(account) if account.pending.as_ref().is_some_and(|it| Some(&it.email) != self.email) => {
                 return ("changing", None);
             }
@@ -126,7 +143,11 @@ impl Case<'_> {
             None if status.is_none() && mail.is_none_or(|mail| mail.give_up_at <= now) => "start_again",
             _ => "sent",
         };
-        (cause, send_again)
+        match self.limits.iter().any(LimitInForce::is_cap) {
+            true if matches!(cause, "sent" | "locked") => (cause, None),
+            true if !is_done || engine.settings.code_login != CodeLogin::Off => by_reset.unwrap_or(("capped", bypass)),
+            _ => (cause, send_again),
+        }
     }
 }
 

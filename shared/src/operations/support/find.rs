@@ -33,8 +33,9 @@ pub(super) async fn find(engine: &Engine, text: &str) -> Result<Found> {
         Some(id) => read_verification(engine, &id).await?.map(|it| it.into_inner()),
         None => None,
     };
-    // What is copied from a mail's header.
-    let bare = text.trim_end_matches('>').rsplit('<').next().unwrap_or(text).trim_start_matches("mailto:");
+    // What is copied from a mail's header, or from a sentence.
+    let bare =
+        text.trim_end_matches(['>', '.', ',', ';']).rsplit('<').next().unwrap_or(text).trim_start_matches("mailto:");
     let email = verification.as_ref().map(|it| it.email.clone()).or(Address::parse_from_query(bare).ok());
     let mut accounts = Vec::new();
     if let Some(email) = &email {

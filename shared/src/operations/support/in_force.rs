@@ -24,13 +24,27 @@ pub struct LimitInForce {
     pub ip: Option<String>,
 }
 
-/// Also gives an entry for each verification that has had wrong codes, since those leave no audit event.
+#[derive(Default)]
+pub(super) struct InForce {
+    pub limits: Vec<LimitInForce>,
+    /// The cap keeps a reserve for resets, which may be open while other mail waits.
+    pub stops_resets: bool,
+    /// One for each verification that has had wrong codes, since those leave no audit event.
+    pub wrong_codes: Vec<Entry>,
+}
+
+impl LimitInForce {
+    pub(super) fn is_cap(&self) -> bool {
+        self.name == "daily_cap"
+    }
+}
+
 pub(super) async fn read(
     engine: &Engine,
     email: Option<&Address>,
     account: Option<&Account>,
     history: &History,
-) -> Result<(Vec<LimitInForce>, Vec<Entry>)> {
+) -> Result<InForce> {
     let Some(email) = email else { return Ok(Default::default()) };
     let (now, ip) = (engine.clock.now(), history.last_ip(false));
     let mut counters = vec![
@@ -95,5 +109,6 @@ pub(super) async fn read(
         let (count, at) = hit.misses_in(&batch)?;
         Some(Entry { count: Some(count), id: Some(verification.id.to_string()), ..Entry::new("wrong_codes", at) })
     });
-    Ok((waits.into_iter().map(limit).collect(), misses.collect()))
+    let stops_resets = mailbox.limit_in_force(engine, Budget::Reset, HOUR).is_some();
+    Ok(InForce { limits: waits.into_iter().map(limit).collect(), stops_resets, wrong_codes: misses.collect() })
 }

@@ -5,7 +5,7 @@ use serde::Serialize;
 
 use super::advice::{Advice, Case};
 use super::find::{Found, find, misspelling_of};
-use super::in_force::{self, LimitInForce};
+use super::in_force::{self, InForce, LimitInForce};
 use super::timeline::{Entry, History};
 use crate::records::{Account, Verification};
 use crate::transaction::claims::read_address;
@@ -60,7 +60,8 @@ pub async fn look_up(engine: &Engine, text: &str) -> Result<Story> {
     };
     let suppression = record.as_ref().and_then(|record| record.suppression.as_ref());
     let history = History::read(engine, account.as_ref(), record.as_ref(), asked_for.as_ref()).await?;
-    let (limits, mut timeline) = in_force::read(engine, email, account.as_ref(), &history).await?;
+    let InForce { limits, stops_resets, wrong_codes: mut timeline } =
+        in_force::read(engine, email, account.as_ref(), &history).await?;
     timeline.extend(history.entries(suppression, engine.clock.now()));
     timeline.sort_by(|a, b| b.at.cmp(&a.at));
 
@@ -70,13 +71,19 @@ pub async fn look_up(engine: &Engine, text: &str) -> Result<Story> {
         history.verifications.iter().find(|it| asked_for.as_ref().map_or(has_newest_mail(it), |id| it.id == *id));
     let advice = match (&account, email) {
         (None, None) => Advice::about("unknown", None),
-        (None, Some(email)) if timeline.is_empty() && limits.is_empty() => {
+        (None, Some(email)) if timeline.is_empty() && limits.iter().all(LimitInForce::is_cap) => {
             let slip = misspelling_of(engine, email).await?;
-            Advice::about(if slip.is_some() { "misspelt" } else { "unknown" }, slip.as_ref())
+            let cause = match slip {
+                Some(_) => "misspelt",
+                None if engine.settings.domains.admit(email.clone()).is_err() => "refused_domain",
+                None => "unknown",
+            };
+            Advice::about(cause, slip.as_ref())
         }
         _ => {
             let account = account.as_ref().filter(|_| verification.is_none());
-            Case { email, account, verification, suppression, limits: &limits, history: &history }.advice(engine)
+            Case { email, account, verification, suppression, limits: &limits, stops_resets, history: &history }
+                .advice(engine)
         }
     };
     Ok(Story {

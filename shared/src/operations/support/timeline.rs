@@ -34,6 +34,8 @@ pub struct Entry {
     pub app: Option<String>,
     /// A verification's.
     pub id: Option<String>,
+    /// Your own id for the person, from a verification.
+    pub reference: Option<String>,
     /// Of wrong codes.
     pub count: Option<u64>,
 }
@@ -116,6 +118,7 @@ impl History {
             status: word(it.status(now)),
             app: Some(it.app.clone()),
             id: Some(it.id.to_string()),
+            reference: it.reference.clone(),
             ip: it.client_ip.clone(),
             ..Entry::new("verification", it.created_at)
         });
