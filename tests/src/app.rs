@@ -4,13 +4,14 @@ use std::ops::Deref;
 use std::path::PathBuf;
 
 use mailproof::local::{Backend, Claim, DataDir, Options, Stack};
+use mailproof_shared::clock::Clock;
 use mailproof_shared::keys::Purpose;
 use mailproof_shared::settings::Variables;
 use mailproof_shared::values::random_hex;
 use tempfile::TempDir;
 use url::Url;
 
-use crate::{Client, Output, Proxy, Reply, Send, Value};
+use crate::{Client, DAY, Output, Proxy, Reply, Value, json};
 
 /// Set this to another DynamoDB engine's URL, and every journey runs on that, in a table of its own.
 const OTHER_ENGINE: &str = "MAILPROOF_TEST_DYNAMODB";
@@ -121,6 +122,15 @@ impl TestApp {
         self.proxy.as_ref().expect("the app was set up with proxied()")
     }
 
+    pub async fn clock(&self) -> Clock {
+        self.stack.environment("operator").await.unwrap().engine.clock.clone()
+    }
+
+    /// Moves the clock to `seconds` after the next midnight, UTC.
+    pub async fn advance_past_midnight(&self, seconds: u64) {
+        self.advance(DAY - self.clock().await.now().seconds() % DAY + seconds).await;
+    }
+
     /// A token of the admin called `tester`, good from the stack's present time.
     pub async fn admin_token(&self) -> String {
         self.stack.environment("operator").await.unwrap().engine.keys.issue(Purpose::Admin, "tester").await.unwrap()
@@ -128,14 +138,22 @@ impl TestApp {
 
     /// A request to the admin API. `Value::Null` sends no body.
     pub async fn admin(&self, method: &str, path: &str, body: Value) -> Reply {
-        let request = self.request(method, path).bearer_auth(self.admin_token().await);
-        if body.is_null() { request } else { request.json(&body) }.reply().await
+        self.call(method, path, &self.admin_token().await, body).await
     }
 
     /// The admin API's view of whoever has `email`.
     pub async fn customer(&self, email: &str) -> Reply {
         let query: String = url::form_urlencoded::byte_serialize(email.as_bytes()).collect();
         self.admin("GET", &format!("/api/Customers?email={query}"), Value::Null).await
+    }
+
+    pub async fn create_customer(&self, email: &str, verified: bool) -> Reply {
+        self.admin("POST", "/api/Customers/register", json!({"email": email, "name": "Jo", "emailVerified": verified}))
+            .await
+    }
+
+    pub async fn set_verified(&self, id: &str, verified: bool) -> Reply {
+        self.admin("PATCH", &format!("/api/Customers/{id}"), json!({"emailVerified": verified})).await
     }
 
     pub async fn is_verified(&self, email: &str) -> bool {

@@ -38,6 +38,7 @@ pub fn isolated(program: impl AsRef<OsStr>) -> Command {
         ("AWS_ENDPOINT_URL", "http://127.0.0.1:9"),
         ("AWS_EC2_METADATA_DISABLED", "true"),
         ("SAM_CLI_TELEMETRY", "0"),
+        ("no_proxy", "*"),
     ]);
     command
 }

@@ -65,6 +65,13 @@ impl Client {
         self.request("POST", path).json(&body).reply().await
     }
 
+    /// A request with a bearer token. An empty `token` sends none, and `Value::Null` no body.
+    pub async fn call(&self, method: &str, target: &str, token: &str, body: Value) -> Reply {
+        let request = self.request(method, target);
+        let request = if token.is_empty() { request } else { request.bearer_auth(token) };
+        if body.is_null() { request } else { request.json(&body) }.reply().await
+    }
+
     pub async fn post_form(&self, path: &str, fields: &[(&str, &str)]) -> Reply {
         self.request("POST", path).form(fields).reply().await
     }
@@ -114,6 +121,12 @@ impl Reply {
 
     pub fn header(&self, name: &str) -> Option<&str> {
         self.headers.get(name).map(|value| value.to_str().unwrap())
+    }
+
+    /// The header, in seconds.
+    #[track_caller]
+    pub fn retry_after(&self) -> u64 {
+        self.header("retry-after").unwrap_or_else(|| panic!("no Retry-After: {self:?}")).parse().unwrap()
     }
 
     /// The string at a JSON pointer.

@@ -1,7 +1,7 @@
 //! Stands between the SDK and the engines: records every call, and lets a test answer, delay or spoil any of them.
 
 use std::sync::{Arc, Mutex, RwLock};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use axum::Router;
 use axum::body::{Body, Bytes};
@@ -11,6 +11,7 @@ use axum::response::Response;
 use futures_util::FutureExt;
 use futures_util::future::BoxFuture;
 use tokio::net::TcpListener;
+use tokio::sync::watch;
 use tokio::task::JoinSet;
 
 use crate::http::plain_client;
@@ -58,6 +59,26 @@ pub struct Proxy {
     pub url: String,
     shared: Arc<Shared>,
     _tasks: JoinSet<()>,
+}
+
+/// Calls that wait at the proxy, on their way to the engine.
+#[derive(Clone, Default)]
+pub struct Hold {
+    arrived: watch::Sender<bool>,
+    released: watch::Sender<bool>,
+}
+
+impl Hold {
+    /// Waits for the first of them.
+    pub async fn arrived(&self) {
+        let mut arrived = self.arrived.subscribe();
+        let waited = tokio::time::timeout(Duration::from_secs(60), arrived.wait_for(|arrived| *arrived)).await;
+        assert!(waited.is_ok(), "no call came to be held");
+    }
+
+    pub fn release(&self) {
+        self.released.send_replace(true);
+    }
 }
 
 impl AwsCall {
@@ -140,6 +161,23 @@ impl Proxy {
                 }
             }
         });
+    }
+
+    /// From now on the calls that `is_held` picks wait for [`Hold::release`].
+    pub fn hold(&self, is_held: impl Fn(&AwsCall) -> bool + Send + Sync + 'static) -> Hold {
+        let hold = Hold::default();
+        let shared = hold.clone();
+        self.intercept(move |call, upstream| {
+            let hold = is_held(&call).then(|| shared.clone());
+            async move {
+                if let Some(hold) = hold {
+                    hold.arrived.send_replace(true);
+                    hold.released.subscribe().wait_for(|released| *released).await.unwrap();
+                }
+                upstream.send(&call.body).await
+            }
+        });
+        hold
     }
 
     pub fn stop_intercepting(&self) {

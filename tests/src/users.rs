@@ -1,8 +1,16 @@
 //! The steps that many journeys begin with.
 
-use crate::{Client, Reply, Send, Value, json};
+use base64::Engine as _;
+use base64::engine::general_purpose::URL_SAFE_NO_PAD;
 
+use crate::{Client, Reply, Value, json};
+
+pub const ANN: &str = "ann@example.com";
+pub const BOB: &str = "bob@example.com";
 pub const PASSWORD: &str = "SecurePass123!";
+pub const WRONG_PASSWORD: &str = "Not-the-password-1";
+/// No issued code begins with 0.
+pub const WRONG_CODE: &str = "012345";
 
 pub fn registration(username: &str, email: &str) -> Value {
     json!({"username": username, "email": email, "password": PASSWORD})
@@ -21,6 +29,11 @@ pub fn resend_form<'a>(email: &'a str, changes: &[(&'a str, &'a str)]) -> Vec<(&
     ]);
     fields.extend(changes.iter().copied());
     fields.into_iter().filter(|(_, value)| !value.is_empty()).collect()
+}
+
+/// A JWT's header (part 0) or claims (part 1), unchecked.
+pub fn jwt_part(token: &str, part: usize) -> Value {
+    serde_json::from_slice(&URL_SAFE_NO_PAD.decode(token.split('.').nth(part).unwrap()).unwrap()).unwrap()
 }
 
 impl Client {
@@ -76,7 +89,10 @@ impl Client {
     }
 
     pub async fn send_code(&self, token: &str, code: impl Into<Value>) -> Reply {
-        let request = self.request("POST", "/api/v1/users/email-verification").bearer_auth(token);
-        request.json(&json!({"otpCode": code.into()})).reply().await
+        self.call("POST", "/api/v1/users/email-verification", token, json!({"otpCode": code.into()})).await
+    }
+
+    pub async fn me(&self, access_token: &str) -> Reply {
+        self.call("GET", "/api/v1/me", access_token, Value::Null).await
     }
 }

@@ -2,7 +2,7 @@
 
 use mailproof_tests::*;
 
-use super::{ANN, CREATE, report, set_verified, traces_of_ann};
+use super::{CREATE, report, traces_of_ann};
 
 #[tokio::test]
 async fn an_account_that_never_verified_is_purged_after_30_days_with_all_that_it_holds_and_without_a_scan() {
@@ -41,8 +41,8 @@ async fn an_account_that_never_verified_is_purged_after_30_days_with_all_that_it
 async fn accounts_that_ever_verified_or_signed_in_or_that_an_admin_made_are_kept() {
     let app = TestApp::setup().set("MAILPROOF_LOGIN_POLICY", "allow").start().await;
     app.verified("verified", "verified@example.com").await;
-    set_verified(&app, &app.verified("once", "once@example.com").await, false).await;
-    set_verified(&app, &app.unverified("bypassed", "bypassed@example.com").await, true).await;
+    app.set_verified(&app.verified("once", "once@example.com").await, false).await.expect(200);
+    app.set_verified(&app.unverified("bypassed", "bypassed@example.com").await, true).await.expect(200);
     app.unverified("signed_in", "signed-in@example.com").await;
     app.login("signed_in", PASSWORD).await.expect(200);
     app.admin("POST", CREATE, json!({"email": "made@example.com", "name": "Made"})).await.expect(201);

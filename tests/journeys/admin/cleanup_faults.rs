@@ -1,12 +1,10 @@
 //! The cleanup when time runs out, a call fails, or a person gets in first.
 
-use std::sync::Arc;
 use std::time::Duration;
 
 use mailproof_tests::*;
-use tokio::sync::{Notify, watch};
 
-use super::{ANN, path_of, report, traces_of_ann};
+use super::{path_of, report, traces_of_ann};
 
 fn is_purge(call: &AwsCall) -> bool {
     call.function == "cleanup" && call.operation == "TransactWriteItems"
@@ -28,22 +26,11 @@ async fn start_with_old_accounts(count: usize) -> (TestApp, Vec<String>) {
 
 /// Runs the cleanup, and does `action` after it has decided to purge but before its transaction reaches the table.
 async fn clean_up_during(app: &TestApp, action: impl Future<Output = Reply>) -> Value {
-    let (held, (release, released)) = (Arc::new(Notify::new()), watch::channel(false));
-    let holding = held.clone();
-    app.proxy().intercept(move |call, upstream| {
-        let (holding, mut released) = (holding.clone(), released.clone());
-        async move {
-            if is_purge(&call) {
-                holding.notify_one();
-                released.wait_for(|released| *released).await.unwrap();
-            }
-            upstream.send(&call.body).await
-        }
-    });
+    let hold = app.proxy().hold(is_purge);
     let person = async {
-        tokio::time::timeout(Duration::from_secs(60), held.notified()).await.unwrap();
+        hold.arrived().await;
         action.await.expect(200);
-        release.send(true).unwrap();
+        hold.release();
     };
     tokio::join!(app.cleanup(), person).0.json
 }

@@ -2,7 +2,7 @@
 
 use mailproof_tests::*;
 
-use super::{ANN, CREATE, RESEND, path_of, traces_of_ann};
+use super::{CREATE, RESEND, path_of, traces_of_ann};
 
 #[tokio::test]
 async fn a_created_customer_has_no_password_and_gets_no_mail_until_an_admin_asks() {

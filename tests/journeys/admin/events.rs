@@ -2,14 +2,14 @@
 
 use mailproof_tests::*;
 
-use super::{ANN, CREATE, path_of, set_verified};
+use super::{CREATE, path_of};
 
 /// A customer with six events, a day apart.
 async fn customer_with_a_history(app: &TestApp) -> String {
     let id = app.admin("POST", CREATE, json!({"email": ANN, "name": "Ann"})).await.expect(201).string("/id");
     for verified in [true, false, true, false, true] {
         app.advance(DAY).await;
-        set_verified(app, &id, verified).await;
+        app.set_verified(&id, verified).await.expect(200);
     }
     format!("{}/events", path_of(&id))
 }

@@ -9,16 +9,11 @@ mod verification;
 
 use mailproof_tests::*;
 
-const ANN: &str = "ann@example.com";
 const CREATE: &str = "/api/Customers/register";
 const RESEND: &str = "/api/Customers/resendEmailVerification";
 
 fn path_of(id: &str) -> String {
     format!("/api/Customers/{id}")
-}
-
-async fn set_verified(app: &TestApp, id: &str, verified: bool) -> Reply {
-    app.admin("PATCH", &path_of(id), json!({"emailVerified": verified})).await.expect(200)
 }
 
 /// The kinds of the items in which Ann's account id, address or username stands.

@@ -4,7 +4,7 @@ use mailproof::functions::all_routes;
 use mailproof_shared::http::Access;
 use mailproof_tests::*;
 
-use super::{ANN, RESEND, path_of};
+use super::{RESEND, path_of};
 
 fn unauthorized() -> Value {
     json!({"error": {"statusCode": 401, "code": "unauthorized", "message": "Authorization required."}})

@@ -2,7 +2,7 @@
 
 use mailproof_tests::*;
 
-use super::{ANN, RESEND, path_of, set_verified};
+use super::{RESEND, path_of};
 
 #[tokio::test]
 async fn a_resend_answers_204_and_mails_a_link_only_while_the_address_is_unverified() {
@@ -28,7 +28,7 @@ async fn a_bypass_verifies_once_lets_the_customer_sign_in_and_names_the_admin() 
     let id = app.unverified("ann", ANN).await;
     app.login(ANN, PASSWORD).await.expect(403);
 
-    let reply = set_verified(&app, &id, true).await;
+    let reply = app.set_verified(&id, true).await.expect(200);
 
     assert_eq!(
         reply.json,
@@ -48,7 +48,7 @@ async fn a_bypass_verifies_once_lets_the_customer_sign_in_and_names_the_admin() 
         ["type", "outcome", "actor"].map(|field| event[field].as_str().unwrap()),
         ["verify", "success", "tester"]
     );
-    assert_eq!(app.expect_no_change(set_verified(&app, &id, true)).await.json, reply.json);
+    assert_eq!(app.expect_no_change(app.set_verified(&id, true)).await.expect(200).json, reply.json);
     app.expect_no_change(app.press(app.last_mail(ANN).await.link())).await.expect(200);
     assert_eq!(receiver.events("email.verified").iter().map(|data| &data["method"]).collect::<Vec<_>>(), ["admin"]);
     assert_eq!(app.resend(ANN).await.expect(400)["code"], "already_verified");
@@ -62,7 +62,7 @@ async fn taking_verification_back_kills_older_links_and_ends_sign_ins() {
     let old = app.last_mail(ANN).await;
     let refresh_token = app.login(ANN, PASSWORD).await.expect(200).string("/refresh_token");
 
-    assert_eq!(set_verified(&app, &id, false).await["emailVerified"], false);
+    assert_eq!(app.set_verified(&id, false).await.expect(200)["emailVerified"], false);
 
     app.verify(&old.token(), ANN).await.expect(401);
     app.press(old.link()).await.expect(400);

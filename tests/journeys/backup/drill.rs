@@ -80,7 +80,7 @@ impl Held {
     pub async fn expect_all_to_work_at(&self, app: &TestApp) {
         assert_eq!(jwks(app).await, self.jwks);
         assert_eq!(app.events(&self.ann).await, self.events);
-        assert_eq!(me(app, &self.sign_in.access).await.expect(200)["email"], ANN);
+        assert_eq!(app.me(&self.sign_in.access).await.expect(200)["email"], ANN);
         self.sign_in.renew(app).await;
 
         app.advance(10 * MINUTE).await;

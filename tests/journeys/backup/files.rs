@@ -4,7 +4,6 @@ use mailproof_tests::*;
 
 use super::steps::*;
 use crate::commands::steps::{assert_says, export, import, rows};
-use crate::ownership::steps::ANN;
 
 #[tokio::test]
 async fn a_backup_that_cannot_be_made_says_why_and_leaves_no_file() {

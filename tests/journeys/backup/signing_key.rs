@@ -31,8 +31,8 @@ async fn a_new_key_is_published_before_it_signs_and_the_old_one_until_its_tokens
         assert_eq!((&kid(&last_old), &kid(&sign_in)), (old, new));
 
         app.advance(12 * MINUTE).await;
-        me(&app, &last_old.access).await.expect(200);
-        me(&app, &sign_in.access).await.expect(200);
+        app.me(&last_old.access).await.expect(200);
+        app.me(&sign_in.access).await.expect(200);
         assert_eq!(json!(published(&app).await), json!([new, old]));
         app.advance(8 * MINUTE).await;
         assert_eq!(json!(published(&app).await), json!([new]));
@@ -51,9 +51,9 @@ async fn a_leaked_key_stops_working_at_once_and_refresh_tokens_go_on() {
     let leaked = published(&app).await;
 
     app.command(&["signing-key", "rotate", "--now"]).await.success();
-    me(&app, &old.access).await.expect(401);
+    app.me(&old.access).await.expect(401);
     let new = old.renew(&app).await;
-    me(&app, &new.access).await.expect(200);
+    app.me(&new.access).await.expect(200);
     assert!(published(&app).await == [kid(&new)] && !leaked.contains(&kid(&new)));
     assert_eq!(app.items("signing_key").await.len(), 1);
 }
@@ -66,17 +66,10 @@ async fn an_instance_that_nobody_tells_reads_the_keys_beside_a_request_and_keeps
     let operator = app.stack.environment("operator").await.unwrap().engine;
     let is_the_read = |call: &AwsCall| call.function == "session" && call.body.to_string().contains("SIGNING-KEY");
     rotate_signing_key(&operator, false).await.unwrap();
-    let (release, released) = tokio::sync::watch::channel(false);
-    app.proxy().intercept(move |call, upstream| {
-        let mut released = released.clone();
-        async move {
-            drop(released.wait_for(|released| *released || !is_the_read(&call)).await);
-            upstream.send(&call.body).await
-        }
-    });
+    let hold = app.proxy().hold(is_the_read);
     app.advance(4 * MINUTE).await;
     assert_eq!(published(&app).await.len(), 1, "the reply does not wait for the read");
-    release.send(true).unwrap();
+    hold.release();
     eventually("the new key", || async { (published(&app).await.len() == 2).then_some(()) }).await;
 
     let new = rotate_signing_key(&operator, true).await.unwrap().id;

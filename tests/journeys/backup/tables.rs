@@ -122,7 +122,7 @@ async fn a_table_that_will_not_do_is_refused_and_one_whose_secret_is_lost_still_
     let own_keys = jwks(&new).await;
     new.command(&["restore", "--from-table", &lost, "--skip-unreadable"]).await.success();
     assert_eq!(jwks(&new).await, own_keys);
-    me(&new, &sign_in.renew(&new).await.access).await.expect(200);
+    new.me(&sign_in.renew(&new).await.access).await.expect(200);
     new.login(ANN, PASSWORD).await.expect(200);
     new.login(BOB, PASSWORD).await.expect(401);
     recover(&new, BOB).await;

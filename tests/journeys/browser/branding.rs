@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use mailproof_tests::{Output, PASSWORD, TestApp, json};
+use mailproof_tests::{Output, PASSWORD, TestApp, code_blocks, json};
 
 use super::shop;
 
@@ -49,8 +49,7 @@ async fn an_apps_mails_and_pages_have_its_name_logo_colour_footer_and_sender() {
 #[tokio::test]
 async fn a_replacement_template_takes_the_place_of_its_one_part_for_its_one_app() {
     let app = TestApp::start().await;
-    let manual = std::fs::read_to_string(mailproof_tests::repository("docs/branding.md")).unwrap();
-    let example = manual.split_once("```jinja\n").unwrap().1.split_once("```").unwrap().0;
+    let example = &code_blocks("docs/branding.md", "jinja")[0];
     let subject = "{{ name }}, {{ brand_name }} awaits ({{ lang }})\n";
     apply(&app, &[("verify_link/body.html", example), ("verify_link/subject.txt", subject)]).await.0.success();
 

@@ -3,7 +3,7 @@
 use mailproof_tests::*;
 
 use super::chromium::Chromium;
-use crate::delivery::steps::{SentMail, clock};
+use crate::delivery::steps::SentMail;
 
 struct Desk {
     browser: Chromium,
@@ -25,7 +25,7 @@ async fn support_helps_with_a_typo_a_bounce_a_spent_limit_a_held_mail_and_a_bypa
     let desk = Desk { browser: Chromium::start().await, app: setup.start().await };
     let Desk { browser, app } = &desk;
     // After noon, a link that the cap holds back is still accepted.
-    app.advance(DAY - clock(app).await.now().seconds() % DAY + 13 * HOUR).await;
+    app.advance_past_midnight(13 * HOUR).await;
     let secret = app.staff("support").await.secret;
 
     browser.goto(format!("{}/console", app.url)).await.unwrap();

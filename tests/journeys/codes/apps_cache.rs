@@ -7,8 +7,6 @@ use mailproof_shared::lambda::Function;
 use mailproof_tests::*;
 use tokio::time::Instant;
 
-use super::steps::ANN;
-
 #[tokio::test]
 async fn a_warm_request_reads_no_apps_and_a_change_reaches_it_all_the_same() {
     let app = TestApp::setup().proxied().start().await;

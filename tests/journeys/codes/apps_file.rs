@@ -25,10 +25,6 @@ async fn list(folder: &Path) -> String {
     run(folder, &["apps", "list"]).await.success()
 }
 
-fn utf16(text: &str, bytes_of: fn(u16) -> [u8; 2]) -> Vec<u8> {
-    text.encode_utf16().flat_map(bytes_of).collect()
-}
-
 #[tokio::test]
 async fn apply_stores_apps_in_a_running_stack_at_once_and_only_prune_removes_others() {
     let app = TestApp::start().await;

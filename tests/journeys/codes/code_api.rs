@@ -13,7 +13,7 @@ async fn no_account_exists_until_the_code_is_right_and_then_the_token_is_spent()
     let mail = app.last_mail(ANN).await;
     assert!(mail.text.contains("Ann Lee") && mail.text.contains("10 minutes"), "{}", mail.text);
     assert!(mail.html.contains(&format!(">{}<", pending.code)) && !mail.subject.contains(&pending.code));
-    let wrong = app.send_code(&pending.token, WRONG).await.expect(400);
+    let wrong = app.send_code(&pending.token, WRONG_CODE).await.expect(400);
     assert_eq!(wrong.json, json!({"group": "user", "code": 408, "message": "Invalid otpCode."}));
     assert!(app.items("account").await.is_empty());
 
@@ -161,12 +161,12 @@ async fn an_auth_token_opens_one_sign_in_once_which_can_be_refreshed_and_ended()
     let first = replies.remove(0).expect(201);
     assert_eq!(replies.iter().map(error_of).collect::<Vec<_>>(), ["400 auth/1"; 4]);
     let expected = json!({"id": created["id"], "email": ANN, "emailVerified": true, "organization": null});
-    assert_eq!(me(&app, &first.string("/accessToken")).await, expected);
+    assert_eq!(app.me(&first.string("/accessToken")).await.expect(200).json, expected);
     let with_refresh_token = async |method: &str, pair: &Reply| {
         app.request(method, SESSIONS).json(&json!({"refreshToken": pair["refreshToken"]})).reply().await
     };
     let second = with_refresh_token("PATCH", &first).await.expect(200);
-    assert_eq!(me(&app, &second.string("/accessToken")).await, expected);
+    assert_eq!(app.me(&second.string("/accessToken")).await.expect(200).json, expected);
     with_refresh_token("DELETE", &second).await.expect(204);
     assert_eq!(error_of(&with_refresh_token("PATCH", &second).await), "400 auth/1");
     assert_eq!(error_of(&app.post(SESSIONS, json!({"authToken": created["authToken"]})).await), "400 auth/1");

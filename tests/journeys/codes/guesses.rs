@@ -64,17 +64,17 @@ async fn the_fifth_guess_can_still_be_right_and_a_resend_does_not_start_the_coun
     let (lucky, pending) = (Pending::start(&app, "cy@example.com").await, Pending::start(&app, ANN).await);
     let onboarding = Onboarding::start(&app, "default", BO).await;
     for _ in 0..4 {
-        app.send_code(&lucky.token, WRONG).await.expect(400);
-        app.send_code(&pending.token, WRONG).await.expect(400);
-        onboarding.guess(&app, WRONG).await.expect(403);
+        app.send_code(&lucky.token, WRONG_CODE).await.expect(400);
+        app.send_code(&pending.token, WRONG_CODE).await.expect(400);
+        onboarding.guess(&app, WRONG_CODE).await.expect(403);
     }
     lucky.finish(&app).await.expect(201);
 
     let token = pending.resend(&app).await.expect(201).string("/emailVerificationToken");
-    app.send_code(&token, WRONG).await.expect(400);
+    app.send_code(&token, WRONG_CODE).await.expect(400);
     app.send_code(&token, app.last_mail(ANN).await.code()).await.expect(429);
     onboarding.send(&app).await.expect(200);
-    onboarding.guess(&app, WRONG).await.expect(403);
+    onboarding.guess(&app, WRONG_CODE).await.expect(403);
     onboarding.finish(&app).await.expect(429);
 }
 
@@ -88,14 +88,14 @@ async fn an_address_has_twenty_wrong_codes_a_day_whatever_is_resent_or_started_a
         tokens.push(app.sign_up(email).await);
     }
 
-    let replies = join_all(tokens.iter().cycle().take(25).map(|token| app.send_code(token, WRONG))).await;
+    let replies = join_all(tokens.iter().cycle().take(25).map(|token| app.send_code(token, WRONG_CODE))).await;
 
     assert_eq!(tally(&replies, [400, 429]), [20, 5]);
     app.advance(23 * HOUR).await;
     let refused = without_effect(&app, post_user(&app, ANN, json!({}))).await.expect(429);
-    assert!(refused.header("retry-after").unwrap().parse::<u64>().unwrap() <= HOUR);
+    assert!(refused.retry_after() <= HOUR);
     let registration = app.post("/v2/app-registrations", json!({"project": "default", "email": ANN})).await;
-    call(&app, "POST", "/v2/email-validations", &registration.string("/data/token"), json!({"email": ANN}))
+    app.call("POST", "/v2/email-validations", &registration.string("/data/token"), json!({"email": ANN}))
         .await
         .expect(429);
     Pending::start(&app, BO).await.finish(&app).await.expect(201);

@@ -53,7 +53,7 @@ async fn knock(app: &TestApp, method: &str, path: &str, token: &str) -> Option<u
         let reply = app.post(path, json!({"authToken": token})).await;
         return (error_of(&reply) != "400 auth/1").then_some(reply.status);
     }
-    Some(call(app, method, path, token, json!({})).await.status).filter(|status| *status != 401)
+    Some(app.call(method, path, token, json!({})).await.status).filter(|status| *status != 401)
 }
 
 async fn expect_refused_everywhere(app: &TestApp, token: &str, what: &str) {

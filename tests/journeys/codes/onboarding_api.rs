@@ -40,7 +40,7 @@ async fn a_registration_is_completed_by_its_validation_which_gives_a_proof_and_m
     assert_eq!(first.subject, "Ihr Bestätigungscode für Example Shop");
     assert_eq!(own.send(&app).await["data"]["_id"], own.validation);
     assert_eq!(app.mails(ANN).await.len(), 2);
-    expect_error(own.guess(&app, WRONG).await, 403, "otp_does_not_match");
+    expect_error(own.guess(&app, WRONG_CODE).await, 403, "otp_does_not_match");
 
     let validated = own.guess(&app, first.code().parse::<u32>().unwrap()).await.expect(200);
 
@@ -89,15 +89,15 @@ async fn bad_requests_get_their_errors_and_cost_no_guess() {
     ];
     without_effect(&app, async {
         for (method, path, body, status, code) in cases {
-            assert_eq!(call(&app, method, path, &own.token, body).await.expect(status)["code"], code);
+            assert_eq!(app.call(method, path, &own.token, body).await.expect(status)["code"], code);
         }
         for body in [Value::Null, json!({}), json!({"email": ANN}), json!({"otp": code})] {
-            let reply = call(&app, "PUT", &path, &own.token, body).await.expect(409);
+            let reply = app.call("PUT", &path, &own.token, body).await.expect(409);
             assert_eq!(reply.json, json!({"code": "MissingParameter", "message": "missing_email_and_otp"}));
         }
         let unknown = format!("{validations}/674de8df21c72be3cc42b8a7");
         for (path, email) in [(&unknown, ANN), (&path, BO)] {
-            let reply = call(&app, "PUT", path, &own.token, json!({"email": email, "otp": code})).await;
+            let reply = app.call("PUT", path, &own.token, json!({"email": email, "otp": code})).await;
             expect_error(reply, 404, "email_validation_not_found");
         }
         let anonymous = app.request("PUT", &path).json(&json!({"email": ANN, "otp": code}));
@@ -143,7 +143,7 @@ async fn a_demo_code_works_only_for_its_apps_demo_addresses_which_get_no_mail_an
     let receiver = Receiver::accepting().await;
     let app = with_shop(&receiver).start().await;
     let demo = Onboarding::start(&app, "shop", REVIEWER).await;
-    expect_error(demo.guess(&app, WRONG).await, 403, "otp_does_not_match");
+    expect_error(demo.guess(&app, WRONG_CODE).await, 403, "otp_does_not_match");
 
     let validated = demo.guess(&app, 424_242).await.expect(200);
 

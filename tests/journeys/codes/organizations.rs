@@ -11,7 +11,10 @@ async fn the_founder_owns_the_organization_and_an_invitation_admits_its_one_addr
     let app = TestApp::start().await;
     let team = Team::found(&app, ANN).await;
     let id = team.path.rsplit('/').next().unwrap();
-    assert_eq!(me(&app, &team.owner).await["organization"], json!({"id": id, "name": "Acme", "role": "owner"}));
+    assert_eq!(
+        app.me(&team.owner).await.expect(200)["organization"],
+        json!({"id": id, "name": "Acme", "role": "owner"})
+    );
     let key = team.invite(&app, BO).await;
     let page = app.expect_no_change(app.get(app.last_mail(BO).await.link())).await.expect(200);
     assert!(page.text.contains("Acme"));
@@ -26,7 +29,7 @@ async fn the_founder_owns_the_organization_and_an_invitation_admits_its_one_addr
     .await;
     let (first, second) = (Pending::with(&app, BO, key.clone()).await, Pending::with(&app, BO, key.clone()).await);
 
-    let member = me(&app, &first.sign_in(&app).await).await;
+    let member = app.me(&first.sign_in(&app).await).await.expect(200).json;
 
     assert_eq!(member["organization"], json!({"id": id, "name": "Acme", "role": "member"}));
     assert_eq!(error_of(&second.finish(&app).await), "409 user/1");
@@ -63,7 +66,7 @@ async fn only_its_owner_or_an_admin_manages_an_organization_and_deleting_it_stop
         for (token, expected) in [(member.as_str(), "403 auth/2"), (&rival.owner, "403 auth/2"), ("none", "401 auth/1")]
         {
             assert_eq!(error_of(&team.invite_as(&app, token, &[CY]).await), expected);
-            assert_eq!(error_of(&call(&app, "DELETE", &team.path, token, Value::Null).await), expected);
+            assert_eq!(error_of(&app.call("DELETE", &team.path, token, Value::Null).await), expected);
         }
     })
     .await;
@@ -71,12 +74,12 @@ async fn only_its_owner_or_an_admin_manages_an_organization_and_deleting_it_stop
     app.admin("DELETE", &rival.path, Value::Null).await.expect(204);
     let pending = Pending::with(&app, CY, team.invite(&app, CY).await).await;
 
-    call(&app, "DELETE", &team.path, &team.owner, Value::Null).await.expect(204);
+    app.call("DELETE", &team.path, &team.owner, Value::Null).await.expect(204);
 
     let gone = without_effect(&app, pending.finish(&app)).await.expect(404);
     assert_eq!(gone.json, json!({"group": "organization", "code": 2, "message": "Organization does not exist."}));
     assert_eq!(error_of(&team.invite_as(&app, &team.owner, &[CY]).await), "404 organization/2");
-    assert_eq!(me(&app, &member).await["organization"], Value::Null);
+    assert_eq!(app.me(&member).await.expect(200)["organization"], Value::Null);
 }
 
 #[tokio::test]

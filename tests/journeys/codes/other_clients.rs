@@ -7,7 +7,7 @@ use super::steps::*;
 /// The commands name their host, ids and secrets as shell variables.
 async fn shell(app: &TestApp, command: &str, variables: &[(&str, &str)]) -> Value {
     let mut shell = isolated("sh");
-    shell.args(["-c", command]).env("no_proxy", "*").env("HOST", &app.url).envs(variables.iter().copied());
+    shell.args(["-c", command]).env("HOST", &app.url).envs(variables.iter().copied());
     serde_json::from_str(&Output::of(&mut shell).await.success()).unwrap()
 }
 
@@ -52,7 +52,7 @@ async fn pyjwt_verifies_a_proof_from_the_jwks_for_its_own_app_alone() {
     let access_token = Pending::start(&app, ANN).await.sign_in(&app).await;
     let check = async |app_id: &str, proof: &str| {
         let script = repository("tests/journeys/codes/check_proof.py");
-        Output::of(isolated("python3").arg(script).args([app.url.as_str(), app_id, proof]).env("no_proxy", "*")).await
+        Output::of(isolated("python3").arg(script).args([app.url.as_str(), app_id, proof])).await
     };
 
     let claims: Value = serde_json::from_str(&check("blog", &anns).await.success()).unwrap();

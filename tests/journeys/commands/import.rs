@@ -7,8 +7,6 @@ use mailproof_tests::*;
 
 use super::steps::*;
 
-const ANN: &str = "ann@example.com";
-
 fn numbered(count: usize) -> String {
     (0..count).fold("email\n".to_owned(), |file, n| format!("{file}user{n}@example.com\n"))
 }
@@ -28,7 +26,7 @@ async fn an_import_sends_nothing_shows_progress_and_changes_nothing_when_dry_or_
     assert_eq!((real.success(), again.success()), (summary(&[("created", 2)]), summary(&[("unchanged", 2)])));
     assert!(app.is_verified(ANN).await && !app.is_verified("bob@example.com").await);
     assert_eq!(app.events(&app.customer(ANN).await.string("/id")).await, ["import:success"]);
-    assert!(app.all_mails().await.is_empty() && receiver.events("email.verified").is_empty());
+    assert!(app.all_mails().await.is_empty() && receiver.received().is_empty());
 }
 
 #[tokio::test]

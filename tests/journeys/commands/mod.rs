@@ -6,6 +6,6 @@ mod doctor;
 mod doctor_journey;
 mod export;
 mod import;
-mod moto;
+pub mod moto;
 mod spreadsheets;
 pub mod steps;

@@ -8,10 +8,6 @@ const CLEAN: &str = "email,name,accountId,emailVerified\n\
                      ann@example.com,Ann Müller,007,true\n\
                      bob@example.com,Bob O’Neil,b-2,false\n";
 
-fn utf16(text: &str, order: fn(u16) -> [u8; 2]) -> Vec<u8> {
-    text.encode_utf16().flat_map(order).collect()
-}
-
 fn windows_1252(text: &str) -> Vec<u8> {
     text.chars().map(|c| if c == '’' { 0x92 } else { u8::try_from(c).unwrap() }).collect()
 }

@@ -11,7 +11,7 @@ async fn stats(app: &TestApp, query: &str) -> Reply {
 /// Just after midnight, so that a journey stays within one day.
 async fn start() -> TestApp {
     let app = TestApp::setup().proxied().apps("[[app]]\nid = \"shop\"").start().await;
-    app.advance(DAY - crate::delivery::steps::clock(&app).await.now().seconds() % DAY + 1).await;
+    app.advance_past_midnight(1).await;
     app
 }
 

@@ -8,7 +8,6 @@ mod stories;
 
 use mailproof_tests::*;
 
-const ANN: &str = "ann@example.com";
 const BOUNCING: &str = "bounce@simulator.amazonses.com";
 
 async fn story(app: &TestApp, text: &str) -> Reply {

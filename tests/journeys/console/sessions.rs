@@ -83,7 +83,7 @@ async fn wrong_secrets_lock_one_name_at_one_ip_for_a_quarter_of_an_hour_and_no_c
     for _ in 0..10 {
         assert_eq!(sign_in("admin", &support.secret).await.expect(401).header("set-cookie"), None);
     }
-    let wait = sign_in("admin", &admin.secret).await.expect(429).header("retry-after").unwrap().parse().unwrap();
+    let wait = sign_in("admin", &admin.secret).await.expect(429).retry_after();
     sign_in("support", &support.secret).await.expect(303);
     assert!(wait <= 15 * MINUTE && is_signed_in(&admin).await);
     app.advance(wait).await;

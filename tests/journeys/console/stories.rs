@@ -3,7 +3,6 @@
 use super::*;
 use crate::codes::steps::Team;
 use crate::delivery::steps::take_ses_down;
-use crate::ownership::steps::{Onboarding, WRONG_PASSWORD};
 
 #[tokio::test]
 async fn every_name_of_a_person_finds_the_same_story_without_a_scan() {
@@ -41,11 +40,11 @@ async fn the_timeline_has_every_flow_and_its_page_has_no_secret_and_no_markup_of
     let (server, team, staff) =
         (app.server("default").await, Team::found(&app, "boss@example.com").await, app.staff("admin").await);
     team.invite_as(&app, &team.owner, &["bob@example.com", ANN]).await.expect(201);
-    Onboarding::start(&app, ANN).await;
+    Onboarding::start(&app, "default", ANN).await;
     let token = app.sign_up(ANN).await;
-    app.send_code(&token, "012345").await.expect(400);
+    app.send_code(&token, WRONG_CODE).await.expect(400);
     let verification = server.start(ANN, json!({})).await;
-    server.check(&verification, "012345").await.expect(400);
+    server.check(&verification, WRONG_CODE).await.expect(400);
     let mut body = registration("ann", ANN);
     body["display_name"] = "<script>alert(1)</script>".into();
     app.post("/api/v1/auth/register", body).await.expect(201);
@@ -70,6 +69,19 @@ async fn the_timeline_has_every_flow_and_its_page_has_no_secret_and_no_markup_of
     ];
     assert_eq!(lines, expected);
 
+    let (mails, id) = (app.mails(ANN).await, verification.string("/id"));
+    let parameters = mails.iter().flat_map(Mail::links).filter_map(|link| link.split_once('='));
+    // A verification's tokens begin with its id, which is no secret.
+    let tokens: Vec<&str> = parameters.map(|(_, rest)| &rest.trim_start_matches(&id["ver_".len()..])[..32]).collect();
+    let codes: Vec<&str> =
+        mails.iter().flat_map(|mail| mail.text.lines()).filter(|it| it.parse::<u32>().is_ok()).collect();
+    assert!(!tokens.is_empty() && !codes.is_empty(), "{mails:?}");
+    let expect_no_secret = |text: &str| {
+        // A code's digits could stand in the middle of an id by chance.
+        let has_code = |code: &&str| text.contains(&format!(">{code}")) || text.contains(&format!("\"{code}"));
+        assert!(!tokens.iter().any(|token| text.contains(token)) && !codes.iter().any(has_code), "{text}");
+    };
+    expect_no_secret(&found.text);
     for language in ["en", "de", "fr", "es", "pt", "ja", "ar"] {
         let page = staff.find(ANN).header("accept-language", language).reply().await.expect(200).text;
         assert!(
@@ -77,20 +89,7 @@ async fn the_timeline_has_every_flow_and_its_page_has_no_secret_and_no_markup_of
                 && page.contains("&lt;script&gt;")
                 && !page.contains("<script")
         );
-        for mail in app.mails(ANN).await {
-            let secrets = mail.text.lines().filter(|line| !line.contains(' ') && line.len() >= 6);
-            for secret in secrets
-                .map(|line| line.split_once('=').map_or(line, |(_, rest)| &rest[..32]))
-                .filter(|it| *it != "Hello,")
-            {
-                // A verification's tokens begin with its id, which is no secret.
-                let is_shown = page.contains(&format!(">{secret}")) || (secret.len() == 32 && page.contains(secret));
-                assert!(
-                    !is_shown && !found.text.contains(&format!("\"{secret}"))
-                        || verification.string("/id").ends_with(secret)
-                );
-            }
-        }
+        expect_no_secret(&page);
     }
     assert!(!staff.find("\"><script>").reply().await.expect(200).text.contains("<script"));
 }
@@ -151,7 +150,7 @@ async fn the_advice_for_a_verification_is_about_it_and_not_about_an_account() {
     let verification = server.start(ANN, json!({})).await;
     assert_eq!(advice(&app, ANN).await, "sent: resend_verification");
     for _ in 0..5 {
-        server.check(&verification, "012345").await.expect(400);
+        server.check(&verification, WRONG_CODE).await.expect(400);
     }
     assert_eq!(advice(&app, ANN).await, "locked: resend_verification");
     app.unverified("ann", ANN).await;
@@ -167,7 +166,6 @@ async fn the_advice_for_a_verification_is_about_it_and_not_about_an_account() {
 /// A page with a string that no language has would be a 500.
 #[test]
 fn the_console_has_words_for_every_event_and_mail() {
-    let read = |path: &str| std::fs::read_to_string(repository(path)).unwrap();
     let (words, openapi) =
         (read("shared/locales/console/en.ftl"), serde_json::from_str::<Value>(&read("docs/openapi.json")).unwrap());
     let events = openapi["components"]["schemas"]["Action"]["enum"].as_array().unwrap().iter();
@@ -186,7 +184,7 @@ fn the_console_has_words_for_every_event_and_mail() {
 async fn a_stranger_who_guesses_is_not_taken_for_the_person_and_the_cap_holds_up_a_sign_in_code() {
     let setup = TestApp::setup().set("MAILPROOF_WRONG_PASSWORDS_PER_IP_HOUR", 1).set("MAILPROOF_DAILY_CAP", 1);
     let app = setup.set("MAILPROOF_CODE_LOGIN", "existing").start().await;
-    app.advance(DAY - crate::delivery::steps::clock(&app).await.now().seconds() % DAY + 1).await;
+    app.advance_past_midnight(1).await;
     app.verified("ann", ANN).await;
     let guess = json!({"email": ANN, "password": WRONG_PASSWORD});
     app.invoke_route("session", gateway_event("POST", "/api/v1/auth/login", "203.0.113.9", &guess)).await.expect(401);

@@ -1,9 +1,5 @@
 //! Erasure leaves only what docs/admin-api.md lists.
 
-use std::sync::Arc;
-
-use tokio::sync::Notify;
-
 use super::*;
 
 async fn erase(app: &TestApp, id: &str) {
@@ -34,22 +30,11 @@ async fn what_a_request_in_flight_writes_is_gone_by_the_next_cleanup() {
     for password in [WRONG_PASSWORD, PASSWORD] {
         let app = TestApp::setup().proxied().start().await;
         let id = app.verified("ann", ANN).await;
-        let (arrived, (release, released)) = (Arc::new(Notify::new()), tokio::sync::watch::channel(false));
-        let signal = arrived.clone();
-        app.proxy().intercept(move |call, upstream| {
-            let (signal, mut released) = (signal.clone(), released.clone());
-            async move {
-                if call.function == "session" && call.operation == "UpdateItem" {
-                    signal.notify_one();
-                    released.wait_for(|released| *released).await.unwrap();
-                }
-                upstream.send(&call.body).await
-            }
-        });
+        let hold = app.proxy().hold(|call| call.function == "session" && call.operation == "UpdateItem");
         let deletion = async {
-            arrived.notified().await;
+            hold.arrived().await;
             erase(&app, &id).await;
-            release.send(true).unwrap();
+            hold.release();
         };
         tokio::join!(app.login(ANN, password), deletion).0.expect(401);
 

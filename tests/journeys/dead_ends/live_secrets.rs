@@ -7,8 +7,8 @@ async fn after_five_wrong_codes_no_code_is_mailed_and_the_refusal_says_to_start_
     let app = start().await;
     let (pending, onboarding) = (Pending::start(&app, ANN).await, Onboarding::start(&app, "default", BOB).await);
     for _ in 0..5 {
-        app.send_code(&pending.token, WRONG).await.expect(400);
-        onboarding.guess(&app, WRONG).await.expect(403);
+        app.send_code(&pending.token, WRONG_CODE).await.expect(400);
+        onboarding.guess(&app, WRONG_CODE).await.expect(403);
     }
     // More often than one IP address may resend.
     for _ in 0..3 {

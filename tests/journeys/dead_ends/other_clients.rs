@@ -6,7 +6,7 @@ use base64::engine::general_purpose::URL_SAFE_NO_PAD;
 use super::*;
 
 async fn python(arguments: &[&str]) -> String {
-    Output::of(isolated("python3").args(arguments).env("no_proxy", "*")).await.success()
+    Output::of(isolated("python3").args(arguments)).await.success()
 }
 
 #[tokio::test]
@@ -32,8 +32,7 @@ async fn the_manuals_pyjwt_sample_passes_on_a_server_whose_clock_is_behind() {
     let app = start().await;
     app.advance(30).await;
     let proof = Onboarding::start(&app, "default", ANN).await.finish(&app).await.string("/data/proof");
-    let manual = std::fs::read_to_string(repository("docs/flows.md")).unwrap();
-    let sample = manual.split("```python\n").nth(1).unwrap().split("```").next().unwrap();
+    let sample = &code_blocks("docs/flows.md", "python")[0];
     let script = format!(
         "import jwt\nservice, app_id, proof = {:?}, 'default', {proof:?}\n{sample}print(claims['email'])",
         app.url
@@ -43,7 +42,7 @@ async fn the_manuals_pyjwt_sample_passes_on_a_server_whose_clock_is_behind() {
 
 #[test]
 fn a_generated_client_can_tell_the_form_apis_replies_apart_and_has_names_for_its_types() {
-    let file: Value = serde_json::from_str(&std::fs::read_to_string(repository("docs/openapi.json")).unwrap()).unwrap();
+    let file: Value = serde_json::from_str(&read("docs/openapi.json")).unwrap();
     let types = &file["components"]["schemas"];
     for (name, stat) in [("Accepted", "ok"), ("Used", "ok"), ("FormError", "error")] {
         assert_eq!(types[name]["properties"]["stat"]["const"], stat);
@@ -61,8 +60,8 @@ async fn another_systems_token_causes_no_read_of_the_secret() {
     );
     let token = format!("{}.{}.c2ln", part(header), part(claims));
     app.proxy().take_calls();
-    call(&app, "POST", "/api/v1/auth/register", &token, registration("ann", ANN)).await.expect(201);
-    app.send_code(&token, WRONG).await.expect(401);
+    app.call("POST", "/api/v1/auth/register", &token, registration("ann", ANN)).await.expect(201);
+    app.send_code(&token, WRONG_CODE).await.expect(401);
     assert!(app.proxy().take_calls().iter().all(|call| call.service != "secretsmanager"));
 }
 

@@ -35,7 +35,7 @@ async fn for_a_minute_the_right_onboarding_code_gives_the_same_proof() {
     let first = onboarding.finish(&app).await.expect(200);
     app.advance(30).await;
     assert_eq!(refused(&app, 200, onboarding.finish(&app)).await.json, first.json);
-    onboarding.guess(&app, WRONG).await.expect(404);
+    onboarding.guess(&app, WRONG_CODE).await.expect(404);
     app.advance(30).await;
     onboarding.finish(&app).await.expect(404);
 }
@@ -67,9 +67,9 @@ async fn so_do_the_requests_that_use_up_what_they_name() {
     app.unverified("bob", BOB).await;
     let not_me = not_me_link(&app, BOB).await;
     twice(&app, 200, async || page("/not-me", &not_me).await).await;
-    twice(&app, 201, async || create_customer(&app, BOB, false).await).await;
-    create_customer(&app, BOB, true).await.expect(409);
+    twice(&app, 201, async || app.create_customer(BOB, false).await).await;
+    app.create_customer(BOB, true).await.expect(409);
     let team = Team::found(&app, "cy@example.com").await;
-    twice(&app, 204, async || call(&app, "DELETE", &team.path, &team.owner, Value::Null).await).await;
+    twice(&app, 204, async || app.call("DELETE", &team.path, &team.owner, Value::Null).await).await;
     app.admin("DELETE", &team.path, Value::Null).await.expect(404);
 }

@@ -24,8 +24,8 @@ async fn one_name_never_closes_an_ip_and_a_closed_one_lets_a_fresh_reset_and_a_t
     recover(&app, ANN).await;
     app.login("ann", WRONG_PASSWORD).await.expect(429);
     app.login("ann", NEW_PASSWORD).await.expect(200);
-    assert!(retry_after(&locked) <= HOUR);
-    app.advance(retry_after(&locked)).await;
+    assert!(locked.retry_after() <= HOUR);
+    app.advance(locked.retry_after()).await;
     app.login(BOB, PASSWORD).await.expect(200);
 }
 
@@ -34,9 +34,11 @@ async fn sixteen_right_passwords_at_once_wait_a_second_at_most() {
     for setup in [TestApp::setup(), hiding()] {
         let app = setup.start().await;
         app.verified("ann", ANN).await;
-        for reply in join_all((0..16).map(|_| app.login(ANN, PASSWORD))).await {
-            assert!(reply.status == 200 || retry_after(&reply) == 1, "{reply:?}");
-        }
+        let replies = join_all((0..16).map(|_| app.login(ANN, PASSWORD))).await;
+        assert!(replies.iter().all(|reply| reply.status == 200 || reply.retry_after() == 1), "{replies:?}");
+        assert!(replies.iter().any(|reply| reply.status == 200), "{replies:?}");
+        app.advance(1).await;
+        app.login(ANN, PASSWORD).await.expect(200);
     }
 }
 
@@ -49,7 +51,7 @@ async fn taken_usernames_have_a_larger_budget_of_their_own() {
     }
     app.register("ann", ANN).await.expect(201);
     app.register("taken", ELSEWHERE).await.expect(409);
-    app.advance(retry_after(&app.register("free", ELSEWHERE).await.expect(429))).await;
+    app.advance(app.register("free", ELSEWHERE).await.expect(429).retry_after()).await;
     app.register("free", ELSEWHERE).await.expect(201);
 }
 
@@ -77,7 +79,7 @@ async fn when_the_days_resets_are_used_up_there_is_still_one_an_hour() {
         app.advance(HOUR).await;
         while forgot(&app, ANN).await.status == 200 {}
     }
-    let wait = retry_after(&forgot(&app, ANN).await);
+    let wait = forgot(&app, ANN).await.retry_after();
     assert!(wait <= HOUR && app.mails(ANN).await.len() == 21);
     app.advance(wait).await;
     recover(&app, ANN).await;
@@ -90,10 +92,10 @@ async fn an_admin_clears_an_addresss_mails_codes_and_passwords_and_an_ips_limits
     let clear = async |query: &str| app.admin("DELETE", &format!("/api/Limits?{query}"), Value::Null).await;
     for _ in 0..4 {
         let strangers = Pending::start(&app, ANN).await;
-        join_all((0..5).map(|_| app.send_code(&strangers.token, WRONG))).await;
+        join_all((0..5).map(|_| app.send_code(&strangers.token, WRONG_CODE))).await;
     }
     let barred = refused(&app, 429, app.post("/api/v1/users", json!({"email": ANN, "password": PASSWORD}))).await;
-    assert!(retry_after(&barred) > 23 * HOUR);
+    assert!(barred.retry_after() > 23 * HOUR);
     clear("email=Ann@example.com").await.expect(204);
     let id = Pending::start(&app, ANN).await.finish(&app).await.expect(201).string("/id");
 
@@ -118,11 +120,11 @@ async fn of_two_limits_the_longer_wait_is_given_and_a_refused_request_does_not_f
     for _ in 0..5 {
         app.resend(ANN).await.expect(200);
     }
-    let wait = retry_after(&app.resend(ANN).await);
+    let wait = app.resend(ANN).await.retry_after();
     assert!(wait > 15 * MINUTE);
     app.advance(wait - MINUTE).await;
     for _ in 0..6 {
-        assert!(retry_after(&app.resend(ANN).await) <= MINUTE);
+        assert!(app.resend(ANN).await.retry_after() <= MINUTE);
     }
     app.advance(MINUTE).await;
     app.resend(ANN).await.expect(200);

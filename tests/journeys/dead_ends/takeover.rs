@@ -13,11 +13,11 @@ async fn supports_repair_ends_the_thiefs_undo_links_and_password_and_her_reset_k
         let thiefs = parameter(&move_account(&app, BOB, ELSEWHERE).await, "token");
 
         for _ in 0..2 {
-            set_verified(&app, &id, false).await.expect(200);
+            app.set_verified(&id, false).await.expect(200);
         }
         give_address(&app, &id, ANN).await.expect(200);
         if verifies {
-            set_verified(&app, &id, true).await.expect(200);
+            app.set_verified(&id, true).await.expect(200);
         }
 
         change(&app, "ann", PASSWORD, ELSEWHERE).await.expect(401);
@@ -89,7 +89,7 @@ async fn once_two_passwords_were_tried_no_way_of_verifying_keeps_the_first() {
                 let used = app.post_form("/access/useVerificationCode", &[("verification_code", &mail.token())]).await;
                 assert_eq!(used["password_reset_required"], true);
             }
-            _ => drop(set_verified(&app, &id, true).await.expect(200)),
+            _ => drop(app.set_verified(&id, true).await.expect(200)),
         }
         assert!(app.is_verified(ANN).await);
         assert_eq!(app.login(ANN, PASSWORD).await.status, 401, "{rival}, {way}");

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use mailproof_tests::*;
 
 use super::steps::*;
-use crate::codes::steps::{Team, call};
+use crate::codes::steps::Team;
 use crate::ownership::steps::{forgot, recover};
 
 fn people(prefix: &str, count: usize) -> Vec<String> {
@@ -19,7 +19,7 @@ async fn invite(app: &TestApp, team: &Team, emails: &[String]) -> Reply {
 /// At one in the morning, so that nothing can wait for the next day.
 async fn with_cap(cap: u32) -> TestApp {
     let app = TestApp::setup().set("MAILPROOF_DAILY_CAP", cap).start().await;
-    app.advance(DAY - clock(&app).await.now().seconds() % DAY + HOUR).await;
+    app.advance_past_midnight(HOUR).await;
     app
 }
 
@@ -112,7 +112,7 @@ async fn mail_for_a_deleted_organization_or_a_canceled_verification_is_not_sent(
     server.start(BOB, json!({})).await;
     app.advance(0).await;
     server.act(&canceled, "cancel").await.expect(200);
-    call(&app, "DELETE", &team.path, &team.owner, Value::Null).await.expect(204);
+    app.call("DELETE", &team.path, &team.owner, Value::Null).await.expect(204);
 
     app.proxy().stop_intercepting();
     app.advance(2 * MINUTE).await;

@@ -41,7 +41,7 @@ async fn dots_count_only_at_gmail_and_example_domains_are_exempt() {
     }
     mail(&app, "ann+1@fastmail.com").await.expect(200);
     let refused = mail(&app, "ann+2@fastmail.com").await.expect(429);
-    app.advance(refused.header("retry-after").unwrap().parse().unwrap()).await;
+    app.advance(refused.retry_after()).await;
     app.resend("ann+2@fastmail.com").await.expect(200);
 }
 

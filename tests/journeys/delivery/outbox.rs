@@ -6,7 +6,6 @@ use futures_util::future::join_all;
 use mailproof_mailer::Mailer;
 use mailproof_shared::lambda::Function;
 use mailproof_tests::*;
-use tokio::sync::watch;
 
 use super::steps::*;
 
@@ -21,7 +20,7 @@ async fn raw_jobs(app: &TestApp) -> Vec<Value> {
 #[tokio::test]
 async fn while_ses_is_down_sign_up_succeeds_and_the_tick_retries_the_same_mail_with_backoff() {
     let app = TestApp::setup().proxied().start().await;
-    let clock = clock(&app).await;
+    let clock = app.clock().await;
     take_ses_down(&app);
     let mut earliest = clock.now().millis();
     app.unverified("ann", ANN).await;
@@ -97,19 +96,9 @@ async fn damaged_jobs_hold_up_no_other() {
 async fn a_stream_record_that_comes_again_during_and_after_the_send_sends_nothing() {
     let app = TestApp::setup().proxied().start().await;
     let second_instance = Mailer::start(app.stack.environment("mailer").await.unwrap()).await.unwrap();
-    let ((arrived, mut at_ses), (release, released)) = (watch::channel(false), watch::channel(false));
-    app.proxy().intercept(move |call, upstream| {
-        let (arrived, mut released) = (arrived.clone(), released.clone());
-        async move {
-            if call.service == "ses" {
-                arrived.send_replace(true);
-                released.wait_for(|released| *released).await.unwrap();
-            }
-            upstream.send(&call.body).await
-        }
-    });
+    let at_ses = app.proxy().hold(|call| call.service == "ses");
     mail_new_customer(&app, ANN).await;
-    at_ses.wait_for(|arrived| *arrived).await.unwrap();
+    at_ses.arrived().await;
     let record = json!({"eventName": "INSERT", "dynamodb": {"Keys": key_of(&raw_jobs(&app).await[0])}});
     let gone = json!({"eventName": "INSERT", "dynamodb": {"Keys": {"pk": {"S": "ACCOUNT#x"}, "sk": {"S": "MAIL#x"}}}});
     let repeat = async || {
@@ -121,7 +110,7 @@ async fn a_stream_record_that_comes_again_during_and_after_the_send_sends_nothin
     };
 
     repeat().await;
-    release.send_replace(true);
+    at_ses.release();
     app.advance(10 * MINUTE).await;
     repeat().await;
 

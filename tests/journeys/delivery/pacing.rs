@@ -30,7 +30,7 @@ async fn mail_is_held_while_other_instances_have_taken_the_coming_slots() {
     mail_new_customer(&app, ANN).await;
     app.advance(0).await;
     let mut quota = app.raw_dump().await.into_iter().find(|item| item["kind"]["S"] == "quota").unwrap();
-    let in_ten_minutes = (clock(&app).await.now().seconds() + 10 * MINUTE) * 1_000_000;
+    let in_ten_minutes = (app.clock().await.now().seconds() + 10 * MINUTE) * 1_000_000;
     quota["next_slot"] = json!({"N": in_ten_minutes.to_string()});
     app.dynamodb("PutItem", json!({"Item": quota})).await.expect(200);
 
@@ -45,8 +45,7 @@ async fn mail_is_held_while_other_instances_have_taken_the_coming_slots() {
 async fn past_the_daily_cap_mail_is_held_for_the_next_day_or_the_request_gets_a_429() {
     let app = TestApp::setup().set("MAILPROOF_DAILY_CAP", 2).start().await;
     let (cy, dan, eve) = ("cy@example.com", "dan@example.com", "eve@example.com");
-    let one_in_the_morning = DAY - clock(&app).await.now().seconds() % DAY + HOUR;
-    app.advance(one_in_the_morning).await;
+    app.advance_past_midnight(HOUR).await;
     for email in [ANN, BOB] {
         mail_new_customer(&app, email).await;
     }
@@ -54,7 +53,7 @@ async fn past_the_daily_cap_mail_is_held_for_the_next_day_or_the_request_gets_a_
 
     // Midnight is 23 hours off, and a link must arrive with half of its 24 left.
     let refused = app.register("cyril", cy).await.expect(429);
-    let wait: u64 = refused.header("retry-after").unwrap().parse().unwrap();
+    let wait = refused.retry_after();
     assert!((10 * HOUR..=11 * HOUR).contains(&wait), "{wait}");
     app.resend(ANN).await.expect(429);
     app.admin("POST", "/api/Customers/resendEmailVerification", json!({"email": ANN})).await.expect(429);
@@ -63,7 +62,7 @@ async fn past_the_daily_cap_mail_is_held_for_the_next_day_or_the_request_gets_a_
 
     app.advance(wait).await;
     app.post("/api/v1/users", json!({"email": eve, "password": PASSWORD})).await.expect(429);
-    start_validation(&app, "default", eve).await.1.expect(429);
+    Onboarding::attempt(&app, "default", eve).await.2.expect(429);
     for (username, email) in [("cyril", cy), ("daniel", dan)] {
         app.unverified(username, email).await;
         expect_fate(&app, email, Fate::Retried, "Held: the daily sending cap").await;

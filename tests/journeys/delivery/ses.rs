@@ -5,24 +5,20 @@ use mailproof_tests::*;
 
 use super::steps::Fate::*;
 use super::steps::*;
+use crate::commands::moto::{Moto, signature};
 
 #[tokio::test]
 #[ignore = "needs moto_server"]
 async fn motos_ses_takes_the_mail_once_the_sender_is_verified_and_its_link_verifies() {
-    let (folder, port) = (tempfile::tempdir().unwrap(), free_port().to_string());
-    let log = folder.path().join("log");
-    let mut server = Process::start(isolated("moto_server").args(["-H", "127.0.0.1", "-p", &port]), &log);
-    server.wait_for("Running on").await;
-    let moto = Client::new(&format!("http://127.0.0.1:{port}"));
+    let moto = Moto::start().await;
     let verify_domain = async |domain: &str| {
-        let scope =
-            "AWS4-HMAC-SHA256 Credential=test/20260101/eu-west-1/ses/aws4_request, SignedHeaders=host, Signature=0";
-        let request = moto.request("POST", "/v2/email/identities").header("authorization", scope);
+        let request =
+            moto.client.request("POST", "/v2/email/identities").header("authorization", signature("ses", "eu-west-1"));
         request.json(&json!({"EmailIdentity": domain})).reply().await.expect(200);
     };
     // moto loads a service on its first call, which can take longer than the mailer waits.
     verify_domain("other.example").await;
-    let setup = TestApp::setup().set("AWS_ENDPOINT_URL_SESV2", &moto.url).set("AWS_SES_REGION", "eu-west-1");
+    let setup = TestApp::setup().set("AWS_ENDPOINT_URL_SESV2", &moto.client.url).set("AWS_SES_REGION", "eu-west-1");
     let app = setup.set("AWS_SES_FROM_EMAIL", SENDER).start().await;
     app.unverified("ann", ANN).await;
     expect_fate(&app, ANN, KeptForOperator, "SES").await;
@@ -30,7 +26,7 @@ async fn motos_ses_takes_the_mail_once_the_sender_is_verified_and_its_link_verif
     verify_domain("shop.example").await;
     app.advance(10 * MINUTE).await;
 
-    let messages = moto.get("/moto-api/data.json").await["ses"]["Message"].clone();
+    let messages = moto.client.get("/moto-api/data.json").await["ses"]["Message"].clone();
     assert_eq!(messages.as_array().unwrap().len(), 1);
     assert_eq!(messages[0]["destinations"], json!({"ToAddresses": [ANN]}));
     app.press(&button_link(messages[0]["body"].as_str().unwrap())).await.expect(200);

@@ -1,11 +1,8 @@
 //! The steps that the journeys of this folder share.
 
 use axum::http::StatusCode;
-use mailproof_shared::clock::Clock;
 use mailproof_tests::*;
 
-pub const ANN: &str = "ann@example.com";
-pub const BOB: &str = "bob@example.com";
 pub const SENDER: &str = "\"Müller, Jo\" <hello@shop.example>";
 pub const WITH_REPLY_TO: &str = "[[app]]\nid = \"default\"\nreply_to = \"Help <help@shop.example>\"";
 pub const CREDENTIAL_ARN: &str = "arn:aws:secretsmanager:us-east-1:123456789012:secret:credential-a1b2c3";
@@ -37,17 +34,13 @@ pub async fn expect_fate(app: &TestApp, email: &str, expected: Fate, words: &str
 
 /// Gives the id of a new unverified account. It has no password, whose hash would be most of a test's time.
 pub async fn add_customer(app: &TestApp, email: &str) -> String {
-    app.admin("POST", "/api/Customers/register", json!({"email": email, "name": "Jo"})).await.expect(201).string("/id")
+    app.create_customer(email, false).await.expect(201).string("/id")
 }
 
 pub async fn mail_new_customer(app: &TestApp, email: &str) -> String {
     let id = add_customer(app, email).await;
     app.resend(email).await.expect(200);
     id
-}
-
-pub async fn clock(app: &TestApp) -> Clock {
-    app.stack.environment("operator").await.unwrap().engine.clock.clone()
 }
 
 /// The message with which the stack refuses to start.
@@ -118,11 +111,4 @@ pub fn button_link(html: &str) -> String {
     let href = html.split_once("<a ").unwrap().1.split_once("href=\"").unwrap().1.split('"').next().unwrap();
     assert_eq!(href.matches('&').count(), href.matches("&amp;").count(), "{href}");
     href.replace("&amp;", "&")
-}
-
-/// Starts an app registration and asks for its code. Gives the registration's reply and the validation's.
-pub async fn start_validation(app: &TestApp, project: &str, email: &str) -> (Reply, Reply) {
-    let started = app.post("/v2/app-registrations", json!({"project": project, "email": email})).await.expect(200);
-    let request = app.request("POST", "/v2/email-validations").bearer_auth(started.string("/data/token"));
-    (started, request.json(&json!({"email": email})).reply().await)
 }

@@ -79,7 +79,7 @@ async fn every_api_says_that_an_address_is_suppressed_and_queues_nothing() {
     for reply in [resent, app.post("/api/v1/users", json!({"email": BOB, "password": PASSWORD})).await] {
         assert!(reply.status == 400 && reply.text.contains("410") && reply.text.contains("bounced"), "{reply:?}");
     }
-    assert_eq!(start_validation(&app, "default", BOB).await.1.expect(400)["code"], "email_suppressed");
+    assert_eq!(Onboarding::attempt(&app, "default", BOB).await.2.expect(400)["code"], "email_suppressed");
 
     assert_eq!((app.items("mail").await.len(), app.all_mails().await.len()), (2, 2));
 }
@@ -95,7 +95,7 @@ async fn with_accounts_hidden_only_an_admin_learns_of_a_suppression_and_still_no
     assert_eq!(app.resend_by_form(ANN, &[]).await["stat"], "ok");
     app.register("ann", ANN).await.expect(201);
     app.sign_up(ANN).await;
-    start_validation(&app, "default", ANN).await.1.expect(200);
+    Onboarding::attempt(&app, "default", ANN).await.2.expect(200);
     app.post("/api/v1/auth/forgot-password", json!({"email": ANN})).await.expect(200);
     app.admin("POST", "/api/Customers/resendEmailVerification", json!({"email": ANN})).await.expect(400);
 

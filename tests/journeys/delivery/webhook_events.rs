@@ -10,7 +10,7 @@ use super::steps::*;
 const OTHER_SECRET: &str = "whsec_YW5vdGhlci1zZWNyZXQtb2YtMjQtYnl0ZXM=";
 
 #[tokio::test]
-async fn all_eight_types_and_four_methods_arrive_signed_and_hold_no_secret() {
+async fn event_types_and_verification_methods_arrive_signed_and_hold_no_secret() {
     let receiver = Receiver::accepting().await;
     let app = TestApp::setup().proxied().webhooks_to(&receiver).start().await;
     let (cy, dan, moved) = ("cy@example.com", "dan@example.com", "moved@example.com");
@@ -92,15 +92,13 @@ async fn an_apps_endpoints_each_get_its_own_events_under_their_own_secret_and_a_
     add_customer(&app, BOB).await;
 
     for (email, demo) in [(ANN, true), (BOB, false)] {
-        let (started, sent) = start_validation(&app, "shop", email).await;
+        let onboarding = Onboarding::start(&app, "shop", email).await;
         let otp = if demo { "424242".to_owned() } else { app.last_mail(email).await.code() };
-        let request = app.request("PUT", &format!("/v2/email-validations/{}", sent.string("/data/_id")));
-        let request = request.bearer_auth(started.string("/data/token")).json(&json!({"email": email, "otp": otp}));
-        request.reply().await.expect(200);
+        onboarding.guess(&app, otp).await.expect(200);
         app.advance(0).await;
-        let id = started.string("/data/appRegistration/_id");
         let data = json!({
-            "app": "shop", "account_id": null, "email": email, "registration_id": id, "demo": demo, "method": "code",
+            "app": "shop", "account_id": null, "email": email, "registration_id": onboarding.id, "demo": demo,
+            "method": "code",
         });
         assert_eq!(first.events("email.verified").pop(), Some(data));
     }

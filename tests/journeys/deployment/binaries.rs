@@ -13,7 +13,6 @@ use reqwest::StatusCode;
 use super::emulator::{Aws, Emulated, sample};
 use super::template::{STACK, Template, list, text};
 
-const ANN: &str = "ann@example.com";
 const LINK_TOKEN: &str = "TokenFromTheMail0000000000000000";
 
 /// Runs samples, with what earlier ones gave in place of their placeholders.

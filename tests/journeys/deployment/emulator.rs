@@ -18,7 +18,7 @@ const FIND_EMULATOR: &str = "import platform, samcli; \
 
 /// A file of events/, with values in place of its placeholders.
 pub fn sample(name: &str, values: &[(&str, String)]) -> Value {
-    let json = std::fs::read_to_string(repository(&format!("events/{name}.json"))).unwrap();
+    let json = read(format!("events/{name}.json"));
     values.iter().fold(json, |json, (placeholder, value)| json.replace(placeholder, value)).parse().unwrap()
 }
 

@@ -6,10 +6,6 @@ use mailproof_tests::*;
 
 use super::template::{Template, list, text};
 
-fn read(file: &str) -> String {
-    std::fs::read_to_string(repository(file)).unwrap()
-}
-
 #[test]
 fn no_function_asks_for_more_than_512_megabytes_until_the_hashing_ones_are_raised() {
     let above_512 = |given| {
@@ -92,8 +88,7 @@ async fn the_regions_with_no_configuration_set_are_told_before_the_deploy_and_in
 #[tokio::test]
 #[ignore = "needs python3"]
 async fn the_manuals_check_behind_the_jwt_authorizer_lets_only_a_verified_address_through() {
-    let manual = read("docs/accounts.md");
-    let blocks = manual.split("```python\n").skip(1).map(|rest| rest.split("```").next().unwrap());
+    let blocks = code_blocks("docs/accounts.md", "python");
     let check = blocks.into_iter().find(|block| block.contains("authorizer")).unwrap();
     for (claim, expected) in [("true", "True"), ("false", "False")] {
         let event = json!({"requestContext": {"authorizer": {"jwt": {"claims": {"email_verified": claim}}}}});

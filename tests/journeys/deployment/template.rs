@@ -4,7 +4,7 @@
 
 use std::collections::BTreeMap;
 
-use mailproof_tests::{Value, json, repository};
+use mailproof_tests::{Value, json, read};
 
 pub const STACK: &str = "sample";
 pub const SENDER: &str = "no-reply@example.com";
@@ -37,7 +37,7 @@ pub fn text(value: &Value) -> String {
 
 impl Template {
     pub fn with(given: &[(&str, &str)]) -> Self {
-        let yaml = std::fs::read_to_string(repository("template.yaml")).unwrap();
+        let yaml = read("template.yaml");
         let source = serde_json::to_value(serde_yaml_ng::from_str::<serde_yaml_ng::Value>(&yaml).unwrap()).unwrap();
         let declared = source["Parameters"].as_object().unwrap();
         assert!(given.iter().all(|(name, _)| declared.contains_key(*name)), "{given:?}");

@@ -9,8 +9,6 @@ use url::Url;
 
 use super::emulator::sample;
 
-const ANN: &str = "ann@example.com";
-
 struct Tour {
     app: TestApp,
     /// The method and path of each request that was answered as expected.
@@ -52,7 +50,7 @@ pub async fn drive_everything(setup: Setup) -> Vec<AwsCall> {
 
 /// The OpenAPI file has the event, and all the fields of its data.
 fn expect_described(event: &Value) {
-    let file: Value = serde_json::from_str(&std::fs::read_to_string(repository("docs/openapi.json")).unwrap()).unwrap();
+    let file: Value = serde_json::from_str(&read("docs/openapi.json")).unwrap();
     let follow = |schema: &Value| &file.pointer(&schema["$ref"].as_str().unwrap()[1..]).unwrap()["properties"];
     let body = &file["webhooks"][event["type"].as_str().unwrap()]["post"]["requestBody"]["content"]["application/json"];
     let fields = follow(&follow(&body["schema"])["data"]);
@@ -69,9 +67,7 @@ impl Tour {
     async fn send(&self, route: &str, token: &str, body: Value, status: u16) -> Reply {
         let (method, target) = route.split_once(' ').unwrap();
         self.note(method, target);
-        let request = self.app.request(method, target);
-        let request = if token.is_empty() { request } else { request.bearer_auth(token) };
-        if body.is_null() { request } else { request.json(&body) }.reply().await.expect(status)
+        self.app.call(method, target, token, body).await.expect(status)
     }
 
     async fn get(&self, target: &str, token: &str) -> Reply {

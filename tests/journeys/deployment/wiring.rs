@@ -1,7 +1,6 @@
 //! The template agrees with the code.
 
 use std::collections::BTreeSet;
-use std::path::Path;
 
 use mailproof::functions::{CATCH_ALL, api_functions};
 use mailproof_shared::aws;
@@ -12,16 +11,6 @@ use mailproof_shared::settings::{Settings, Variables};
 use mailproof_tests::*;
 
 use super::template::{SENDER, Template, list, text};
-
-/// All Rust source under `folder`.
-fn source(folder: &Path) -> String {
-    let read = |path: &Path| match path.extension() {
-        None if path.is_dir() => source(path),
-        Some(extension) if extension == "rs" => std::fs::read_to_string(path).unwrap(),
-        _ => String::new(),
-    };
-    folder.read_dir().unwrap().map(|entry| read(&entry.unwrap().path())).collect()
-}
 
 fn settings(given: &[(&str, &str)]) -> Result<String, String> {
     let variables: Variables = Template::with(given).function("verify").variables.into_iter().collect();
@@ -124,9 +113,9 @@ fn a_request_runs_out_of_time_before_its_function_does_and_its_function_before_t
 
 #[test]
 fn every_variable_is_one_that_its_function_reads_and_turnstile_is_set_wherever_it_is_checked() {
-    let shared = source(&repository("shared/src"));
+    let shared = rust_source("shared/src");
     for function in Template::with(&[]).functions() {
-        let own = source(&repository("functions").join(&function.name));
+        let own = rust_source(&format!("functions/{}", function.name));
         // The TLS library reads that one.
         for name in function.variables.keys().filter(|name| *name != "SSL_CERT_FILE") {
             // The code puts these two endings on itself.
@@ -158,8 +147,7 @@ fn the_parameters_have_the_defaults_of_the_code_and_allow_only_what_it_accepts()
 
 #[test]
 fn only_the_sender_must_be_given_and_every_parameter_is_validated_and_in_the_manual() {
-    let (source, manual) = (Template::with(&[]).source, std::fs::read_to_string(repository("docs/settings.md")));
-    let manual = manual.unwrap();
+    let (source, manual) = (Template::with(&[]).source, read("docs/settings.md"));
     for (name, parameter) in source["Parameters"].as_object().unwrap() {
         assert_eq!(parameter.get("Default").is_none(), name == "SenderAddress", "{name}");
         assert!(parameter["Description"].is_string(), "{name}");
@@ -218,7 +206,7 @@ fn two_stacks_share_no_name() {
 
 #[test]
 fn every_alarm_notifies_and_has_a_runbook_entry() {
-    let (template, runbook) = (Template::with(&[]), std::fs::read_to_string(repository("docs/operations.md")).unwrap());
+    let (template, runbook) = (Template::with(&[]), read("docs/operations.md"));
     let alarms = template.names_of("AWS::CloudWatch::Alarm");
     for wanted in ["StuckMailAlarm", "BounceRateAlarm", "ServerErrorsAlarm", "CleanupFailingAlarm"] {
         assert!(alarms.contains(&wanted), "{wanted}");

@@ -3,8 +3,6 @@
 use mailproof_tests::*;
 use url::Url;
 
-use super::ANN;
-
 async fn register_with_base(app: &TestApp, base: &str) -> Reply {
     let mut body = registration("ann", ANN);
     body["verification_base_url"] = json!(base);

@@ -6,7 +6,6 @@ use rand::rngs::StdRng;
 use rand::seq::IndexedRandom;
 
 use super::round::Person;
-use super::{WRONG_CODE, WRONG_PASSWORD};
 
 pub const GUESSES_ALLOWED: usize = 5;
 const SESSIONS: &str = "/api/v1/me/sessions";

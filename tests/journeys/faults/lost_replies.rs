@@ -8,7 +8,7 @@ use mailproof_tests::*;
 use tokio::sync::{OnceCell, watch};
 
 use super::injector::server_error;
-use super::{ANN, FUNCTION_TIMEOUT, WRONG_CODE, with_deployed_timeout};
+use super::{FUNCTION_TIMEOUT, with_deployed_timeout};
 
 /// Holds back calls until the test lets them go.
 struct Hold {
@@ -176,7 +176,7 @@ async fn a_guess_whose_reply_is_lost_counts_once_although_another_guess_came_bef
 async fn a_right_password_is_refunded_exactly_once_whether_the_refund_or_its_reply_is_lost() {
     let app = TestApp::setup().proxied().start().await;
     app.verified("ann", ANN).await;
-    app.login(ANN, super::WRONG_PASSWORD).await.expect(401);
+    app.login(ANN, WRONG_PASSWORD).await.expect(401);
     for lands in [false, true] {
         let spoiled = std::sync::Mutex::new(std::collections::HashSet::new());
         app.proxy().intercept(move |call, upstream| {

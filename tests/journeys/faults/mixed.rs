@@ -1,6 +1,7 @@
 //! All the journeys and all the faults together. docs/reliability.md gives the command for a long run.
 
 use futures_util::{StreamExt, stream};
+use mailproof_tests::setting;
 use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
 
@@ -14,14 +15,10 @@ const JOURNEYS_PER_ROUND: usize = 100;
 /// While one stack sits out a stall, the others use the processor.
 const ROUNDS_AT_ONCE: usize = 4;
 
-fn setting(name: &str, default: usize) -> usize {
-    std::env::var(name).map_or(default, |value| value.parse().unwrap_or_else(|_| panic!("{name} must be a number")))
-}
-
 #[tokio::test(flavor = "multi_thread")]
 async fn mixed_journeys_lose_nothing_with_a_fault_on_one_call_in_ten() {
-    let (count, seed) = (setting("FAULT_JOURNEYS", 40), setting("FAULT_SEED", 1));
-    let mut random = StdRng::seed_from_u64(seed as u64);
+    let (count, seed) = (setting("FAULT_JOURNEYS", 40) as usize, setting("FAULT_SEED", 1));
+    let mut random = StdRng::seed_from_u64(seed);
     let rounds = (0..count).step_by(JOURNEYS_PER_ROUND).map(|first| {
         let numbers = first..count.min(first + JOURNEYS_PER_ROUND);
         let journeys: Vec<Journey> = numbers.map(|number| Journey::random(number, &mut random)).collect();

@@ -23,12 +23,6 @@ const TABLE_TIMEOUT: Duration = Duration::from_millis(1500);
 /// The template's, for the functions that serve routes.
 const FUNCTION_TIMEOUT: Duration = Duration::from_secs(15);
 
-const ANN: &str = "ann@example.com";
-
 fn with_deployed_timeout() -> Setup {
     TestApp::setup().proxied().set("MAILPROOF_TABLE_TIMEOUT_MS", TABLE_TIMEOUT.as_millis())
 }
-
-/// No code begins with 0.
-const WRONG_CODE: &str = "012345";
-const WRONG_PASSWORD: &str = "Not-the-password-1";

@@ -11,7 +11,7 @@ use reqwest::RequestBuilder;
 use tokio::net::TcpSocket;
 
 use super::injector::server_error;
-use super::{ANN, FUNCTION_TIMEOUT, with_deployed_timeout};
+use super::{FUNCTION_TIMEOUT, with_deployed_timeout};
 
 const API_FUNCTIONS: [&str; 5] = ["register", "verify", "resend", "bypass", "session"];
 

@@ -6,7 +6,6 @@ use std::sync::{Arc, Mutex};
 use mailproof_tests::*;
 use tokio::sync::Notify;
 
-use super::ANN;
 use super::injector::recorded_mail;
 
 /// Passes the call on, but loses the stream's records, so that jobs are found only through the index.

@@ -2,7 +2,6 @@
 
 use mailproof_tests::*;
 
-use super::WRONG_CODE;
 use super::journeys::{GUESSES_ALLOWED, Journey};
 use super::round::Person;
 

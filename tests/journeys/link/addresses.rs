@@ -2,7 +2,7 @@
 
 use mailproof_tests::*;
 
-use super::{ANN, REGISTER, reason_for_refusing};
+use super::{REGISTER, reason_for_refusing};
 
 #[tokio::test]
 async fn every_spelling_of_an_address_is_one_account_with_one_budget_on_every_route() {

@@ -3,7 +3,7 @@
 use futures_util::future::join_all;
 use mailproof_tests::*;
 
-use super::{ANN, REGISTER, RESEND, VERIFY};
+use super::{REGISTER, RESEND, VERIFY};
 
 #[tokio::test]
 async fn successes_and_failures_are_recorded_with_ip_and_user_agent() {

@@ -4,8 +4,6 @@ use mailproof::functions::all_routes;
 use mailproof_shared::http::{Access, Dialect, Encoding, Route};
 use mailproof_tests::*;
 
-use super::ANN;
-
 fn routes() -> Vec<Route> {
     all_routes().collect()
 }
@@ -104,7 +102,7 @@ fn expect_refusal(path: &str, reply: &Reply, status: u16, cause: &str) {
 #[tokio::test]
 async fn a_body_that_cannot_be_read_is_refused_with_the_cause() {
     let insider = Insider::new().await;
-    let utf16: Vec<u8> = "{\"email\": 1}".encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let utf16 = utf16("{\"email\": 1}", u16::to_le_bytes);
 
     let json = [
         (format!("{{\"password\": \"{PASSWORD}\"").into_bytes(), "not valid JSON"),

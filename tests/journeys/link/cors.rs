@@ -2,7 +2,7 @@
 
 use mailproof_tests::*;
 
-use super::{ANN, RESEND};
+use super::RESEND;
 
 async fn start() -> TestApp {
     let setup = TestApp::setup().set("MAILPROOF_LINK_ORIGINS", "https://example.com");

@@ -2,7 +2,7 @@
 
 use mailproof_tests::*;
 
-use super::{ANN, REGISTER, ann_with, reason_for_refusing};
+use super::{REGISTER, ann_with, reason_for_refusing};
 
 #[tokio::test]
 async fn a_field_that_breaks_its_rule_is_named_with_the_rule_and_nothing_is_stored() {

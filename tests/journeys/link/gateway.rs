@@ -10,7 +10,7 @@ use mailproof_shared::lambda::{Environment, Function};
 use mailproof_tests::*;
 use tokio::time::Instant;
 
-use super::{ANN, REGISTER, ann_with};
+use super::{REGISTER, ann_with};
 
 const DOMAIN: &str = "abc123.execute-api.us-east-1.amazonaws.com";
 

@@ -2,7 +2,7 @@
 
 use mailproof_tests::*;
 
-use super::{ANN, REGISTER, ann_with};
+use super::{REGISTER, ann_with};
 
 #[tokio::test]
 async fn a_scanner_changes_nothing_and_the_button_works_afterwards_on_another_device() {

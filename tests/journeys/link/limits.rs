@@ -3,7 +3,7 @@
 use futures_util::future::join_all;
 use mailproof_tests::*;
 
-use super::{ANN, REGISTER, RESEND};
+use super::{REGISTER, RESEND};
 
 /// A resend to an unknown address: 404 within the IP's limit, and 429 beyond it.
 async fn resend_from(app: &TestApp, source_ip: &str, forwarded_for: &str) -> u16 {

@@ -2,7 +2,7 @@
 
 use mailproof_tests::*;
 
-use super::{ANN, RESEND, reason_for_refusing};
+use super::{RESEND, reason_for_refusing};
 
 const APPS: &str = r#"
 [[app]]

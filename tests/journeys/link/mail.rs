@@ -2,7 +2,7 @@
 
 use mailproof_tests::*;
 
-use super::{ANN, REGISTER, ann_with};
+use super::{REGISTER, ann_with};
 
 #[tokio::test]
 async fn both_parts_have_the_greeting_the_link_its_lifetime_and_the_footer() {

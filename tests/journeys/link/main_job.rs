@@ -5,8 +5,6 @@ use std::time::Duration;
 use futures_util::future::join_all;
 use mailproof_tests::*;
 
-const ANN: &str = "ann@example.com";
-
 #[tokio::test]
 async fn a_person_registers_gets_the_mail_by_the_stream_and_verifies_with_its_button() {
     let app = TestApp::start().await;

@@ -16,7 +16,6 @@ mod resends;
 
 use mailproof_tests::*;
 
-const ANN: &str = "ann@example.com";
 const REGISTER: &str = "/api/v1/auth/register";
 const VERIFY: &str = "/api/v1/auth/verify-email";
 const RESEND: &str = "/api/v1/auth/resend-verification-email";

@@ -2,7 +2,7 @@
 
 use mailproof_tests::*;
 
-use super::{ANN, REGISTER, RESEND, VERIFY, ann_with};
+use super::{REGISTER, RESEND, VERIFY, ann_with};
 
 fn error(code: &str, message: &str) -> Value {
     json!({"status": "error", "code": code, "message": message})

@@ -3,8 +3,6 @@
 use futures_util::future::join_all;
 use mailproof_tests::*;
 
-use super::ANN;
-
 #[tokio::test]
 async fn the_first_link_works_after_a_resend_and_then_no_link_changes_anything() {
     let app = TestApp::start().await;

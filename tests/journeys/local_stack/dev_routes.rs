@@ -2,8 +2,6 @@
 
 use mailproof_tests::*;
 
-use super::ANN;
-
 #[tokio::test]
 async fn the_mail_route_lists_one_addresss_mail_oldest_first_however_the_address_is_written() {
     let app = TestApp::start().await;

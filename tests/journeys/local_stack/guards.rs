@@ -2,8 +2,6 @@
 
 use mailproof_tests::*;
 
-use super::ANN;
-
 const REGISTER: &str = "/api/v1/auth/register";
 
 #[tokio::test]

@@ -3,5 +3,3 @@
 mod dev_routes;
 mod guards;
 mod starting;
-
-const ANN: &str = "ann@example.com";

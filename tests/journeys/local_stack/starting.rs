@@ -2,8 +2,6 @@
 
 use mailproof_tests::*;
 
-use super::ANN;
-
 #[tokio::test]
 async fn accounts_the_inbox_and_the_clock_survive_a_restart() {
     let folder = tempfile::tempdir().unwrap();

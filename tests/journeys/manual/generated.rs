@@ -4,8 +4,6 @@ use std::path::Path;
 
 use mailproof_tests::*;
 
-use super::pages::{files, read};
-
 /// A copy of all that `mailproof generate` reads.
 fn checkout() -> tempfile::TempDir {
     let (folder, root) = (tempfile::tempdir().unwrap(), repository(""));
@@ -31,7 +29,7 @@ async fn the_openapi_file_the_templates_events_and_the_manuals_tables_are_what_t
     let pages = files(&folder.path().join("docs"), "md");
     for file in pages.into_iter().chain(["docs/openapi.json", "template.yaml"].map(|it| folder.path().join(it))) {
         let name = file.strip_prefix(folder.path()).unwrap().to_str().unwrap();
-        let [committed, generated] = [repository(name), file.clone()].map(|it| read(&it).replace("\r\n", "\n"));
+        let [committed, generated] = [repository(name), file.clone()].map(|it| read(it).replace("\r\n", "\n"));
         assert!(committed == generated, "{name} is out of date: cargo run -- generate");
     }
 }
@@ -40,20 +38,20 @@ async fn the_openapi_file_the_templates_events_and_the_manuals_tables_are_what_t
 async fn a_new_error_code_gets_a_row_and_a_wrong_default_is_put_right_beside_its_written_meaning() {
     let folder = checkout();
     let at = |file: &str| folder.path().join(file);
-    let settings = read(&at("docs/settings.md")).replace("\r\n", "\n");
+    let settings = read(at("docs/settings.md")).replace("\r\n", "\n");
     assert!(settings.contains("| 86400 |"));
     std::fs::write(at("docs/settings.md"), settings.replace("| 86400 |", "| 1 |")).unwrap();
     std::fs::write(at("functions/new.rs"), "link::error(\n    418,\n    \"teapot\",\n    \"No coffee\",\n)").unwrap();
 
     generate(folder.path()).await;
 
-    assert_eq!(read(&at("docs/settings.md")), settings);
-    assert!(read(&at("docs/errors.md")).contains("\n| `teapot` | 418 |  |\n"));
+    assert_eq!(read(at("docs/settings.md")), settings);
+    assert!(read(at("docs/errors.md")).contains("\n| `teapot` | 418 |  |\n"));
 }
 
 #[test]
 fn every_generated_row_is_explained() {
-    let manual: String = files(&repository("docs"), "md").iter().map(|page| read(page)).collect();
+    let manual: String = files(&repository("docs"), "md").iter().map(read).collect();
     let tables = manual.split("<!--generated:").skip(1).filter_map(|rest| rest.split("<!--end-->").next());
     let bare: Vec<&str> = tables.flat_map(str::lines).filter(|row| row.ends_with("|  |")).collect();
     assert_eq!(bare, [""; 0], "fill in the last cell");

@@ -5,8 +5,6 @@ use std::path::Path;
 
 use mailproof_tests::*;
 
-use super::pages::{files, read};
-
 /// The first name of each path after `prefix`: `a` and `b` for `prefix{a::x, b}`. Tests and comments are left out.
 fn imports(file: &Path, prefix: &str) -> BTreeSet<String> {
     let source = read(file);
@@ -23,7 +21,7 @@ fn imports(file: &Path, prefix: &str) -> BTreeSet<String> {
 
 #[test]
 fn each_layer_imports_only_those_above_it_and_no_folder_of_operations_imports_another() {
-    let manual = read(&repository("docs/architecture.md"));
+    let manual = read("docs/architecture.md");
     let rows = manual.split("## Layers").nth(1).unwrap().split("\n## ").next().unwrap().lines();
     let cells = rows.filter_map(|row| row.strip_prefix("| ")?.split('|').next());
     let layers: Vec<&str> = cells.flat_map(|cell| cell.split('`').skip(1).step_by(2)).collect();

@@ -1,19 +1,9 @@
 //! The manual's pages hang together, leave no setting out, and stay short.
 
 use std::collections::BTreeSet;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use mailproof_tests::*;
-
-pub fn files(folder: &Path, extension: &str) -> Vec<PathBuf> {
-    let paths = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
-    let below = paths.flat_map(|path| if path.is_dir() { files(&path, extension) } else { vec![path] });
-    below.filter(|path| path.extension().is_some_and(|own| own == extension)).collect()
-}
-
-pub fn read(path: &Path) -> String {
-    std::fs::read_to_string(path).unwrap()
-}
 
 #[test]
 fn every_link_leads_to_a_file_and_a_heading_and_the_index_lists_every_page() {
@@ -63,7 +53,7 @@ fn the_settings_page_has_every_variable_that_the_code_reads_and_no_other() {
     let sources =
         ["shared/src", "functions", "cli/src"].into_iter().flat_map(|folder| files(&repository(folder), "rs"));
     let read_by_code: BTreeSet<String> = sources.flat_map(|source| names(&read(&source), '"')).collect();
-    assert_eq!(names(&read(&repository("docs/settings.md")), '`'), read_by_code);
+    assert_eq!(names(&read("docs/settings.md"), '`'), read_by_code);
 }
 
 #[test]

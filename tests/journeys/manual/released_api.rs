@@ -4,8 +4,6 @@ use std::collections::BTreeSet;
 
 use mailproof_tests::*;
 
-use super::pages::read;
-
 /// Things such as `post /login 200 application/json user id`, each ending in the name of what it stands for.
 #[derive(Default)]
 struct Surface {
@@ -76,7 +74,7 @@ impl Surface {
 
 fn breaks(file: &Value) -> Vec<String> {
     // The released file, without its prose and types.
-    let released = read(&repository("tests/fixtures/released-openapi.json")).parse().unwrap();
+    let released = read("tests/fixtures/released-openapi.json").parse().unwrap();
     let (then, now) = (Surface::of(&released), Surface::of(file));
     let removed = then.offered.difference(&now.offered).map(|it| format!("removed: {it}"));
     let demanded = now.demanded.difference(&then.demanded).filter(|(whole, _)| then.offered.contains(whole));
@@ -84,7 +82,7 @@ fn breaks(file: &Value) -> Vec<String> {
 }
 
 fn today() -> Value {
-    read(&repository("docs/openapi.json")).parse().unwrap()
+    read("docs/openapi.json").parse().unwrap()
 }
 
 #[test]

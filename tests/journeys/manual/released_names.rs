@@ -2,10 +2,8 @@
 
 use mailproof_tests::*;
 
-use super::pages::read;
-
 fn released() -> Value {
-    read(&repository("tests/fixtures/released-names.json")).parse().unwrap()
+    read("tests/fixtures/released-names.json").parse().unwrap()
 }
 
 fn missing(names: &Value, is_there: impl Fn(&str) -> bool) -> Vec<&str> {
@@ -15,13 +13,13 @@ fn missing(names: &Value, is_there: impl Fn(&str) -> bool) -> Vec<&str> {
 /// Another test holds that page to the variables that the code reads.
 #[test]
 fn every_released_setting_is_still_read() {
-    let page = read(&repository("docs/settings.md"));
+    let page = read("docs/settings.md");
     assert_eq!(missing(&released()["settings"], |name| page.contains(&format!("`{name}`"))), [""; 0]);
 }
 
 #[test]
 fn the_template_has_every_released_parameter_and_output() {
-    let template: serde_yaml_ng::Value = serde_yaml_ng::from_str(&read(&repository("template.yaml"))).unwrap();
+    let template: serde_yaml_ng::Value = serde_yaml_ng::from_str(&read("template.yaml")).unwrap();
     for section in ["Parameters", "Outputs"] {
         assert_eq!(missing(&released()[section], |name| template[section].get(name).is_some()), [""; 0]);
     }

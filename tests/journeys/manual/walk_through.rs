@@ -7,9 +7,8 @@ use mailproof_tests::*;
 async fn the_manuals_walk_through_ends_with_a_verified_account() {
     let folder = tempfile::tempdir().unwrap();
     let app = Served::start(mailproof().args(["--port", "0"]), folder.path()).await;
-    let page = std::fs::read_to_string(repository("docs/accounts.md")).unwrap();
-    let blocks = page.split("```sh\n").skip(1).map(|rest| rest.split("```").next().unwrap());
-    let [register, verify, ..] = blocks.filter(|block| block.contains("curl")).collect::<Vec<_>>()[..] else {
+    let blocks = code_blocks("docs/accounts.md", "sh");
+    let [register, verify, ..] = blocks.iter().filter(|block| block.contains("curl")).collect::<Vec<_>>()[..] else {
         panic!("the walk-through has two steps");
     };
     let run = async |block: &str| {

@@ -2,8 +2,6 @@
 
 use mailproof_tests::*;
 
-pub const ANN: &str = "ann@example.com";
-pub const BOB: &str = "bob@example.com";
 pub const OLD_PASSWORD: &str = "correctbatteryhorsestapler";
 pub const OLD_HASH: &str = "$2b$04$EGdrhbKUv8Oc9vGiXX0HQOxSg445d458Muh7DAHskb6QbtCvdxcie";
 pub const FIREBASE_PASSWORD: &str = "user1password";

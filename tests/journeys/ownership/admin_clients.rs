@@ -2,8 +2,6 @@
 
 use mailproof_tests::*;
 
-use super::steps::*;
-
 const GRANT: (&str, &str) = ("grant_type", "client_credentials");
 
 async fn add(app: &TestApp, name: &str) -> String {

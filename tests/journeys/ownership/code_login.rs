@@ -47,7 +47,7 @@ async fn a_code_has_eight_digits_and_works_once_with_its_own_challenge_for_ten_m
     let (by_code, by_password) =
         (if one.status == 200 { one } else { other }, app.login(ANN, PASSWORD).await.expect(200));
     assert!(by_code.as_object().unwrap().keys().eq(by_password.as_object().unwrap().keys()));
-    assert_eq!(me(&app, &by_code.string("/access_token")).await["id"], id);
+    assert_eq!(app.me(&by_code.string("/access_token")).await["id"], id);
 
     app.advance(10 * MINUTE).await;
     app.login_with_code(&second, &second_code).await.expect(401);
@@ -56,7 +56,7 @@ async fn a_code_has_eight_digits_and_works_once_with_its_own_challenge_for_ten_m
 #[tokio::test]
 async fn an_unknown_address_is_answered_alike_up_to_and_past_every_limit_and_gets_no_mail() {
     let app = mode("existing").start().await;
-    create_customer(&app, ANN, true).await.expect(201);
+    app.create_customer(ANN, true).await.expect(201);
     let mut seen = Vec::new();
     for email in [ANN, BOB] {
         let (challenge, mut statuses) = (app.ask_for_login_code(email).await, Vec::new());
@@ -109,7 +109,7 @@ async fn a_squatter_is_treated_as_by_a_reset_and_a_recovery_ends_a_code() {
     let (challenge, code) = challenge_and_code(&app, ELSEWHERE).await;
     let kept =
         app.post(&format!("{ASK}/verify"), json!({"challenge": challenge, "code": code, "keep_account": true})).await;
-    assert_eq!(me(&app, &kept.string("/access_token")).await["id"], own);
+    assert_eq!(app.me(&kept.string("/access_token")).await["id"], own);
     before.expect_ended(&app).await;
 
     let (challenge, code) = challenge_and_code(&app, ANN).await;

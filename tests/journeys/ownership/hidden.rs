@@ -91,17 +91,17 @@ async fn hidden_accounts_look_alike_to_the_code_and_onboarding_apis() {
         let started = app.post("/api/v1/users", json!({"email": email, "password": NEW_PASSWORD})).await;
         let token = started.string("/emailVerificationToken");
         // No code begins with 0.
-        let mut seen = vec![started, app.send_code(&token, "012345").await];
+        let mut seen = vec![started, app.send_code(&token, WRONG_CODE).await];
         app.advance(10 * MINUTE).await;
         seen.extend([
-            app.send_code(&token, "012345").await,
+            app.send_code(&token, WRONG_CODE).await,
             resend_code(&app, &token).await,
-            app.send_code(&token, "012345").await,
-            app.send_code(&token, "012345").await,
+            app.send_code(&token, WRONG_CODE).await,
+            app.send_code(&token, WRONG_CODE).await,
         ]);
-        let onboarding = Onboarding::start(&app, email).await;
-        let wrong = onboarding.answer(&app, "012345").await;
-        seen.extend([onboarding.started, onboarding.sent, wrong]);
+        let (onboarding, started, sent) = Onboarding::attempt(&app, "default", email).await;
+        let wrong = onboarding.guess(&app, WRONG_CODE).await;
+        seen.extend([started, sent, wrong]);
         seen
     })
     .await;
@@ -156,7 +156,7 @@ async fn a_verified_stranger_learns_nothing_by_asking_to_move_to_a_hidden_addres
         vec![
             change(&app, "stranger", PASSWORD, email).await,
             app.verify(&earlier, "second@example.org").await,
-            me(&app, &SignIn::open(&app, "stranger", PASSWORD).await.access).await,
+            app.me(&SignIn::open(&app, "stranger", PASSWORD).await.access).await,
         ]
     })
     .await;
@@ -181,7 +181,7 @@ async fn a_username_registered_with_a_hidden_address_is_purged_at_the_same_time_
 async fn with_accounts_hidden_no_reply_that_depends_on_an_address_comes_before_the_floor() {
     let floor = Duration::from_secs(2);
     let app = hiding().set("MAILPROOF_HIDE_FLOOR_MS", floor.as_millis()).start().await;
-    create_customer(&app, ANN, true).await.expect(201);
+    app.create_customer(ANN, true).await.expect(201);
     let (token, junk) = (app.sign_up(BOB).await, "a".repeat(32));
     let fields = [ANN, FREE].map(|email| [("email", email)]);
 

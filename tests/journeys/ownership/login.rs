@@ -19,7 +19,7 @@ async fn by_default_an_account_signs_in_only_once_it_is_verified() {
         assert_eq!((&reply["status"], &reply["expires_in"]), (&json!("success"), &json!(900)));
         assert_eq!((reply.string("/user/id"), reply.string("/user/email")), (id.clone(), ANN.to_owned()));
         assert_eq!(reply.header("cache-control"), Some("no-store"));
-        assert_eq!(me(&app, &reply.string("/access_token")).await.expect(200)["id"], id);
+        assert_eq!(app.me(&reply.string("/access_token")).await.expect(200)["id"], id);
     }
     assert_eq!(
         app.events(&id).await[..5],
@@ -36,7 +36,7 @@ async fn restrict_and_allow_let_an_unverified_account_in_and_its_token_says_so_u
 
         let before = SignIn::open(&app, ANN, PASSWORD).await.renew(&app).await;
         assert_eq!(standing(&before), json!([scope, false]));
-        assert_eq!(me(&app, &before.access).await.expect(200)["emailVerified"], false);
+        assert_eq!(app.me(&before.access).await.expect(200)["emailVerified"], false);
 
         app.press(app.last_mail(ANN).await.link()).await.expect(200);
         assert_eq!(standing(&before.renew(&app).await), json!(["account", true]));
@@ -49,7 +49,7 @@ async fn cleanup_keeps_every_account_that_ever_verified_or_signed_in() {
     let signed_in = app.unverified("ann", ANN).await;
     app.login(ANN, PASSWORD).await.expect(200);
     let taken_back = app.verified("bob", BOB).await;
-    set_verified(&app, &taken_back, false).await.expect(200);
+    app.set_verified(&taken_back, false).await.expect(200);
     app.unverified("cyd", "cyd@example.com").await;
     let by_reset = recover(&app, "cyd@example.com").await;
     let unused = app.unverified("dee", ELSEWHERE).await;
@@ -82,7 +82,7 @@ async fn a_login_with_missing_or_mistyped_fields_names_them_and_costs_nothing() 
 async fn an_unknown_account_gets_the_same_reply_and_the_same_table_calls_as_a_known_one() {
     let app = TestApp::setup().proxied().start().await;
     app.verified("ann", ANN).await;
-    create_customer(&app, BOB, true).await.expect(201);
+    app.create_customer(BOB, true).await.expect(201);
     let attempt = async |name: &str| {
         app.proxy().take_calls();
         let reply = app.login(name, WRONG_PASSWORD).await.expect(401);

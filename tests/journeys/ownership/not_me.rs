@@ -29,8 +29,8 @@ async fn not_me_deletes_an_unused_account_only_at_the_button_and_gives_the_mail_
 async fn not_me_leaves_any_other_account_its_data_and_it_must_be_given_another_address() {
     let app = TestApp::start().await;
     let once_verified = app.verified("ann", ANN).await;
-    set_verified(&app, &once_verified, false).await.expect(200);
-    let by_admin = create_customer(&app, BOB, false).await.expect(201).string("/id");
+    app.set_verified(&once_verified, false).await.expect(200);
+    let by_admin = app.create_customer(BOB, false).await.expect(201).string("/id");
 
     for (id, email) in [(&once_verified, ANN), (&by_admin, BOB)] {
         app.resend(email).await.expect(200);

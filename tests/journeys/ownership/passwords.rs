@@ -26,7 +26,7 @@ async fn a_password_is_never_truncated_trimmed_or_folded() {
 #[tokio::test]
 async fn the_reset_page_states_the_greatest_length_that_is_set() {
     let app = TestApp::setup().set("MAILPROOF_MAX_PASSWORD_LENGTH", 64).start().await;
-    create_customer(&app, BOB, false).await.expect(201);
+    app.create_customer(BOB, false).await.expect(201);
     let token = reset_token(&app, BOB).await;
 
     for locale in ["en", "de", "fr", "es", "pt", "ja", "ar"] {
@@ -40,7 +40,7 @@ async fn the_reset_page_states_the_greatest_length_that_is_set() {
 #[tokio::test]
 async fn the_length_policy_wants_15_to_256_characters_of_any_kind_wherever_a_password_is_set() {
     let app = TestApp::setup().set("MAILPROOF_PASSWORD_POLICY", "length").start().await;
-    create_customer(&app, BOB, false).await.expect(201);
+    app.create_customer(BOB, false).await.expect(201);
     let token = reset_token(&app, BOB).await;
     let sign_up =
         async |password: &str| app.post("/api/v1/users", json!({"email": ELSEWHERE, "password": password})).await;

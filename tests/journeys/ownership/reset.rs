@@ -13,7 +13,7 @@ async fn a_reset_replaces_the_password_once_and_ends_sign_ins_other_reset_links_
     let pending = change_link(&app, ANN, ELSEWHERE).await;
     let (token, sibling) = (reset_token(&app, ANN).await, reset_token(&app, ANN).await);
     // Asking changes nothing, and a refused password does not spend the link.
-    me(&app, &sign_in.access).await.expect(200);
+    app.me(&sign_in.access).await.expect(200);
     refused(&app, 400, reset(&app, &token, "weak")).await;
 
     let racing = join_all((0..3).map(|_| reset(&app, &token, NEW_PASSWORD))).await;
@@ -53,7 +53,7 @@ async fn a_link_serves_only_its_own_purpose_and_a_reset_link_only_for_an_hour() 
 async fn the_hosted_pages_give_an_admin_created_account_its_first_password_and_verify_it() {
     let receiver = Receiver::accepting().await;
     let app = TestApp::setup().webhooks_to(&receiver).start().await;
-    let id = create_customer(&app, ANN, false).await.expect(201).string("/id");
+    let id = app.create_customer(ANN, false).await.expect(201).string("/id");
     app.login(ANN, PASSWORD).await.expect(401);
 
     let form = app.get("/forgot-password").await.expect(200);
@@ -77,7 +77,7 @@ async fn the_hosted_pages_give_an_admin_created_account_its_first_password_and_v
 #[tokio::test]
 async fn a_page_that_holds_a_token_is_not_cached_framed_sniffed_or_named_in_a_referrer() {
     let app = TestApp::start().await;
-    create_customer(&app, ANN, false).await.expect(201);
+    app.create_customer(ANN, false).await.expect(201);
 
     let page = app.get(&format!("/reset-password?token={}", reset_token(&app, ANN).await)).await.expect(200);
 

@@ -107,7 +107,7 @@ async fn queued_mail_and_webhooks_and_an_apps_secrets_outlive_two_rotations() {
 #[tokio::test]
 async fn two_forced_rotations_shut_a_leaked_secret_out_and_a_damaged_value_stops_a_rotation() {
     let app = TestApp::start().await;
-    let route = format!("GET /api/Customers/{}", create_customer(&app, ANN, true).await.string("/id"));
+    let route = format!("GET /api/Customers/{}", app.create_customer(ANN, true).await.string("/id"));
     let leaked = app.admin_token().await;
     for status in [200, 401] {
         app.command(&["secret", "rotate", "--force"]).await.success();

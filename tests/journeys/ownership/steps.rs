@@ -1,14 +1,9 @@
 //! What people do with an account once it exists.
 
-use base64::Engine as _;
-use base64::engine::general_purpose::URL_SAFE_NO_PAD;
 use mailproof_tests::*;
 
-pub const ANN: &str = "ann@example.com";
-pub const BOB: &str = "bob@example.com";
 pub const ELSEWHERE: &str = "elsewhere@example.org";
 pub const NEW_PASSWORD: &str = "Another-Pass-456";
-pub const WRONG_PASSWORD: &str = "Not-the-password-1";
 
 pub async fn under_policy(policy: &str) -> TestApp {
     TestApp::setup().set("MAILPROOF_LOGIN_POLICY", policy).start().await
@@ -35,22 +30,13 @@ impl SignIn {
     }
 
     pub async fn expect_ended(&self, app: &Client) {
-        me(app, &self.access).await.expect(401);
+        app.me(&self.access).await.expect(401);
         refresh(app, &self.refresh).await.expect(400);
     }
 
     pub fn claims(&self) -> Value {
         jwt_part(&self.access, 1)
     }
-}
-
-/// 0 is the header and 1 the claims.
-pub fn jwt_part(token: &str, index: usize) -> Value {
-    serde_json::from_slice(&URL_SAFE_NO_PAD.decode(token.split('.').nth(index).unwrap()).unwrap()).unwrap()
-}
-
-pub async fn me(app: &Client, access_token: &str) -> Reply {
-    app.request("GET", "/api/v1/me").bearer_auth(access_token).reply().await
 }
 
 pub async fn refresh(app: &Client, token: &str) -> Reply {
@@ -107,40 +93,8 @@ pub async fn not_me_link(app: &Client, email: &str) -> String {
     app.last_mail(email).await.link_to("/not-me").to_owned()
 }
 
-/// An app registration whose code has been asked for.
-#[derive(Clone)]
-pub struct Onboarding {
-    pub started: Reply,
-    pub sent: Reply,
-}
-
-impl Onboarding {
-    pub async fn start(app: &Client, email: &str) -> Self {
-        let started =
-            app.post("/v2/app-registrations", json!({"project": "default", "email": email})).await.expect(200);
-        let request = app.request("POST", "/v2/email-validations").bearer_auth(started.string("/data/token"));
-        Self { sent: request.json(&json!({"email": email})).reply().await, started }
-    }
-
-    pub async fn answer(&self, app: &Client, code: &str) -> Reply {
-        app.request("PUT", &format!("/v2/email-validations/{}", self.sent.string("/data/_id")))
-            .bearer_auth(self.started.string("/data/token"))
-            .json(&json!({"email": self.sent["data"]["email"], "otp": code}))
-            .reply()
-            .await
-    }
-}
-
 pub async fn customer_by_id(app: &TestApp, id: &str) -> Reply {
     app.admin("GET", &format!("/api/Customers/{id}"), Value::Null).await
-}
-
-pub async fn create_customer(app: &TestApp, email: &str, verified: bool) -> Reply {
-    app.admin("POST", "/api/Customers/register", json!({"email": email, "name": "Jo", "emailVerified": verified})).await
-}
-
-pub async fn set_verified(app: &TestApp, id: &str, verified: bool) -> Reply {
-    app.admin("PATCH", &format!("/api/Customers/{id}"), json!({"emailVerified": verified})).await
 }
 
 pub async fn give_address(app: &TestApp, id: &str, email: &str) -> Reply {

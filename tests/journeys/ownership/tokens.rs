@@ -45,8 +45,7 @@ async fn only_an_unaltered_unexpired_access_token_opens_an_account_and_it_opens_
     prolonged["exp"] = json!(9_999_999_999_u64);
     let modulus = app.get("/.well-known/jwks.json").await.string("/keys/0/n");
     let public_as_secret = EncodingKey::from_secret(modulus.as_bytes()).unwrap();
-    let onboarding = Onboarding::start(&app, ANN).await;
-    let proof = onboarding.answer(&app, &app.last_mail(ANN).await.code()).await.expect(200).string("/data/proof");
+    let proof = Onboarding::start(&app, "default", ANN).await.finish(&app).await.expect(200).string("/data/proof");
 
     for token in [
         format!("{}.{}.{}", parts[0], encode(&prolonged), parts[2]),
@@ -57,12 +56,12 @@ async fn only_an_unaltered_unexpired_access_token_opens_an_account_and_it_opens_
         app.sign_up(BOB).await,
         sign_in.refresh.clone(),
     ] {
-        me(&app, &token).await.expect(401);
+        app.me(&token).await.expect(401);
     }
     app.request("GET", &format!("/api/Customers/{id}")).bearer_auth(&sign_in.access).reply().await.expect(401);
-    me(&app, &sign_in.access).await.expect(200);
+    app.me(&sign_in.access).await.expect(200);
     app.advance(15 * MINUTE).await;
-    me(&app, &sign_in.access).await.expect(401);
+    app.me(&sign_in.access).await.expect(401);
 }
 
 #[tokio::test]
@@ -79,7 +78,7 @@ async fn refresh_tokens_rotate_are_stored_hashed_and_reusing_an_old_one_ends_tha
         refused(&app, 400, refresh(&app, &junk)).await;
         refused(&app, 400, logout(&app, &junk)).await;
     }
-    me(&app, &third.access).await.expect(200);
+    app.me(&third.access).await.expect(200);
     refresh(&app, &first.refresh).await.expect(400);
 
     third.expect_ended(&app).await;
@@ -105,7 +104,7 @@ async fn a_sign_in_ends_by_signing_out_by_thirty_idle_days_or_by_an_admin() {
     let active = active.renew(&app).await;
 
     for verified in [false, true] {
-        set_verified(&app, &id, verified).await.expect(200);
+        app.set_verified(&id, verified).await.expect(200);
         active.expect_ended(&app).await;
     }
     let last = open().await;

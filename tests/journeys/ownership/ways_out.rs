@@ -51,7 +51,7 @@ impl<'a> Stranger<'a> {
             app.press(mail.link()).await.expect(200);
         }
 
-        let still = me(app, &anns.string("/access_token")).await.expect(200);
+        let still = app.me(&anns.string("/access_token")).await.expect(200);
         assert_eq!(json!([still["email"], still["emailVerified"]]), json!([ANN, true]));
     }
 }

@@ -44,7 +44,8 @@ async fn an_account_has_a_daily_limit_over_all_ips_and_a_reset_lifts_it() {
 }
 
 #[tokio::test]
-async fn an_ip_has_a_daily_limit_over_all_accounts_and_a_locked_out_guess_does_not_use_it() {
+async fn an_ip_has_an_hourly_limit_over_all_accounts_and_a_locked_out_guess_does_not_use_it() {
+    // The older name of MAILPROOF_WRONG_PASSWORDS_PER_IP_HOUR.
     let setup = TestApp::setup().set("MAILPROOF_WRONG_PASSWORDS_PER_IP_DAY", 3);
     let app = setup.set("MAILPROOF_WRONG_PASSWORDS_PER_ACCOUNT_IP", 1).start().await;
     app.verified("ann", ANN).await;
@@ -56,7 +57,7 @@ async fn an_ip_has_a_daily_limit_over_all_accounts_and_a_locked_out_guess_does_n
 
     refused(&app, 429, app.login(ANN, PASSWORD)).await;
     login_from(&app, "203.0.113.9", ANN, PASSWORD).await.expect(200);
-    app.advance(DAY).await;
+    app.advance(HOUR).await;
     app.login(ANN, PASSWORD).await.expect(200);
 }
 

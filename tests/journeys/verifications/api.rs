@@ -129,7 +129,7 @@ async fn a_deletion_leaves_nothing_of_it_and_can_be_repeated() {
     let create = server.request("POST", "").header("idempotency-key", "k");
     let verification = create.json(&json!({"email": ANN, "reference": "user-17"})).reply().await.expect(201);
     let (id, mail) = (verification.string("/id"), app.last_mail(ANN).await);
-    server.check(&verification, WRONG).await.expect(400);
+    server.check(&verification, WRONG_CODE).await.expect(400);
     for _ in 0..2 {
         server.request("DELETE", &format!("/{id}")).reply().await.expect(204);
     }

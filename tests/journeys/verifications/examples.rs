@@ -7,12 +7,11 @@ use mailproof_tests::*;
 use super::*;
 
 async fn takes_people_from_sign_up_to_verified(mut program: Command, own_code: &str) {
-    let source = std::fs::read_to_string(repository(own_code)).unwrap();
+    let source = read(own_code);
     assert!(source.lines().count() < 40, "{own_code} is too long");
     let port = free_port();
     let site = Client::new(&format!("http://127.0.0.1:{port}"));
-    let apps =
-        std::fs::read_to_string(repository("examples/apps.toml")).unwrap().replace("http://127.0.0.1:8000", &site.url);
+    let apps = read("examples/apps.toml").replace("http://127.0.0.1:8000", &site.url);
     let (app, server) = start_with(TestApp::setup().apps(apps).set("WEBHOOK_SECRET", Receiver::WEBHOOK_SECRET)).await;
     program.current_dir(app.folder.path()).env("PORT", port.to_string()).env("PYTHONDONTWRITEBYTECODE", "1");
     program.envs([
@@ -20,7 +19,7 @@ async fn takes_people_from_sign_up_to_verified(mut program: Command, own_code: &
         ("MAILPROOF_KEY", server.key()),
         ("WEBHOOK_SECRET", Receiver::WEBHOOK_SECRET),
     ]);
-    let mut process = Process::start(program.env("no_proxy", "*"), &app.folder.path().join("example.log"));
+    let mut process = Process::start(&mut program, &app.folder.path().join("example.log"));
     process.wait_for("Running on").await;
     let sign_up = async |email| {
         site.post_form("/sign-up", &[("email", email)]).await.expect(303).header("location").unwrap().to_owned()
@@ -75,21 +74,10 @@ async fn the_node_example_works() {
 #[ignore = "needs python3 with httpx"]
 async fn the_readmes_two_calls_verify_the_right_user_and_only_after_the_press() {
     let (app, server) = start().await;
-    let readme = std::fs::read_to_string(repository("README.md")).unwrap();
-    let snippet = readme
-        .split("```python\n")
-        .nth(1)
-        .unwrap()
-        .split("```")
-        .next()
-        .unwrap()
-        .replace("http://localhost:3000", &app.url);
+    let snippet = code_blocks("README.md", "python")[0].replace("http://localhost:3000", &app.url);
     let run = async |call: &str| {
         let mut python = isolated("python3");
-        python
-            .args(["-c", &format!("{snippet}\nprint({call})")])
-            .env("MAILPROOF_KEY", server.key())
-            .env("no_proxy", "*");
+        python.args(["-c", &format!("{snippet}\nprint({call})")]).env("MAILPROOF_KEY", server.key());
         Output::of(&mut python).await.success().trim().to_owned()
     };
     app.get(&run("start(17, 'ann@example.com')").await).await.expect(200);

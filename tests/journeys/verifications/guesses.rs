@@ -12,7 +12,7 @@ async fn five_wrong_codes_lock_the_code_but_not_the_link_and_a_resend_then_mails
     let first = app.last_mail(ANN).await;
     problem(server.check(&verification, "12").await, 400, "validation_failed");
     for left in (0..5).rev() {
-        assert_eq!(problem(server.check(&verification, WRONG).await, 400, "wrong_code")["attempts_left"], left);
+        assert_eq!(problem(server.check(&verification, WRONG_CODE).await, 400, "wrong_code")["attempts_left"], left);
     }
     problem(server.check(&verification, first.code()).await, 409, "code_locked");
     assert_eq!(server.act(&verification, "resend").await.expect(200)["status"], "pending");
@@ -26,7 +26,7 @@ async fn five_wrong_codes_lock_the_code_but_not_the_link_and_a_resend_then_mails
 async fn a_crowd_of_guesses_gets_five_comparisons_and_a_code_verification_then_fails() {
     let (app, server) = start().await;
     let verification = server.start(ANN, json!({"method": "code"})).await;
-    let replies = join_all((0..20).map(|_| server.check(&verification, WRONG))).await;
+    let replies = join_all((0..20).map(|_| server.check(&verification, WRONG_CODE))).await;
     assert_eq!(replies.iter().filter(|reply| reply["code"] == "wrong_code").count(), 5);
     assert_eq!(server.fetch(&verification).await["status"], "failed");
     problem(server.check(&verification, app.last_mail(ANN).await.code()).await, 409, "code_locked");
@@ -39,7 +39,7 @@ async fn an_addresss_guesses_are_counted_for_each_app_apart_from_the_public_apis
     for _ in 0..4 {
         let strangers = server.start(ANN, json!({})).await;
         for _ in 0..5 {
-            server.check(&strangers, WRONG).await.expect(400);
+            server.check(&strangers, WRONG_CODE).await.expect(400);
         }
     }
     app.advance(HOUR).await;
@@ -57,7 +57,7 @@ async fn an_addresss_guesses_are_counted_for_each_app_apart_from_the_public_apis
     blog.check(&blog.start(ANN, json!({})).await, app.last_mail(ANN).await.code()).await.expect(200);
     app.send_code(&app.sign_up(ANN).await, app.last_mail(ANN).await.code()).await.expect(201);
 
-    app.advance(retry_after(&refused)).await;
+    app.advance(refused.retry_after()).await;
     let own = server.start(ANN, json!({"method": "code"})).await;
     server.check(&own, app.last_mail(ANN).await.code()).await.expect(200);
 }
@@ -75,6 +75,6 @@ async fn the_servers_own_ip_is_never_limited_and_the_persons_is() {
     }
     let refused = problem(from("203.0.113.9", 5).await, 429, "rate_limited");
     from("203.0.113.10", 6).await.expect(201);
-    app.advance(retry_after(&refused)).await;
+    app.advance(refused.retry_after()).await;
     from("203.0.113.9", 5).await.expect(201);
 }

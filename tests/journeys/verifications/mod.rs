@@ -10,10 +10,6 @@ mod twilio;
 
 use mailproof_tests::*;
 
-const ANN: &str = "ann@example.com";
-/// No code begins with 0.
-const WRONG: &str = "012345";
-
 /// At the default limits.
 async fn start() -> (TestApp, Server) {
     start_with(TestApp::setup()).await
@@ -31,8 +27,4 @@ fn problem(reply: Reply, status: u16, code: &str) -> Reply {
     assert_eq!(reply.header("content-type"), Some("application/problem+json"));
     assert!(["type", "title", "detail"].iter().all(|field| reply[field].is_string()), "{reply:?}");
     reply
-}
-
-fn retry_after(reply: &Reply) -> u64 {
-    reply.header("retry-after").unwrap().parse().unwrap()
 }

@@ -25,7 +25,7 @@ async fn the_pages_secret_verifies_nothing_by_itself_and_a_pasted_code_leads_bac
         assert!(app.submit(&url, &page, &[("code", "12")]).await.expect(400).text.contains("six digits"));
     };
     app.expect_no_change(misuse).await;
-    assert!(app.submit(&url, &page, &[("code", WRONG)]).await.expect(400).text.contains("Tries left"));
+    assert!(app.submit(&url, &page, &[("code", WRONG_CODE)]).await.expect(400).text.contains("Tries left"));
 
     let pasted = format!(" {} {} ", &mail.code()[..3], &mail.code()[3..]);
     let back = format!("http://localhost:8000/done?verification={}", verification.string("/id"));

@@ -34,14 +34,14 @@ async fn the_right_code_passes_again_even_as_the_fifth_try_and_a_wrong_one_never
     let verification = server.start(ANN, json!({})).await;
     let mail = app.last_mail(ANN).await;
     for _ in 0..4 {
-        server.check(&verification, WRONG).await.expect(400);
+        server.check(&verification, WRONG_CODE).await.expect(400);
     }
     let first = server.check(&verification, mail.code().parse::<u32>().unwrap()).await.expect(200);
     for _ in 0..7 {
         assert_eq!(server.check(&verification, mail.code()).await.expect(200).json, first.json);
     }
     assert_eq!(
-        problem(server.check(&verification, WRONG).await, 409, "not_pending")["verification_status"],
+        problem(server.check(&verification, WRONG_CODE).await, 409, "not_pending")["verification_status"],
         "verified"
     );
     app.post_form("/v1/verify-email", &[("token", &mail.token())]).await.expect(200);
@@ -64,6 +64,6 @@ async fn a_resend_keeps_earlier_secrets_and_with_a_key_mails_once() {
         server.act(&verification, "resend").await.expect(200);
     }
     let refused = problem(server.act(&verification, "resend").await, 429, "rate_limited");
-    assert!(retry_after(&refused) > 50 * MINUTE);
+    assert!(refused.retry_after() > 50 * MINUTE);
     server.check(&verification, first.code()).await.expect(200);
 }

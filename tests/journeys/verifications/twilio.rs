@@ -26,7 +26,7 @@ fn error(reply: Reply, status: u16, code: u32) -> Reply {
 async fn twilios_own_sdk_works_with_only_its_credentials_and_base_url_changed() {
     let (app, server) = start().await;
     let mut python = isolated("python3");
-    python.arg(repository("tests/journeys/verifications/twilio_sdk.py")).env("no_proxy", "*");
+    python.arg(repository("tests/journeys/verifications/twilio_sdk.py"));
     python
         .args([&app.url, &server.credentials["twilio"].to_string()])
         .env_remove("TWILIO_REGION")
@@ -48,7 +48,7 @@ async fn starting_again_sends_the_same_code_five_times_and_a_new_one_after_expir
     let codes: Vec<String> = app.mails(ANN).await.iter().map(Mail::code).collect();
     assert_eq!(codes, vec![codes[0].clone(); 5]);
 
-    app.advance(retry_after(&refused)).await;
+    app.advance(refused.retry_after()).await;
     assert!(
         error(check(&server, &codes[0]).await, 404, 20404)
             .string("/message")
@@ -64,12 +64,12 @@ async fn after_five_checks_neither_a_start_nor_a_cancel_buys_more() {
     let (app, server) = start().await;
     let sid = post(&server, "Verifications", &TO_ANN).await.string("/sid");
     for _ in 0..5 {
-        let wrong = check(&server, WRONG).await.expect(200);
+        let wrong = check(&server, WRONG_CODE).await.expect(200);
         assert_eq!(json!([wrong["status"], wrong["valid"]]), json!(["pending", false]));
     }
     error(check(&server, &app.last_mail(ANN).await.code()).await, 429, 60202);
     error(post(&server, &format!("Verifications/{sid}"), &[("Status", "canceled")]).await, 429, 60202);
-    app.advance(retry_after(&error(post(&server, "Verifications", &TO_ANN).await, 429, 60202))).await;
+    app.advance(error(post(&server, "Verifications", &TO_ANN).await, 429, 60202).retry_after()).await;
     post(&server, "Verifications", &TO_ANN).await.expect(201);
     assert_eq!(check(&server, &app.last_mail(ANN).await.code()).await["status"], "approved");
 }
@@ -85,7 +85,7 @@ async fn what_would_be_unsafe_to_ignore_is_refused_and_own_codes_need_the_apps_o
         error(post(&server, "Verifications", &with(("Amount", "39.99"))).await, 400, 60200);
         error(post(&server, "Verifications", &with(("CustomCode", "AB12"))).await, 403, 60204);
         error(post(&server, &format!("Verifications/{ANN}"), &[("Status", "approved")]).await, 403, 60204);
-        error(post(&server, "VerificationCheck", &[("Code", WRONG)]).await, 400, 60221);
+        error(post(&server, "VerificationCheck", &[("Code", WRONG_CODE)]).await, 400, 60221);
         let path = format!("/v2/Services/{}/Verifications", own.credentials["twilio"]["service_sid"].as_str().unwrap());
         error(app.post_form(&path, &TO_ANN).await, 401, 20003);
         let twilio = &server.credentials["twilio"];

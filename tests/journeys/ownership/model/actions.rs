@@ -63,8 +63,8 @@ impl World {
             let jwt = reply["emailVerificationToken"].as_str().map(str::to_owned);
             ("sign up", reply, jwt.map(|jwt| Purpose::SignUp { jwt, password }))
         } else {
-            let onboarding = Onboarding::start(&self.app, email).await;
-            ("onboard", onboarding.sent.clone(), Some(Purpose::Onboarding(Box::new(onboarding))))
+            let (onboarding, _, sent) = Onboarding::attempt(&self.app, "default", email).await;
+            ("onboard", sent, Some(Purpose::Onboarding(onboarding)))
         };
         Done { code_for, ..done(format!("{what} {email}"), reply, Authority::None) }
     }
@@ -87,7 +87,7 @@ impl World {
             (Purpose::Undo, _) => ("undo", page("/undo-email-change").await),
             (Purpose::Reset, _) => ("reset", reset(app, value, password).await),
             (Purpose::SignUp { jwt, .. }, _) => ("code", app.send_code(jwt, value).await),
-            (Purpose::Onboarding(onboarding), _) => ("validate", onboarding.answer(app, value).await),
+            (Purpose::Onboarding(onboarding), _) => ("validate", onboarding.guess(app, value).await),
         };
         match (&secret.purpose, reply.status) {
             (Purpose::Reset, 200) => self.passwords.insert(reply.string("/user_id"), password),
@@ -140,8 +140,8 @@ impl World {
     async fn act_as_admin(&mut self, id: &str, email: &str) -> Done {
         let (app, flag) = (&self.app, self.random.random_bool(0.5));
         let (what, reply) = match self.random.random_range(0..6) {
-            0 => ("create", create_customer(app, email, flag).await),
-            1 | 2 => ("set verified", set_verified(app, id, flag).await),
+            0 => ("create", app.create_customer(email, flag).await),
+            1 | 2 => ("set verified", app.set_verified(id, flag).await),
             3 => ("set address", give_address(app, id, email).await),
             4 => ("resend", app.admin("POST", "/api/Customers/resendEmailVerification", json!({"email": email})).await),
             _ => ("delete", app.admin("DELETE", &format!("/api/Customers/{id}"), Value::Null).await),

@@ -15,10 +15,6 @@ use super::steps::*;
 
 const DEFAULT_STEPS: u64 = 80;
 
-fn setting(name: &str, default: u64) -> u64 {
-    std::env::var(name).map_or(default, |text| text.parse().unwrap_or_else(|_| panic!("{name} must be a number")))
-}
-
 #[tokio::test]
 async fn no_sequence_of_operations_doubles_an_address_orphans_a_claim_or_verifies_without_a_secret() {
     let (seed, steps) = (setting("MAILPROOF_MODEL_SEED", 1), setting("MAILPROOF_MODEL_STEPS", DEFAULT_STEPS));

@@ -5,7 +5,6 @@
 use mailproof_tests::*;
 
 use super::actor::{Actor, Stage};
-use super::setting;
 use crate::ownership::steps::hiding;
 
 const STOLEN: &str = "Her-first-password-1";
@@ -101,7 +100,9 @@ impl<'a> Episode<'a> {
                 self.register(stranger, STRANGERS).await;
             }
             owner.send("POST /api/v1/auth/resend-verification-email", json!({"email": home})).await;
-            owner.press("/verify-email", &stage.newest(home, "/verify-email").await?, STOLEN).await;
+            let token = stage.newest(home, "/verify-email").await;
+            stage.promise(token.is_some(), "she gets a link to verify with")?;
+            owner.press("/verify-email", &token?, STOLEN).await;
         }
         stage.promise(stranger.login(home, STRANGERS).await.status != 200, "verifying ends a stranger's password")?;
         let signed_in = owner.login(home, STOLEN).await;

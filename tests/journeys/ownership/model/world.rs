@@ -7,7 +7,6 @@ use rand::SeedableRng;
 use rand::rngs::StdRng;
 
 use super::claims::check_claims;
-use crate::ownership::steps::Onboarding;
 
 pub const ADDRESSES: [&str; 5] =
     ["ann@example.com", "bob@example.com", "cyd@example.com", "dee@example.com", "eve@example.com"];
@@ -28,7 +27,7 @@ pub enum Purpose {
     Reset,
     Undo,
     SignUp { jwt: String, password: &'static str },
-    Onboarding(Box<Onboarding>),
+    Onboarding(Onboarding),
 }
 
 #[derive(Clone)]
