@@ -6,7 +6,7 @@ use super::*;
 async fn under_a_full_cap_support_is_led_to_a_reset_and_not_past_a_mail_that_works() {
     let setup = TestApp::setup().set("MAILPROOF_DAILY_CAP", 2).set("MAILPROOF_RECOVERY_RESERVE_PERCENT", 40);
     let app = setup.start().await;
-    app.advance(DAY - crate::delivery::steps::clock(&app).await.now().seconds() % DAY + 1).await;
+    app.advance_past_midnight(1).await;
     let staff = app.staff("support").await;
     app.unverified("ann", ANN).await;
     assert_eq!(advice(&app, ANN).await, "sent: none");

@@ -115,7 +115,7 @@ async fn a_token_has_the_old_id_and_the_report_says_whom_a_repeat_does_not_reach
     let (app, output) = moved_from("supabase", "supabase.csv", &[], Some(OLD_PASSWORD)).await;
     assert_reports(&output, &["1 new accounts have no password"]);
     let access = app.login(ANN, OLD_PASSWORD).await.string("/access_token");
-    assert_eq!(crate::ownership::steps::jwt_part(&access, 1)["external_id"], "u-ann");
+    assert_eq!(jwt_part(&access, 1)["external_id"], "u-ann");
     let fenced = bring(&app, text_of("supabase.csv") + "```\n", &["--from", "supabase"]).await;
     assert_reports(&fenced, &["line 7: refused: the row has one cell", "keeps any account from an earlier import"]);
 }
