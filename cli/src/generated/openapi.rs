@@ -139,7 +139,9 @@ fn responses(route: &Route, types: &mut Types) -> Value {
     for status in shared.into_iter().flatten().chain(route.refusals.iter().copied()) {
         let reason = StatusCode::from_u16(status).ok().and_then(|status| status.canonical_reason());
         let mut response = json!({"description": reason, "content": error});
-        if status == 429 {
+        if status == 303 {
+            response = json!({"description": reason, "headers": {"Location": {"schema": {"type": "string"}}}});
+        } else if status == 429 {
             let description = "Seconds. Absent if no wait would help.";
             response["headers"] = json!({"Retry-After": {"description": description, "schema": {"type": "integer"}}});
         }
