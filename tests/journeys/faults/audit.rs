@@ -86,7 +86,11 @@ pub async fn audit(
 ) {
     let table = Table::read(app).await;
     let accounts = whole_accounts(&table);
-    assert!(table.all("mail").iter().all(|job| job["delivery"]["status"] == "sent" && job["sealed"].is_null()));
+    for job in table.all("mail") {
+        // An attempt whose result was lost has arrived, and the invitation was accepted before the next one.
+        let was_needless = job["delivery"]["reason"] == "Not sent: the invitation no longer works";
+        assert!((job["delivery"]["status"] == "sent" || was_needless) && job["sealed"].is_null(), "{job}");
+    }
 
     let (deliveries, mut ids) = (receiver.received(), HashSet::new());
     let mut webhooks = HashMap::<String, Vec<Value>>::new();
