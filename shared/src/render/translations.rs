@@ -68,7 +68,7 @@ mod tests {
 
     #[test]
     fn every_translation_shows_the_same_arguments_as_the_english() {
-        let names = ["name", "brand", "organization", "lifetime", "wait", "min", "max", "address", "time"];
+        let names = ["name", "brand", "organization", "lifetime", "wait", "min", "max", "address", "time", "limit"];
         let mut arguments: FluentArgs = names.iter().map(|name| (*name, format!("[{name}]"))).collect();
         arguments.set("count", 5);
         arguments.set("tail", 5);
