@@ -5,7 +5,7 @@ use mailproof_tests::*;
 use super::{CREATE, report, traces_of_ann};
 
 #[tokio::test]
-async fn an_account_that_never_verified_is_purged_after_30_days_with_all_that_it_holds_and_without_a_scan() {
+async fn an_account_that_never_verified_is_purged_with_all_its_data_after_30_days() {
     let receiver = Receiver::accepting().await;
     let app = TestApp::setup().webhooks_to(&receiver).proxied().start().await;
     let id = app.unverified("ann", ANN).await;
@@ -26,7 +26,7 @@ async fn an_account_that_never_verified_is_purged_after_30_days_with_all_that_it
     assert_eq!(app.cleanup().await.json, report(1, 0, 0));
 
     assert_eq!(traces_of_ann(&app, &id).await, [""; 0]);
-    // The mailbox's budget stays, under a hash, until TTL takes it.
+    // The address's mail counts stay, under a hash, until TTL removes them.
     assert!(app.items("address").await[0]["ttl"].is_number());
     assert_eq!(receiver.events("account.deleted")[0]["reason"], "never_verified");
     let calls = app.proxy().take_calls();
@@ -52,7 +52,7 @@ async fn accounts_that_ever_verified_or_signed_in_or_that_an_admin_made_are_kept
 }
 
 #[tokio::test]
-async fn a_retention_of_0_keeps_them_and_a_changed_one_applies_to_the_accounts_that_exist() {
+async fn the_cleanup_applies_the_current_retention_setting_to_existing_accounts() {
     let app = TestApp::setup().set("MAILPROOF_PURGE_AFTER_DAYS", 0).start().await;
     app.unverified("ann", ANN).await;
     app.advance(400 * DAY).await;
@@ -66,7 +66,7 @@ async fn a_retention_of_0_keeps_them_and_a_changed_one_applies_to_the_accounts_t
 }
 
 #[tokio::test]
-async fn a_dry_run_only_counts_and_an_event_that_may_have_meant_one_purges_nothing() {
+async fn the_cleanup_purges_nothing_on_a_dry_run_or_a_malformed_event() {
     let app = TestApp::start().await;
     app.unverified("ann", ANN).await;
     app.advance(30 * DAY).await;
@@ -89,7 +89,7 @@ async fn a_dry_run_only_counts_and_an_event_that_may_have_meant_one_purges_nothi
 }
 
 #[tokio::test]
-async fn an_empty_event_and_a_schedules_event_both_run() {
+async fn the_cleanup_runs_on_an_empty_event_or_a_scheduled_one() {
     let app = TestApp::start().await;
     let scheduled = json!({
         "version": "0",

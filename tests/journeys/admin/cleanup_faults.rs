@@ -1,4 +1,4 @@
-//! The cleanup when time runs out, a call fails, or a person gets in first.
+//! The cleanup when time runs out, a call fails, or the account is used while it runs.
 
 use std::time::Duration;
 
@@ -59,7 +59,7 @@ async fn somebody_who_signs_in_while_the_cleanup_runs_keeps_the_account() {
 }
 
 #[tokio::test]
-async fn it_stops_before_its_time_out_and_the_next_run_goes_on() {
+async fn a_cleanup_that_runs_short_of_time_leaves_the_rest_to_the_next_run() {
     let (app, _) = start_with_old_accounts(10).await;
     // The first batch of eight is held until less than the 15 seconds that a batch may take are left.
     let hold = Duration::from_secs(3);
@@ -80,7 +80,7 @@ async fn it_stops_before_its_time_out_and_the_next_run_goes_on() {
 }
 
 #[tokio::test]
-async fn it_reports_in_time_even_if_the_table_never_answers() {
+async fn the_cleanup_reports_in_time_even_if_the_table_never_answers() {
     let (app, _) = start_with_old_accounts(1).await;
     app.proxy().intercept(|call, upstream| async move {
         if call.function == "cleanup" && call.service == "dynamodb" {
@@ -108,7 +108,7 @@ async fn an_account_that_cannot_be_purged_fails_the_run_but_holds_up_no_other() 
 }
 
 #[tokio::test]
-async fn an_erasure_that_was_cut_short_is_finished_and_spares_the_next_owner_of_the_address() {
+async fn finishing_an_interrupted_erasure_does_not_touch_the_next_owner_of_the_address() {
     let app = TestApp::setup().set("MAILPROOF_PURGE_AFTER_DAYS", 0).proxied().start().await;
     let id = app.verified("ann", ANN).await;
     let token = app.last_mail(ANN).await.token();

@@ -1,4 +1,4 @@
-//! An admin creates, reads, readdresses and erases customers.
+//! An admin creates, reads and erases customers, and changes their addresses.
 
 use mailproof_tests::*;
 
@@ -74,7 +74,7 @@ async fn a_customer_reads_the_same_by_id_and_by_address_even_with_a_bare_plus_in
 }
 
 #[tokio::test]
-async fn an_unverified_customer_can_be_given_a_free_address_which_kills_the_old_links() {
+async fn an_admin_can_move_an_unverified_customer_to_a_free_address() {
     let app = TestApp::start().await;
     let (typo, bob) = ("ann@exmaple.example", "bob@example.com");
     let id = app.unverified("ann", typo).await;

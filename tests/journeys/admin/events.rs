@@ -25,7 +25,7 @@ async fn pages(app: &TestApp, path: &str, limit: usize) -> Vec<Vec<Value>> {
 }
 
 #[tokio::test]
-async fn pages_hold_every_event_once_newest_first_and_leave_out_those_older_than_90_days() {
+async fn paging_lists_each_event_of_the_last_90_days_once_newest_first() {
     let app = TestApp::start().await;
     let path = customer_with_a_history(&app).await;
     let all = pages(&app, &path, 200).await.concat();
@@ -35,12 +35,18 @@ async fn pages_hold_every_event_once_newest_first_and_leave_out_those_older_than
     for limit in [1, 3, 4, 6] {
         assert_eq!(pages(&app, &path, limit).await, all.chunks(limit).collect::<Vec<_>>(), "{limit}");
     }
-    for (query, field) in [("limit=0", "limit"), ("limit=201", "limit"), ("limit=x", "limit"), ("next=%23", "next")] {
-        let reply = app.admin("GET", &format!("{path}?{query}"), Value::Null).await.expect(400);
-        assert!(reply.string("/error/message").starts_with(field), "{reply:?}");
-    }
 
     app.advance(86 * DAY).await;
     assert_eq!(pages(&app, &path, 2).await, [&all[..2], &all[2..4]]);
     assert_eq!(app.items("event").await.len(), 6);
+}
+
+#[tokio::test]
+async fn a_bad_limit_or_cursor_is_named() {
+    let app = TestApp::start().await;
+    let path = customer_with_a_history(&app).await;
+    for (query, field) in [("limit=0", "limit"), ("limit=201", "limit"), ("limit=x", "limit"), ("next=%23", "next")] {
+        let reply = app.admin("GET", &format!("{path}?{query}"), Value::Null).await.expect(400);
+        assert!(reply.string("/error/message").starts_with(field), "{reply:?}");
+    }
 }

@@ -16,7 +16,7 @@ fn path_of(id: &str) -> String {
     format!("/api/Customers/{id}")
 }
 
-/// The kinds of the items in which Ann's account id, address or username stands.
+/// The kinds of the items that contain Ann's account id, address or username.
 async fn traces_of_ann(app: &TestApp, id: &str) -> Vec<String> {
     let is_hers = |item: &&Value| [id, ANN, "\"ann\""].iter().any(|trace| item.to_string().contains(trace));
     let mut kinds: Vec<String> =

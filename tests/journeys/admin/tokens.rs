@@ -75,7 +75,7 @@ async fn an_unknown_customer_is_answered_like_a_bad_token() {
 }
 
 #[tokio::test]
-async fn the_command_prints_a_token_by_the_stacks_clock_whether_it_is_running_or_not() {
+async fn the_admin_token_command_uses_the_stacks_clock_even_when_the_stack_is_stopped() {
     let folder = tempfile::tempdir().unwrap();
     let serve = async || Served::start(mailproof().args(["--port", "0"]), folder.path()).await;
     let print_token = async |arguments: &[&str]| {

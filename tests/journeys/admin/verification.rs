@@ -22,7 +22,7 @@ async fn a_resend_answers_204_and_mails_a_link_only_while_the_address_is_unverif
 }
 
 #[tokio::test]
-async fn a_bypass_verifies_once_lets_the_customer_sign_in_and_names_the_admin() {
+async fn an_admin_can_verify_a_customer_without_the_mail() {
     let receiver = Receiver::accepting().await;
     let app = TestApp::setup().webhooks_to(&receiver).start().await;
     let id = app.unverified("ann", ANN).await;
@@ -56,7 +56,7 @@ async fn a_bypass_verifies_once_lets_the_customer_sign_in_and_names_the_admin() 
 }
 
 #[tokio::test]
-async fn taking_verification_back_kills_older_links_and_ends_sign_ins() {
+async fn taking_verification_back_revokes_earlier_links_and_sign_ins() {
     let app = TestApp::start().await;
     let id = app.verified("ann", ANN).await;
     let old = app.last_mail(ANN).await;

@@ -1,4 +1,4 @@
-//! A stack in mid-use is backed up, and all of it works in another.
+//! A stack that is in use is backed up, and everything works after a restore into another.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -12,7 +12,7 @@ use crate::ownership::steps::*;
 
 const QUEUED: &str = "queued@example.com";
 
-/// What people and their servers hold at the time of the backup.
+/// The tokens, links and keys that users and their servers have at the time of the backup.
 pub struct Held {
     hooks: Receiver,
     hooks_so_far: usize,
@@ -27,7 +27,7 @@ pub struct Held {
     jwks: Value,
 }
 
-/// It has one mail and one webhook that cannot leave, and a rotation of the signing key under way.
+/// A stack with one mail and one webhook stuck in the outbox, and a rotation of the signing key under way.
 pub async fn stack_in_use() -> (TestApp, Held) {
     let is_down = Arc::new(AtomicBool::new(false));
     let down = is_down.clone();
@@ -120,7 +120,7 @@ impl Held {
 }
 
 #[tokio::test]
-async fn everything_works_after_a_restore_into_a_running_stack_with_another_secret_and_nothing_is_sent_again() {
+async fn a_backup_restores_everything_into_a_running_stack_with_another_secret() {
     let (old, mut held) = stack_in_use().await;
     let file = old.folder.path().join("all.age");
     assert_says(&run(&old, "backup", &file).await.success(), "backed up ");
@@ -128,7 +128,7 @@ async fn everything_works_after_a_restore_into_a_running_stack_with_another_secr
     #[cfg(unix)]
     assert_eq!(std::os::unix::fs::MetadataExt::mode(&file.metadata().unwrap()) & 0o777, 0o600);
 
-    // Strangers have knocked already, and the instances have a signing key of their own.
+    // The new stack has already served requests, and its instances have a signing key of their own.
     let new = TestApp::start().await;
     new.login(ANN, PASSWORD).await.expect(401);
     forgot(&new, ANN).await.expect(200);

@@ -28,7 +28,7 @@ async fn a_backup_that_cannot_be_made_says_why_and_leaves_no_file() {
 }
 
 #[tokio::test]
-async fn a_bad_file_or_a_stack_in_use_changes_nothing_and_an_interrupted_restore_takes_only_its_own_backup() {
+async fn an_interrupted_restore_can_be_finished_only_with_the_same_backup() {
     let old = TestApp::start().await;
     let customers: String = (0..60).map(|n| format!("c{n}@example.com\n")).collect();
     import(&old, format!("email\n{customers}"), &[]).await.success();
@@ -37,20 +37,8 @@ async fn a_bad_file_or_a_stack_in_use_changes_nothing_and_an_interrupted_restore
     run(&old, "backup", &file).await.success();
     old.verified("ann", ANN).await;
     run(&old, "backup", &later).await.success();
-    assert_says(&old.expect_no_change(run(&old, "restore", &file)).await.failure(), "the stack is not empty");
 
     let new = TestApp::setup().proxied().start().await;
-    let bytes = std::fs::read(&file).unwrap();
-    std::fs::write(path("cut.age"), &bytes[..bytes.len() - 100]).unwrap();
-    for (name, passphrase, complaint) in [
-        ("first.age", "not the passphrase", "the passphrase is wrong"),
-        ("cut.age", PASSPHRASE, "cut short or damaged"),
-        ("customers.csv", PASSPHRASE, "not a file that `mailproof backup` wrote"),
-        ("absent.age", PASSPHRASE, "absent.age"),
-    ] {
-        let mut restore = on_file("restore", &path(name), &new.data_dir());
-        assert_says(&new.expect_no_change(Output::of(restore.env(VARIABLE, passphrase))).await.failure(), complaint);
-    }
 
     let is_stopped = |call: &AwsCall| call.operation == "BatchWriteItem" && call.body.to_string().contains("\"c7@");
     new.proxy().answer_instead(move |call| is_stopped(call).then(|| AwsReply::error(400, "ExpiredToken", "")));
@@ -58,7 +46,7 @@ async fn a_bad_file_or_a_stack_in_use_changes_nothing_and_an_interrupted_restore
     assert_says(&new.command(&["doctor"]).await.stdout, "FAIL  restore");
     assert_says(&run(&new, "restore", &later).await.failure(), "holds a part of the backup ");
 
-    // This time the table takes three items of each batch, as one does that is throttled.
+    // This time the table takes only three items of each batch, as a throttled table does.
     new.proxy().intercept(|mut call, upstream| async move {
         let Some(batch) = call.body["RequestItems"].as_object().filter(|_| call.operation == "BatchWriteItem") else {
             return upstream.send(&call.body).await;
@@ -76,4 +64,33 @@ async fn a_bad_file_or_a_stack_in_use_changes_nothing_and_an_interrupted_restore
     let before_ann: Vec<&str> = rows(&all).into_iter().filter(|row| !row.starts_with(ANN)).collect();
     assert_eq!(rows(&export(&new).await), before_ann);
     new.command(&["doctor"]).await.success();
+}
+
+#[tokio::test]
+async fn a_restore_into_a_stack_that_is_in_use_changes_nothing() {
+    let old = TestApp::start().await;
+    old.verified("ann", ANN).await;
+    let file = old.folder.path().join("first.age");
+    run(&old, "backup", &file).await.success();
+    assert_says(&old.expect_no_change(run(&old, "restore", &file)).await.failure(), "the stack is not empty");
+}
+
+#[tokio::test]
+async fn a_restore_from_a_bad_file_or_with_a_wrong_passphrase_changes_nothing() {
+    let (old, new) = (TestApp::start().await, TestApp::start().await);
+    import(&old, "email\nann@example.com\n", &[]).await.success();
+    let path = |name: &str| old.folder.path().join(name);
+    let file = path("first.age");
+    run(&old, "backup", &file).await.success();
+    let bytes = std::fs::read(&file).unwrap();
+    std::fs::write(path("cut.age"), &bytes[..bytes.len() - 100]).unwrap();
+    for (name, passphrase, complaint) in [
+        ("first.age", "not the passphrase", "the passphrase is wrong"),
+        ("cut.age", PASSPHRASE, "cut short or damaged"),
+        ("customers.csv", PASSPHRASE, "not a file that `mailproof backup` wrote"),
+        ("absent.age", PASSPHRASE, "absent.age"),
+    ] {
+        let mut restore = on_file("restore", &path(name), &new.data_dir());
+        assert_says(&new.expect_no_change(Output::of(restore.env(VARIABLE, passphrase))).await.failure(), complaint);
+    }
 }

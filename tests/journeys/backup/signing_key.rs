@@ -13,7 +13,7 @@ fn kid(sign_in: &SignIn) -> Value {
 }
 
 #[tokio::test]
-async fn a_new_key_is_published_before_it_signs_and_the_old_one_until_its_tokens_have_expired() {
+async fn old_and_new_signing_keys_overlap_so_that_a_rotation_breaks_no_token() {
     let app = TestApp::start().await;
     app.verified("ann", ANN).await;
     let mut sign_in = SignIn::open(&app, ANN, PASSWORD).await;
@@ -43,7 +43,7 @@ async fn a_new_key_is_published_before_it_signs_and_the_old_one_until_its_tokens
 }
 
 #[tokio::test]
-async fn a_leaked_key_stops_working_at_once_and_refresh_tokens_go_on() {
+async fn an_immediate_rotation_revokes_access_tokens_but_not_refresh_tokens() {
     let app = TestApp::start().await;
     app.verified("ann", ANN).await;
     let old = SignIn::open(&app, ANN, PASSWORD).await;
@@ -59,7 +59,7 @@ async fn a_leaked_key_stops_working_at_once_and_refresh_tokens_go_on() {
 }
 
 #[tokio::test]
-async fn an_instance_that_nobody_tells_reads_the_keys_beside_a_request_and_keeps_them_through_an_outage() {
+async fn a_warm_instance_refreshes_its_signing_keys_without_delaying_or_failing_requests() {
     use mailproof_shared::operations::operator::rotate_signing_key::rotate_signing_key;
 
     let app = TestApp::setup().proxied().start().await;

@@ -1,4 +1,4 @@
-//! Running the commands, and what to hold their results against.
+//! Running the backup commands, and reading the published keys.
 
 use std::path::Path;
 use std::process::Command;

@@ -26,7 +26,7 @@ async fn table_of(app: &mut TestApp, items: &[Value]) -> String {
 }
 
 #[tokio::test]
-async fn accounts_and_claims_that_were_read_at_different_times_are_made_to_agree() {
+async fn a_restore_reconciles_accounts_and_claims_that_were_copied_at_different_times() {
     let old = with_secret("a").start().await;
     old.verified("ann", ANN).await;
     let gone = old.verified("gone", "gone@example.com").await;
@@ -74,7 +74,7 @@ async fn accounts_and_claims_that_were_read_at_different_times_are_made_to_agree
 }
 
 #[tokio::test]
-async fn a_record_of_an_unknown_kind_comes_through_whole_with_its_value_sealed_anew() {
+async fn a_record_of_an_unknown_kind_is_restored_and_sealed_with_the_new_secret() {
     let (old, new) = (TestApp::start().await, TestApp::start().await);
     let engine = async |app: &TestApp| app.stack.environment("operator").await.unwrap().engine;
     let key = Key::new("LATER", "-");
@@ -95,11 +95,11 @@ async fn a_record_of_an_unknown_kind_comes_through_whole_with_its_value_sealed_a
 }
 
 #[tokio::test]
-async fn a_table_that_will_not_do_is_refused_and_one_whose_secret_is_lost_still_gives_its_accounts() {
+async fn a_restore_refuses_an_unusable_table_unless_told_to_skip_what_it_cannot_decrypt() {
     let old = with_secret("a").start().await;
     old.verified("ann", ANN).await;
     let sign_in = SignIn::open(&old, ANN, PASSWORD).await;
-    // As an imported Firebase password has, Bob's needs a sealed value.
+    // Bob's password depends on a sealed value, as an imported Firebase password does.
     let bob = json!({"pk": {"S": format!("ACCOUNT#{}", old.verified("bob", BOB).await)}, "sk": {"S": "-"}});
     let values = json!({":it": {"S": "0123456789ab.AAAA"}});
     let seal = json!({"Key": bob, "UpdateExpression": "SET sealed = :it", "ExpressionAttributeValues": values});

@@ -47,7 +47,7 @@ async fn an_apps_mails_and_pages_have_its_name_logo_colour_footer_and_sender() {
 }
 
 #[tokio::test]
-async fn a_replacement_template_takes_the_place_of_its_one_part_for_its_one_app() {
+async fn a_custom_template_replaces_only_that_part_of_that_apps_mail() {
     let app = TestApp::start().await;
     let example = &code_blocks("docs/branding.md", "jinja")[0];
     let subject = "{{ name }}, {{ brand_name }} awaits ({{ lang }})\n";

@@ -14,7 +14,7 @@ struct Visit {
 
 #[tokio::test]
 #[ignore = "needs chromedriver and axe-core"]
-async fn the_page_works_by_keyboard_without_javascript_and_with_it_goes_on_by_itself() {
+async fn the_check_email_page_works_with_or_without_javascript() {
     let site = shop::site().await;
     let app = shop::setup(&site.url).start().await;
     let visit = Visit { browser: Chromium::start().await, server: app.server("shop").await, app };

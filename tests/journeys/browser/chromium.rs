@@ -150,7 +150,7 @@ impl Chromium {
         self.look(DESKTOP, "light").await;
     }
 
-    /// Ends the session. The pages must have asked exactly these origins for things, and broken no policy or script.
+    /// Ends the session. Checks that the pages made requests to exactly these origins, with no CSP or script error.
     pub async fn finish(self, origins: &[&str]) {
         let mut asked = BTreeSet::new();
         for entry in self.get_log("performance").await.unwrap() {

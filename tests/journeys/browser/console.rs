@@ -12,7 +12,7 @@ struct Desk {
 
 #[tokio::test]
 #[ignore = "needs chromedriver and axe-core"]
-async fn support_helps_with_a_typo_a_bounce_a_spent_limit_a_held_mail_and_a_bypass() {
+async fn support_solves_five_common_cases_in_the_console() {
     let hooks = Receiver::start(|it| async move {
         axum::http::StatusCode::from_u16(if it.index == 0 { 410 } else { 200 }).unwrap()
     })

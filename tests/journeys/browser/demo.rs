@@ -34,7 +34,7 @@ async fn a_new_user_goes_through_all_three_flows_in_the_demo() {
     browser.finish(&[&app.url, &other_site.url]).await;
 }
 
-/// The first choice.
+/// The demo's first option, which uses the verification API.
 async fn own_users_flow(browser: &Chromium, app: &TestApp) {
     let email = browser.value("#email").await;
     browser.click("#sign-up button").await;

@@ -52,7 +52,7 @@ async fn every_route_of_the_pages_has_a_strict_policy_no_referrer_and_no_caching
         ] {
             assert_eq!(page.header(name), value, "{page:?}");
         }
-        // A browser takes the page's word over the header's.
+        // A browser prefers the meta tag to the header.
         assert!(page.text.contains(r#"<meta name="referrer" content="no-referrer">"#));
     }
 }
@@ -116,7 +116,7 @@ async fn the_done_page_goes_on_to_the_apps_continue_url() {
     ] {
         let mail = shop::register(&app, app_id, app_id, "en").await;
         assert!(mail.link().starts_with(&app.url) && !mail.html.contains("myapp:"));
-        // Only the app's own setting counts, or the page would lend its name to any site.
+        // Only the app's own setting counts, or the page could send people to any site.
         let fields = [("token", &*mail.token()), ("continue_url", "https://other.example/")];
         let done = app.post_form("/verify-email", &fields).await.expect(200);
         let link = done.text.split_once(r#"<a class="button" href=""#).map(|(_, rest)| rest.split_once('"').unwrap().0);

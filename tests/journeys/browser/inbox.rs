@@ -8,7 +8,7 @@ fn listed(page: &str) -> Vec<&str> {
 }
 
 #[tokio::test]
-async fn the_inbox_lists_mail_newest_first_and_filters_by_address() {
+async fn the_inbox_lists_mail_newest_first_for_all_addresses_or_one() {
     let app = TestApp::start().await;
     assert!(listed(&app.get("/_dev/inbox").await.expect(200).text).is_empty());
     app.unverified("ann", "ann+news@example.com").await;
@@ -42,7 +42,13 @@ async fn the_inbox_lists_mail_newest_first_and_filters_by_address() {
     ] {
         assert_eq!(app.get(target).await.expect(status)["status"], "error", "{target}");
     }
+}
 
+#[tokio::test]
+async fn the_demo_can_ask_whether_an_address_is_verified() {
+    let app = TestApp::start().await;
+    app.unverified("ann", "ann+news@example.com").await;
+    let first = app.last_mail("ann+news@example.com").await;
     let state = "/_dev/verified?to=ann%2Bnews@example.com";
     assert_eq!(app.get(state).await.json, json!({"verified": false}));
     app.press(first.link()).await.expect(200);
@@ -50,7 +56,7 @@ async fn the_inbox_lists_mail_newest_first_and_filters_by_address() {
 }
 
 #[tokio::test]
-async fn text_from_users_and_apps_stays_text_in_the_inbox() {
+async fn the_inbox_escapes_text_from_users_and_apps() {
     let markup = r#""></pre><marquee>"#;
     let app = TestApp::setup().apps(format!("[[app]]\nid = 'default'\nname = '{markup}'")).start().await;
     let mut body = registration("ann", "o'neil&co@example.com");
@@ -65,7 +71,7 @@ async fn text_from_users_and_apps_stays_text_in_the_inbox() {
 }
 
 #[tokio::test]
-async fn another_site_can_link_to_the_demo_and_can_frame_or_read_nothing() {
+async fn another_site_can_link_to_the_demo_but_cannot_read_the_inbox() {
     let app = TestApp::start().await;
     app.unverified("ann", "ann@example.com").await;
     app.last_mail("ann@example.com").await;
@@ -76,7 +82,13 @@ async fn another_site_can_link_to_the_demo_and_can_frame_or_read_nothing() {
         assert_eq!(from_another_site(target).await.expect(403)["code"], "foreign_origin");
     }
     assert_eq!(app.post("/", json!({})).await.expect(405)["code"], "method_not_allowed");
+}
 
+#[tokio::test]
+async fn the_demo_and_the_inbox_have_a_strict_content_security_policy() {
+    let app = TestApp::start().await;
+    app.unverified("ann", "ann@example.com").await;
+    app.last_mail("ann@example.com").await;
     for (target, ancestors, runs_scripts) in
         [("/", "'none'", true), ("/_dev/inbox", "'none'", true), ("/_dev/inbox/1", "'self'", false)]
     {

@@ -59,7 +59,7 @@ async fn mail_pages_and_form_messages_come_in_all_seven_languages() {
 }
 
 #[tokio::test]
-async fn the_first_mail_goes_by_locale_and_then_by_accept_language_and_the_account_remembers() {
+async fn a_sign_up_stores_its_language_from_the_locale_or_else_from_accept_language() {
     let app = TestApp::start().await;
     for (username, locale, accepted, expected) in [
         ("both", Some("fr"), "de", "fr"),
@@ -77,7 +77,7 @@ async fn the_first_mail_goes_by_locale_and_then_by_accept_language_and_the_accou
 }
 
 #[tokio::test]
-async fn a_later_mail_goes_by_locale_then_by_the_account_and_then_by_accept_language() {
+async fn a_later_mail_prefers_the_locale_then_the_accounts_language_then_accept_language() {
     let app = TestApp::start().await;
     shop::register(&app, "default", "ann", "de").await;
     app.unverified("bob", "bob@example.com").await;
@@ -115,7 +115,7 @@ async fn a_code_is_mailed_in_the_sign_ups_language_which_the_account_then_keeps(
 }
 
 #[tokio::test]
-async fn a_pages_language_carries_over_to_the_page_behind_its_button() {
+async fn a_pages_language_carries_over_to_the_next_page() {
     let app = TestApp::start().await;
     let mail = shop::register(&app, "default", "ann", "de").await;
     assert_eq!(language_of(&app.press(&format!("{}&locale=ja", mail.link())).await.expect(200).text), "ja");

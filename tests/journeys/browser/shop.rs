@@ -1,4 +1,4 @@
-//! An app with a look of its own, and the site that it has its logo at.
+//! An app with its own branding, and the site that serves its logo.
 
 use mailproof_tests::{Client, Mail, PASSWORD, Received, Receiver, Setup, TestApp, json, registration};
 

@@ -1,4 +1,4 @@
-//! How long an instance of a function goes on with the apps that it has read.
+//! How long an instance of a function caches the apps.
 
 use std::time::Duration;
 
@@ -8,7 +8,7 @@ use mailproof_tests::*;
 use tokio::time::Instant;
 
 #[tokio::test]
-async fn a_warm_request_reads_no_apps_and_a_change_reaches_it_all_the_same() {
+async fn a_warm_instance_caches_the_apps_but_picks_up_a_change() {
     let app = TestApp::setup().proxied().start().await;
     // An instance of its own, because the local stack tells its instances of a change and Lambda does not.
     let engine = app.stack.environment("instance").await.unwrap().engine;

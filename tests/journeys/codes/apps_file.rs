@@ -26,7 +26,7 @@ async fn list(folder: &Path) -> String {
 }
 
 #[tokio::test]
-async fn apply_stores_apps_in_a_running_stack_at_once_and_only_prune_removes_others() {
+async fn apply_updates_a_running_stack_and_removes_other_apps_only_with_prune() {
     let app = TestApp::start().await;
     let folder = app.folder.path();
     let register = async || app.post("/v2/app-registrations", json!({"project": "shop", "email": ANN})).await.status;
@@ -110,7 +110,7 @@ async fn each_kind_of_mistake_is_reported_with_its_line_and_changes_nothing() {
 }
 
 #[tokio::test]
-async fn a_file_as_other_editors_save_it_gives_the_same_apps_or_names_the_cause() {
+async fn a_file_in_another_encoding_is_read_correctly_or_refused_with_the_cause() {
     let folder = tempfile::tempdir().unwrap();
     let file = |name: &str| SHOP.replace("Example Shop", name);
     let windows = |name: &str| format!("\u{FEFF}{}", file(name).replace('\n', "\r\n"));

@@ -6,7 +6,7 @@ use mailproof_tests::*;
 use super::steps::*;
 
 #[tokio::test]
-async fn no_account_exists_until_the_code_is_right_and_then_the_token_is_spent() {
+async fn the_right_code_turns_a_sign_up_into_an_account_once() {
     let receiver = Receiver::accepting().await;
     let app = TestApp::setup().webhooks_to(&receiver).start().await;
     let pending = Pending::with(&app, " Ann@Example.com", json!({"firstName": "Ann", "lastName": "Lee"})).await;
@@ -34,11 +34,11 @@ async fn no_account_exists_until_the_code_is_right_and_then_the_token_is_spent()
 }
 
 #[tokio::test]
-async fn a_code_lasts_ten_minutes_and_its_token_an_hour_and_a_resend_renews_both() {
+async fn a_resend_renews_the_ten_minute_code_and_its_one_hour_token() {
     let app = TestApp::start().await;
     let first = Pending::start(&app, ANN).await;
     app.advance(10 * MINUTE).await;
-    // More often than the five guesses: with no live code there is nothing to guess at.
+    // More than the five guesses allowed: an attempt does not count while no code is valid.
     for _ in 0..6 {
         let expired = first.finish(&app).await.expect(400);
         assert_eq!(expired.json, json!({"group": "user", "code": 409, "message": "Expired otpCode."}));
@@ -56,7 +56,7 @@ async fn a_code_lasts_ten_minutes_and_its_token_an_hour_and_a_resend_renews_both
 }
 
 #[tokio::test]
-async fn a_lifetime_of_900_seconds_is_what_the_mail_says_and_what_the_code_has() {
+async fn the_code_lifetime_setting_applies_to_the_code_and_to_the_mails_text() {
     let app = TestApp::setup().set("MAILPROOF_CODE_LIFETIME_SECONDS", 900).start().await;
     let pending = Pending::start(&app, ANN).await;
     let mail = app.last_mail(ANN).await;
@@ -111,7 +111,7 @@ fn broken_rules(reply: &Reply) -> String {
 }
 
 #[tokio::test]
-async fn a_request_that_holds_no_code_is_refused_in_the_envelope_and_costs_no_guess() {
+async fn a_request_without_a_well_formed_code_is_refused_and_costs_no_guess() {
     let app = TestApp::start().await;
     let pending = Pending::start(&app, ANN).await;
     let not_codes = [
@@ -173,7 +173,7 @@ async fn an_auth_token_opens_one_sign_in_once_which_can_be_refreshed_and_ended()
 }
 
 #[tokio::test(flavor = "multi_thread")]
-async fn of_several_sign_ups_for_one_address_each_has_its_own_code_and_one_becomes_the_account() {
+async fn only_one_of_several_sign_ups_for_an_address_becomes_the_account() {
     let app = TestApp::start().await;
     let password = |n: usize| format!("{PASSWORD}{n}");
     let mut all = Vec::new();
@@ -211,7 +211,7 @@ async fn the_right_code_sent_twice_at_once_makes_one_account() {
 }
 
 #[tokio::test]
-async fn resends_add_codes_even_at_once_until_the_limit_and_the_first_code_still_works() {
+async fn simultaneous_resends_each_add_a_working_code_up_to_the_limit() {
     let app = TestApp::start().await;
     let pending = Pending::start(&app, ANN).await;
 
@@ -219,7 +219,7 @@ async fn resends_add_codes_even_at_once_until_the_limit_and_the_first_code_still
 
     let refused: Vec<&Reply> = replies.iter().filter(|reply| reply.status != 201).collect();
     assert_eq!(refused.iter().map(|reply| error_of(reply)).collect::<Vec<_>>(), ["429 user/400"; 2]);
-    // The token would not outlast the wait.
+    // There is no Retry-After, because the token would expire before the wait is over.
     assert!(refused[0].header("retry-after").is_none() && refused[0].text.contains("Start again in 60 minutes"));
     assert_eq!(error_of(&without_effect(&app, post_user(&app, ANN, json!({}))).await), "429 user/400");
     // While another account has the address a right code gets 409 and a wrong one 400, so all six can be tried.

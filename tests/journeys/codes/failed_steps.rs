@@ -24,8 +24,8 @@ fn fail(step: Step, call: &AwsCall) -> Option<AwsReply> {
 }
 
 #[tokio::test]
-async fn each_step_that_fails_gives_its_own_code_leaves_nothing_half_made_and_costs_no_guess() {
-    // With one guess in each budget, a single one that is not given back shows.
+async fn each_failing_step_of_a_verification_has_its_own_error_code_and_no_effect() {
+    // With a limit of one guess, a single guess that is not refunded fails the test.
     let setup = TestApp::setup().set("MAILPROOF_WRONG_CODES_PER_SIGNUP", 1);
     let app = setup.set("MAILPROOF_WRONG_CODES_PER_ADDRESS_DAY", 1).proxied().start().await;
     let team = Team::found(&app, ANN).await;

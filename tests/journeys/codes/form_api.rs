@@ -25,7 +25,7 @@ fn expect_error(reply: &Reply, code: u16, error: &str, description: &str, mut mo
 }
 
 #[tokio::test]
-async fn an_account_of_the_link_api_is_resent_by_form_verified_by_either_and_read_by_an_admin() {
+async fn a_link_api_account_can_be_verified_through_any_api_after_a_resend_by_form() {
     let app = TestApp::start().await;
     for way in ["form", "link", "page", "first_mail"] {
         let email = format!("ann+{way}@example.com");
@@ -119,7 +119,7 @@ async fn a_client_has_its_own_defaults_locales_and_link() {
 }
 
 #[tokio::test]
-async fn a_flow_names_its_own_forms_and_fields_and_the_link_keeps_the_urls_own_parts() {
+async fn a_flow_can_name_its_own_form_and_email_field() {
     let apps = "[[app]]\nid = 'spa'\nlogin_client = true\nverify_email_url = 'https://example.com/#/confirm?step=2'\n\
                 [[app.flow]]\nname = 'standard'\nversion = '1'\nforms = { again = 'mail' }";
     let app = TestApp::setup().apps(apps).start().await;
@@ -134,7 +134,7 @@ async fn a_flow_names_its_own_forms_and_fields_and_the_link_keeps_the_urls_own_p
 }
 
 #[tokio::test]
-async fn a_resend_past_the_limit_is_510_and_a_code_that_is_missing_unknown_or_expired_verifies_nothing() {
+async fn a_resend_past_the_limit_gets_error_510() {
     let app = TestApp::start().await;
     app.unverified("ann", ANN).await;
     for _ in 0..5 {
@@ -142,6 +142,13 @@ async fn a_resend_past_the_limit_is_510_and_a_code_that_is_missing_unknown_or_ex
     }
     let limited = without_effect(&app, app.resend_by_form(ANN, &[])).await;
     assert!(limited["code"] == 510 && limited.header("retry-after").is_some(), "{limited:?}");
+}
+
+#[tokio::test]
+async fn a_missing_unknown_or_expired_code_verifies_nothing() {
+    let app = TestApp::start().await;
+    app.unverified("ann", ANN).await;
+    app.resend_by_form(ANN, &[]).await;
     let code = mailed_code(&app, ANN).await;
     app.advance(DAY).await;
 

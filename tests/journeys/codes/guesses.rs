@@ -35,7 +35,7 @@ async fn a_code_is_read_as_people_type_and_paste_it() {
 }
 
 #[tokio::test(flavor = "multi_thread")]
-async fn two_hundred_wrong_codes_at_once_get_five_comparisons_and_then_the_right_one_is_refused() {
+async fn only_five_of_two_hundred_simultaneous_wrong_codes_are_compared() {
     let app = TestApp::start().await;
     let (pending, onboarding) = (Pending::start(&app, ANN).await, Onboarding::start(&app, "default", BO).await);
     let wrong_codes = || (0..200).map(|n| format!("{n:06}"));
@@ -45,7 +45,7 @@ async fn two_hundred_wrong_codes_at_once_get_five_comparisons_and_then_the_right
     let replies = join_all(wrong_codes().map(|code| onboarding.guess(&app, code))).await;
     assert_eq!(tally(&replies, [403, 429]), [5, 195]);
 
-    // Every comparison is first counted against the address, so this shows that none hid behind a 429.
+    // Every comparison is first counted against the address, so this shows that no request with a 429 was compared.
     let mut counters = app.items("counter").await;
     counters.retain(|counter| counter["pk"].as_str().unwrap().starts_with("ADDRESS#"));
     assert_eq!(counters.iter().map(|counter| counter["hits"].as_u64()).collect::<Vec<_>>(), [Some(5); 2]);
@@ -59,7 +59,7 @@ async fn two_hundred_wrong_codes_at_once_get_five_comparisons_and_then_the_right
 }
 
 #[tokio::test]
-async fn the_fifth_guess_can_still_be_right_and_a_resend_does_not_start_the_count_again() {
+async fn a_sign_up_gets_exactly_five_guesses_even_after_a_resend() {
     let app = TestApp::start().await;
     let (lucky, pending) = (Pending::start(&app, "cy@example.com").await, Pending::start(&app, ANN).await);
     let onboarding = Onboarding::start(&app, "default", BO).await;
@@ -79,7 +79,7 @@ async fn the_fifth_guess_can_still_be_right_and_a_resend_does_not_start_the_coun
 }
 
 #[tokio::test(flavor = "multi_thread")]
-async fn an_address_has_twenty_wrong_codes_a_day_whatever_is_resent_or_started_anew() {
+async fn an_address_gets_twenty_wrong_codes_a_day_over_all_its_sign_ups() {
     let app = TestApp::setup().set("MAILPROOF_MAILS_PER_ADDRESS_HOUR", 20).start().await;
     // A right code takes nothing from the budget.
     Onboarding::start(&app, "default", ANN).await.finish(&app).await.expect(200);

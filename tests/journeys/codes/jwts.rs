@@ -1,4 +1,4 @@
-//! Every kind of JWT, shown at every route that takes one.
+//! Every kind of JWT, sent to every route that takes one.
 
 use base64::Engine;
 use base64::engine::general_purpose::URL_SAFE_NO_PAD;
@@ -62,7 +62,7 @@ async fn expect_refused_everywhere(app: &TestApp, token: &str, what: &str) {
     }
 }
 
-/// What can be made of a good token, another of its kind, and the public key.
+/// Forged tokens, made from a good token, another of its kind, and the public key.
 fn forgeries(token: &str, other: &str, public_key: &[u8]) -> Vec<(&'static str, String)> {
     let [header, claims, signature] = token.split('.').collect::<Vec<_>>()[..] else { panic!("not a JWT") };
     let kid = jwt_part(token, 0)["kid"].as_str().map(str::to_owned);
@@ -84,7 +84,7 @@ fn forgeries(token: &str, other: &str, public_key: &[u8]) -> Vec<(&'static str, 
 }
 
 #[tokio::test]
-async fn a_jwt_passes_only_where_it_is_meant_to_as_it_was_signed_and_until_it_expires() {
+async fn a_jwt_is_accepted_only_unaltered_unexpired_and_at_the_routes_for_its_purpose() {
     let app = TestApp::start().await;
     let good = tokens(&app, "ann").await;
     // Two admin tokens of the same second would be the same token.

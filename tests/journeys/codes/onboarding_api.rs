@@ -13,7 +13,7 @@ fn expect_error(reply: Reply, status: u16, code: &str) {
 }
 
 #[tokio::test]
-async fn a_registration_is_completed_by_its_validation_which_gives_a_proof_and_makes_no_account() {
+async fn onboarding_proves_an_address_without_making_an_account() {
     let receiver = Receiver::accepting().await;
     let app = with_shop(&receiver).start().await;
     let body = json!({"project": "shop", "email": " An n@Example.com", "language": "de"});
@@ -139,7 +139,7 @@ async fn the_right_code_sent_several_times_at_once_gives_one_proof() {
 }
 
 #[tokio::test]
-async fn a_demo_code_works_only_for_its_apps_demo_addresses_which_get_no_mail_and_everything_says_demo() {
+async fn a_demo_code_works_only_for_its_apps_demo_addresses() {
     let receiver = Receiver::accepting().await;
     let app = with_shop(&receiver).start().await;
     let demo = Onboarding::start(&app, "shop", REVIEWER).await;

@@ -7,7 +7,7 @@ use super::steps::*;
 const CY: &str = "cy@example.com";
 
 #[tokio::test]
-async fn the_founder_owns_the_organization_and_an_invitation_admits_its_one_address_once() {
+async fn an_invitation_admits_only_the_invited_address_and_only_once() {
     let app = TestApp::start().await;
     let team = Team::found(&app, ANN).await;
     let id = team.path.rsplit('/').next().unwrap();
@@ -43,11 +43,9 @@ async fn the_founder_owns_the_organization_and_an_invitation_admits_its_one_addr
 }
 
 #[tokio::test]
-async fn an_invitation_leads_to_the_apps_own_page_and_lasts_seven_days() {
-    let apps = "[[app]]\nid = 'default'\ninvitation_url = 'https://example.com/join?from=mail'";
-    let app = TestApp::setup().apps(apps).start().await;
+async fn an_invitation_lasts_seven_days() {
+    let app = TestApp::start().await;
     let key = Team::found(&app, ANN).await.invite(&app, BO).await;
-    assert!(app.last_mail(BO).await.link().starts_with("https://example.com/join?from=mail&invitationKey="));
 
     app.advance(7 * DAY - 5 * MINUTE).await;
     let pending = Pending::with(&app, BO, key.clone()).await;
@@ -58,7 +56,15 @@ async fn an_invitation_leads_to_the_apps_own_page_and_lasts_seven_days() {
 }
 
 #[tokio::test]
-async fn only_its_owner_or_an_admin_manages_an_organization_and_deleting_it_stops_invited_sign_ups() {
+async fn an_invitation_links_to_the_apps_own_page() {
+    let apps = "[[app]]\nid = 'default'\ninvitation_url = 'https://example.com/join?from=mail'";
+    let app = TestApp::setup().apps(apps).start().await;
+    Team::found(&app, ANN).await.invite(&app, BO).await;
+    assert!(app.last_mail(BO).await.link().starts_with("https://example.com/join?from=mail&invitationKey="));
+}
+
+#[tokio::test]
+async fn only_its_owner_or_an_admin_manages_an_organization() {
     let app = TestApp::start().await;
     let (team, rival) = (Team::found(&app, ANN).await, Team::found(&app, "rival@example.com").await);
     let member = Pending::with(&app, BO, team.invite(&app, BO).await).await.sign_in(&app).await;
@@ -72,6 +78,13 @@ async fn only_its_owner_or_an_admin_manages_an_organization_and_deleting_it_stop
     .await;
     rival.invite_as(&app, &app.admin_token().await, &[CY]).await.expect(201);
     app.admin("DELETE", &rival.path, Value::Null).await.expect(204);
+}
+
+#[tokio::test]
+async fn deleting_an_organization_ends_its_invitations_and_memberships() {
+    let app = TestApp::start().await;
+    let team = Team::found(&app, ANN).await;
+    let member = Pending::with(&app, BO, team.invite(&app, BO).await).await.sign_in(&app).await;
     let pending = Pending::with(&app, CY, team.invite(&app, CY).await).await;
 
     app.call("DELETE", &team.path, &team.owner, Value::Null).await.expect(204);
@@ -83,7 +96,7 @@ async fn only_its_owner_or_an_admin_manages_an_organization_and_deleting_it_stop
 }
 
 #[tokio::test]
-async fn a_list_is_invited_whole_or_not_at_all_and_a_refused_one_takes_nothing_from_the_days_share() {
+async fn a_refused_list_of_invitees_invites_nobody_and_counts_against_no_limit() {
     let setup = TestApp::setup().set("MAILPROOF_INVITATIONS_PER_DAY", 28);
     let app = setup.set("MAILPROOF_MAILS_PER_ADDRESS_HOUR", 1).start().await;
     let team = Team::found(&app, ANN).await;
@@ -95,7 +108,7 @@ async fn a_list_is_invited_whole_or_not_at_all_and_a_refused_one_takes_nothing_f
         (&[], "400 request/0"),
         (&crowd, "400 request/0"),
         (&[BO, "not an address"], "400 request/0"),
-        // The second has had the hour's one mail.
+        // The second address has reached its limit of one mail an hour.
         (&[BO, crowd[0]], "429 user/400"),
         (&[BO, CY, "di@example.com", "ed@example.com"], "429 user/400"),
     ];

@@ -21,7 +21,7 @@ async fn every_command_works_on_a_deployed_stack() {
     apps_are_stored_and_follow_the_secret_through_a_rotation(&stack).await;
     customers_are_imported_and_exported(&stack).await;
     a_wrong_stack_or_region_is_named(&moto).await;
-    Box::pin(a_stack_outlives_a_file_and_a_deleted_stacks_table(&moto)).await;
+    Box::pin(a_stack_is_restored_from_a_file_or_from_another_stacks_table(&moto)).await;
     the_signing_key_is_rotated(&stack).await;
     deployed_doctor::each_fault_of_the_table_or_secret_is_found(&moto).await;
     deployed_doctor::a_new_accounts_lambda_limits_are_pointed_out(&moto).await;
@@ -61,7 +61,7 @@ async fn apps_are_stored_and_follow_the_secret_through_a_rotation(stack: &Deploy
     assert_eq!(stack.secret().await, rotated);
     assert_says(&stack.run(&["secret", "reseal"]).await.success(), "resealed 1 ");
     assert_ne!(stack.items("app").await[0]["sealed"], sealed);
-    // The first secret is gone after this, so what it sealed must have moved on.
+    // This rotation drops the first secret, so its values must have been sealed again by now.
     stack.run(&["secret", "rotate", "--force"]).await.success();
     assert_says(&stack.run(&["secret", "reseal"]).await.success(), "resealed 1 ");
 }
@@ -69,7 +69,7 @@ async fn apps_are_stored_and_follow_the_secret_through_a_rotation(stack: &Deploy
 async fn customers_are_imported_and_exported(stack: &Deployed<'_>) {
     let file = "email,name,accountId,emailVerified\nann@example.com,Ann,1,true\nbob@example.com,Bob,2,false\n";
     std::fs::write(stack.moto.folder.path().join("customers.csv"), file).unwrap();
-    // moto's transactions are not safe from each other.
+    // moto does not isolate concurrent transactions.
     let import = ["import", "customers.csv", "--concurrency", "1"];
 
     assert_eq!(stack.run(&import).await.success(), summary(&[("created", 2)]));
@@ -83,7 +83,7 @@ async fn customers_are_imported_and_exported(stack: &Deployed<'_>) {
 }
 
 /// Each of the four stacks has a master secret of its own.
-async fn a_stack_outlives_a_file_and_a_deleted_stacks_table(moto: &Moto) {
+async fn a_stack_is_restored_from_a_file_or_from_another_stacks_table(moto: &Moto) {
     let (old, mut held) = stack_in_use().await;
     run(&old, "backup", &moto.folder.path().join("local.age")).await.success();
     held.stop(old);

@@ -58,7 +58,7 @@ pub async fn a_new_accounts_lambda_limits_are_pointed_out(moto: &Moto) {
     }
 }
 
-/// Real items, caught on their way to a local table.
+/// Real items, recorded from the writes to a local table.
 async fn items_of_a_stack_whose_jobs_are_an_hour_old() -> Vec<Value> {
     let receiver = Receiver::accepting().await;
     let app = TestApp::setup().webhooks_to(&receiver).proxied().start().await;

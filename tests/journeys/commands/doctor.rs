@@ -5,7 +5,7 @@ use mailproof_tests::*;
 use super::steps::*;
 
 #[tokio::test]
-async fn the_doctor_tells_why_mail_is_not_leaving_and_is_content_once_it_has() {
+async fn the_doctor_reports_why_mail_is_stuck_until_it_has_been_sent() {
     let app = TestApp::setup().proxied().start().await;
     app.get("/.well-known/jwks.json").await.expect(200);
     assert_diagnosis(&app.expect_no_change(app.command(&["doctor"])).await, &[], &["opens the signing key"]);
@@ -26,7 +26,7 @@ async fn the_doctor_tells_why_mail_is_not_leaving_and_is_content_once_it_has() {
 }
 
 #[tokio::test]
-async fn the_doctor_does_not_make_a_stack_in_order_to_find_it_healthy() {
+async fn the_doctor_does_not_create_a_missing_local_stack() {
     let folder = tempfile::TempDir::new().unwrap();
 
     let complaint = Output::of(mailproof().arg("doctor").current_dir(&folder)).await.failure();

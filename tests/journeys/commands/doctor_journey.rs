@@ -1,11 +1,11 @@
-//! `doctor --journey`, on a healthy stack and with each link of the chain broken.
+//! `doctor --journey`, on a healthy stack and with each component broken in turn.
 
 use mailproof_tests::*;
 use reqwest::StatusCode;
 
 use super::steps::assert_says;
 
-/// The signing key, the day's count of mails and the console's figures are the stack's own.
+/// Leaves out the signing key, the day's count of mails and the console's figures, which belong to the stack.
 async fn expect_nothing_left(app: &TestApp) {
     let left = app
         .dump()
@@ -34,7 +34,7 @@ fn refuse(app: &TestApp, is_refused: fn(&AwsCall) -> bool, code: &'static str) {
 }
 
 #[tokio::test]
-async fn on_a_healthy_stack_each_step_has_its_time_and_nothing_is_left_however_often_it_runs() {
+async fn the_journey_passes_on_a_healthy_stack_and_leaves_no_data() {
     let app = TestApp::setup().set("MAILPROOF_HIDE_ACCOUNTS", true).set("MAILPROOF_SIGNUPS_PER_IP", 1).start().await;
     for _ in 0..2 {
         let report = app.command(&["doctor", "--journey"]).await.success();
@@ -45,7 +45,11 @@ async fn on_a_healthy_stack_each_step_has_its_time_and_nothing_is_left_however_o
         expect_nothing_left(&app).await;
     }
     assert!(app.all_mails().await.iter().all(|mail| mail.to.ends_with("@simulator.amazonses.com")));
+}
 
+#[tokio::test]
+async fn the_journey_needs_a_running_stack() {
+    let app = TestApp::start().await;
     let folder = app.stop();
     let stopped = Output::of(mailproof().args(["doctor", "--journey", "--data"]).arg(folder.path().join("data"))).await;
     assert_says(&stopped.failure(), "needs a running stack");
@@ -79,7 +83,7 @@ async fn a_broken_gateway_function_or_ses_is_named_at_once() {
     }
 }
 
-/// Together, because each is mostly waiting.
+/// The three cases run at once, because each is mostly waiting.
 #[tokio::test]
 async fn a_silent_stream_mailer_or_eventbridge_is_named_after_the_wait() {
     let start = || TestApp::setup().proxied().start();
@@ -105,11 +109,14 @@ async fn a_silent_stream_mailer_or_eventbridge_is_named_after_the_wait() {
 }
 
 #[tokio::test]
-async fn with_the_link_api_closed_it_goes_through_the_verification_api_and_leaves_no_key() {
+async fn the_journey_uses_the_verification_api_when_the_link_api_is_off() {
     let app = TestApp::setup().set("MAILPROOF_APIS", "verifications").start().await;
     assert_says(&app.command(&["doctor", "--journey"]).await.success(), "ok    bounce");
     expect_nothing_left(&app).await;
+}
 
+#[tokio::test]
+async fn the_journey_says_which_apis_it_needs_when_both_are_off() {
     let app = TestApp::setup().set("MAILPROOF_APIS", "code").start().await;
     assert_says(&app.command(&["doctor", "--journey"]).await.stdout, "add link or verifications to Apis");
     expect_nothing_left(&app).await;

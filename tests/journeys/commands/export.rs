@@ -5,7 +5,7 @@ use mailproof_tests::*;
 use super::steps::*;
 
 #[tokio::test]
-async fn exported_text_is_never_a_formula_and_an_import_gives_it_back_whole() {
+async fn an_export_escapes_spreadsheet_formulas_in_a_way_that_an_import_undoes() {
     let customers = [
         (["=sum@example.com", "=1+1", "@A1"], "'=sum@example.com,'=1+1,'@A1"),
         (["+plus@example.com", "-Dash-", "＝1"], "'+plus@example.com,'-Dash-,'＝1"),
@@ -54,7 +54,7 @@ async fn the_longest_name_that_a_sign_up_can_give_is_imported_again() {
 }
 
 #[tokio::test]
-async fn an_export_goes_on_past_empty_pages_and_fails_if_a_page_cannot_be_read() {
+async fn an_export_reads_every_page_or_says_that_it_is_incomplete() {
     let app = TestApp::setup().proxied().start().await;
     import(&app, "email\na@example.com\nb@example.com\nc@example.com\n", &[]).await.success();
     let whole = export(&app).await;

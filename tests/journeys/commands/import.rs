@@ -12,7 +12,7 @@ fn numbered(count: usize) -> String {
 }
 
 #[tokio::test]
-async fn an_import_sends_nothing_shows_progress_and_changes_nothing_when_dry_or_repeated() {
+async fn an_import_creates_each_account_once_without_mail_or_webhooks() {
     let receiver = Receiver::accepting().await;
     let app = TestApp::setup().webhooks_to(&receiver).start().await;
     let file = "email,emailVerified\nann@example.com,\nbob@example.com,false\n";
@@ -44,7 +44,7 @@ async fn a_self_registered_account_is_reported_and_left_as_it_is() {
 }
 
 #[tokio::test]
-async fn a_later_import_fills_in_and_verifies_but_erases_nothing_and_undoes_no_admins_decision() {
+async fn a_later_import_updates_an_account_without_erasing_data_or_overruling_an_admin() {
     let app = TestApp::start().await;
     import(&app, "email,name\nann@example.com,Ann\n", &[]).await.success();
     let id = app.customer(ANN).await.string("/id");
@@ -64,7 +64,7 @@ async fn a_later_import_fills_in_and_verifies_but_erases_nothing_and_undoes_no_a
 }
 
 #[tokio::test]
-async fn of_rows_with_one_address_the_first_counts_however_far_apart_they_are() {
+async fn the_first_of_several_rows_with_the_same_address_wins() {
     let app = TestApp::start().await;
     let others = numbered(40).replace("email\n", "");
     let file = format!("email,name\n{ANN},First\nANN@example.com,Second\n{others}{ANN},First\n{ANN},Last\n");
@@ -80,7 +80,7 @@ async fn of_rows_with_one_address_the_first_counts_however_far_apart_they_are() 
 }
 
 #[tokio::test]
-async fn an_import_stays_within_its_concurrency_stops_when_the_table_fails_and_is_finished_by_another() {
+async fn a_concurrent_import_that_the_table_interrupts_is_finished_by_running_it_again() {
     let app = TestApp::setup().proxied().start().await;
     let [writes, under_way, most] = [0; 3].map(|count| Arc::new(AtomicUsize::new(count)));
     let counters = (writes, under_way, most.clone());
@@ -125,7 +125,7 @@ async fn a_long_file_is_read_in_no_more_memory_than_a_short_one() {
         command.args(["import", "--dry-run", "--data"]).arg(app.data_dir()).arg(file);
         let process = Process::start(&mut command, &app.folder.path().join("import.log"));
         let mut peak = 0;
-        // The line goes when the process ends.
+        // The VmHWM line disappears when the process ends.
         while let Some((_, rest)) =
             std::fs::read_to_string(format!("/proc/{}/status", process.id())).unwrap().split_once("VmHWM:")
         {

@@ -27,7 +27,7 @@ async fn verifying_and_taking_it_back_need_a_reason_which_the_audit_event_keeps(
 }
 
 #[tokio::test]
-async fn a_form_that_is_sent_twice_mails_once_and_one_that_cannot_work_says_why() {
+async fn a_resend_form_that_is_sent_twice_mails_once() {
     let app = TestApp::start().await;
     let (id, staff) = (app.unverified("ann", ANN).await, app.staff("admin").await);
     let verification = app.server("default").await.start("bo@example.com", json!({})).await.string("/id");
@@ -40,7 +40,12 @@ async fn a_form_that_is_sent_twice_mails_once_and_one_that_cannot_work_says_why(
         }
         assert_eq!(app.mails(email).await.len(), 2);
     }
+}
 
+#[tokio::test]
+async fn an_action_that_cannot_work_says_why() {
+    let app = TestApp::start().await;
+    let (id, staff) = (app.unverified("ann", ANN).await, app.staff("admin").await);
     let bounced = app.unverified("gone", BOUNCING).await;
     for (action, subject, email, status, words) in [
         ("correct_address", &id, BOUNCING, 409, "Another account has that address"),
@@ -53,7 +58,16 @@ async fn a_form_that_is_sent_twice_mails_once_and_one_that_cannot_work_says_why(
         let page = staff.act(action, subject, &[("email", email)]).reply().await.expect(status);
         assert!(page.text.contains(words), "{page:?}");
     }
+}
 
+#[tokio::test]
+async fn an_erase_form_can_be_sent_twice() {
+    let app = TestApp::start().await;
+    let (id, staff) = (app.unverified("ann", ANN).await, app.staff("admin").await);
+    let verification = app.server("default").await.start("bo@example.com", json!({})).await.string("/id");
+    staff.act("resend", &id, &[]).reply().await;
+    staff.act("resend_verification", &verification, &[]).reply().await;
+    app.advance(0).await;
     for (action, subject) in [("erase", &id), ("erase_verification", &verification)].repeat(2) {
         staff.act(action, subject, &[]).reply().await.expect(303);
         assert!(!json!(app.dump().await).to_string().contains(subject.trim_start_matches("ver_")));
@@ -76,7 +90,7 @@ async fn a_failed_webhook_is_listed_and_replayed() {
 }
 
 #[tokio::test]
-async fn another_kind_of_mail_does_not_pass_for_the_one_that_support_asks_for() {
+async fn a_recent_mail_of_another_kind_does_not_stop_support_from_sending_a_reset() {
     let app = TestApp::start().await;
     let (id, staff) = (app.verified("ann", ANN).await, app.staff("support").await);
     staff.act("send_reset", &id, &[("shown_at", "1")]).reply().await.expect(303);

@@ -1,9 +1,9 @@
-//! The advice under a full cap, for neighbours, and for somebody who left no trace.
+//! The console's advice when the daily cap is reached, an IP address is shared, or nothing is stored about a person.
 
 use super::*;
 
 #[tokio::test]
-async fn under_a_full_cap_support_is_led_to_a_reset_and_not_past_a_mail_that_works() {
+async fn at_the_daily_cap_support_is_advised_to_send_a_reset_to_somebody_who_got_no_mail() {
     let setup = TestApp::setup().set("MAILPROOF_DAILY_CAP", 2).set("MAILPROOF_RECOVERY_RESERVE_PERCENT", 40);
     let app = setup.start().await;
     app.advance_past_midnight(1).await;
@@ -24,7 +24,7 @@ async fn under_a_full_cap_support_is_led_to_a_reset_and_not_past_a_mail_that_wor
 }
 
 #[tokio::test]
-async fn a_neighbours_limit_hides_no_remedy_and_a_refused_domain_and_a_reference_are_named() {
+async fn the_advice_names_a_persons_own_limit_and_not_that_of_a_shared_ip() {
     let app = TestApp::setup().with_ip_limits().start().await;
     let staff = app.staff("support").await;
     app.unverified("ann", ANN).await;
@@ -33,8 +33,18 @@ async fn a_neighbours_limit_hides_no_remedy_and_a_refused_domain_and_a_reference
     assert_eq!(advice(&app, "ann@example.com.").await, "sent: resend");
     while staff.act("resend", "bob", &[]).reply().await.status == 303 {}
     assert!(staff.find("bob").reply().await.text.contains("A limit is used up (Verification emails)"));
+}
 
+#[tokio::test]
+async fn the_advice_names_a_refused_domain() {
+    let app = TestApp::start().await;
     assert_eq!(advice(&app, "cy@mailinator.com").await, "refused_domain: none");
+}
+
+#[tokio::test]
+async fn the_page_for_a_mistyped_verification_shows_the_apps_reference() {
+    let app = TestApp::start().await;
+    let staff = app.staff("support").await;
     app.server("default").await.start("di@gmail.con", json!({"reference": "user-17"})).await;
     let page = staff.find("di@gmail.con").reply().await.text;
     assert!(page.contains("user-17") && page.contains("They can start again in the app"));

@@ -49,7 +49,7 @@ async fn each_flow_is_counted_once_for_its_app_and_day() {
 }
 
 #[tokio::test]
-async fn counting_takes_two_small_writes_after_the_replies_and_fails_nothing() {
+async fn counting_is_one_write_for_each_event_and_its_failure_fails_no_request() {
     let app = start().await;
     let is_counting = |call: &AwsCall| call.operation == "UpdateItem" && call.key().starts_with("STATS#");
     app.proxy()
@@ -63,7 +63,7 @@ async fn counting_takes_two_small_writes_after_the_replies_and_fails_nothing() {
 }
 
 #[tokio::test]
-async fn a_start_counts_once_while_its_mail_waits_and_both_queues_show_their_age() {
+async fn the_figures_show_a_sign_up_with_stuck_mail_as_started_once_and_still_queued() {
     let hooks = Receiver::start(|_| async { axum::http::StatusCode::BAD_GATEWAY }).await;
     let app = TestApp::setup().proxied().webhooks_to(&hooks).start().await;
     take_ses_down(&app);
@@ -79,7 +79,7 @@ async fn a_start_counts_once_while_its_mail_waits_and_both_queues_show_their_age
 }
 
 #[tokio::test]
-async fn a_mail_that_the_providers_own_list_stopped_suppresses_and_is_in_no_rate() {
+async fn a_bounce_from_the_providers_own_suppression_list_is_not_counted() {
     let app = start().await;
     for (email, subtype) in [(ANN, "OnAccountSuppressionList"), ("bo@example.com", "General")] {
         let recipients = json!([{"emailAddress": email}]);

@@ -10,11 +10,9 @@ async fn is_signed_in(staff: &Staff) -> bool {
 }
 
 #[tokio::test]
-async fn a_session_ends_after_eight_hours_at_sign_out_and_with_its_client() {
+async fn a_session_ends_at_sign_out_when_its_client_is_removed_or_after_eight_hours() {
     let app = TestApp::start().await;
     let (admin, support, viewer) = (app.staff("admin").await, app.staff("support").await, app.staff("viewer").await);
-    let stored = json!(app.dump().await).to_string();
-    assert!(!stored.contains(admin.cookie.split_once('=').unwrap().1) && !stored.contains(&admin.csrf));
 
     app.command(&["client", "remove", "support"]).await.success();
     app.command(&["client", "add", "support"]).await.success();
@@ -30,7 +28,15 @@ async fn a_session_ends_after_eight_hours_at_sign_out_and_with_its_client() {
 }
 
 #[tokio::test]
-async fn the_cookie_is_the_consoles_alone_and_passes_through_the_gateway_below_a_stage() {
+async fn the_table_holds_no_session_cookie_or_csrf_token() {
+    let app = TestApp::start().await;
+    let admin = app.staff("admin").await;
+    let stored = json!(app.dump().await).to_string();
+    assert!(!stored.contains(admin.cookie.split_once('=').unwrap().1) && !stored.contains(&admin.csrf));
+}
+
+#[tokio::test]
+async fn the_session_cookie_works_under_a_gateway_path_prefix() {
     let app = TestApp::setup().set("MAILPROOF_PUBLIC_URL", "https://id.example.com/auth").start().await;
     let staff = app.staff("admin").await;
     let mut event = gateway_event("POST", "/console/sign-in", "203.0.113.7", &Value::Null);
@@ -43,7 +49,12 @@ async fn the_cookie_is_the_consoles_alone_and_passes_through_the_gateway_below_a
     let mut event = gateway_event("GET", "/console", "203.0.113.7", &Value::Null);
     (event["cookies"], event["body"]) = (json!(["a=b", cookie]), Value::Null);
     assert!(app.invoke_route("bypass", event).await.text.contains("Completion rate"));
+}
 
+#[tokio::test]
+async fn a_session_cookie_and_an_admin_token_are_not_interchangeable() {
+    let app = TestApp::start().await;
+    let staff = app.staff("admin").await;
     staff.request("GET", "/api/Stats").reply().await.expect(401);
     let with_token = app.request("GET", "/console").bearer_auth(&staff.token).reply().await;
     assert!(with_token.text.contains("name=\"secret\""));
@@ -76,7 +87,7 @@ async fn no_other_site_can_post_a_form_or_read_a_page() {
 }
 
 #[tokio::test]
-async fn wrong_secrets_lock_one_name_at_one_ip_for_a_quarter_of_an_hour_and_no_colleague() {
+async fn wrong_secrets_lock_out_only_that_name_at_that_ip_for_fifteen_minutes() {
     let app = TestApp::start().await;
     let (admin, support) = (app.staff("admin").await, app.staff("support").await);
     let sign_in = async |name, secret| app.post_form("/console/sign-in", &[("name", name), ("secret", secret)]).await;
@@ -112,6 +123,12 @@ async fn a_viewer_only_reads_and_support_does_all_but_erase() {
         ["Resend the Email", "Erase the Account"].map(|button| page.contains(button))
     };
     assert_eq!([buttons(&viewer).await, buttons(&support).await], [[false, false], [true, false]]);
+}
+
+#[tokio::test]
+async fn the_client_command_lists_roles_and_refuses_an_unknown_one() {
+    let app = TestApp::start().await;
+    app.staff("viewer").await;
     assert!(app.command(&["client", "list"]).await.success().contains("\tviewer\n"));
     assert!(
         app.command(&["client", "add", "x", "--role", "boss"]).await.failure().contains("viewer, support and admin")
@@ -119,7 +136,7 @@ async fn a_viewer_only_reads_and_support_does_all_but_erase() {
 }
 
 #[tokio::test]
-async fn the_demo_opens_the_console_signed_in_for_its_own_pages_only() {
+async fn only_the_demos_own_pages_can_open_the_console_signed_in() {
     let app = TestApp::start().await;
     app.request("GET", "/_dev/console").header("sec-fetch-site", "cross-site").reply().await.expect(403);
     let opened = app.get("/_dev/console").await.expect(303);

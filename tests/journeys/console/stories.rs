@@ -5,7 +5,7 @@ use crate::codes::steps::Team;
 use crate::delivery::steps::take_ses_down;
 
 #[tokio::test]
-async fn every_name_of_a_person_finds_the_same_story_without_a_scan() {
+async fn any_identifier_of_a_person_finds_them_without_a_scan() {
     let app = TestApp::setup().proxied().start().await;
     let id = app.unverified("Ann_1", ANN).await;
     let verification = app.server("default").await.start(ANN, json!({})).await.string("/id");
@@ -35,7 +35,7 @@ async fn every_name_of_a_person_finds_the_same_story_without_a_scan() {
 }
 
 #[tokio::test]
-async fn the_timeline_has_every_flow_and_its_page_has_no_secret_and_no_markup_of_a_users() {
+async fn the_timeline_shows_every_flow_without_secrets_or_unescaped_markup() {
     let app = TestApp::start().await;
     let (server, team, staff) =
         (app.server("default").await, Team::found(&app, "boss@example.com").await, app.staff("admin").await);
@@ -163,7 +163,7 @@ async fn the_advice_for_a_verification_is_about_it_and_not_about_an_account() {
     assert_eq!(story(&app, "bo@gmail.com").await["advice"]["address"], "bo@gmail.con");
 }
 
-/// A page with a string that no language has would be a 500.
+/// A missing string would make the page a 500.
 #[test]
 fn the_console_has_words_for_every_event_and_mail() {
     let (words, openapi) =
@@ -181,7 +181,7 @@ fn the_console_has_words_for_every_event_and_mail() {
 }
 
 #[tokio::test]
-async fn a_stranger_who_guesses_is_not_taken_for_the_person_and_the_cap_holds_up_a_sign_in_code() {
+async fn the_advice_blames_the_daily_cap_for_a_refused_sign_in_code_and_not_a_strangers_guesses() {
     let setup = TestApp::setup().set("MAILPROOF_WRONG_PASSWORDS_PER_IP_HOUR", 1).set("MAILPROOF_DAILY_CAP", 1);
     let app = setup.set("MAILPROOF_CODE_LOGIN", "existing").start().await;
     app.advance_past_midnight(1).await;

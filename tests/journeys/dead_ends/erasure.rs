@@ -7,7 +7,7 @@ async fn erase(app: &TestApp, id: &str) {
 }
 
 #[tokio::test]
-async fn an_abandoned_sign_up_goes_with_the_account_even_weeks_later_and_the_organization_is_named() {
+async fn erasing_an_account_also_erases_its_addresss_abandoned_sign_ups() {
     let hooks = Receiver::accepting().await;
     let app = TestApp::setup().webhooks_to(&hooks).start().await;
     Pending::with(&app, ANN, json!({"firstName": "Abandoned"})).await;
@@ -26,7 +26,7 @@ async fn an_abandoned_sign_up_goes_with_the_account_even_weeks_later_and_the_org
 }
 
 #[tokio::test]
-async fn what_a_request_in_flight_writes_is_gone_by_the_next_cleanup() {
+async fn the_next_cleanup_removes_what_a_request_wrote_during_an_erasure() {
     for password in [WRONG_PASSWORD, PASSWORD] {
         let app = TestApp::setup().proxied().start().await;
         let id = app.verified("ann", ANN).await;
@@ -45,7 +45,7 @@ async fn what_a_request_in_flight_writes_is_gone_by_the_next_cleanup() {
 }
 
 #[tokio::test]
-async fn no_reason_or_suppression_that_outlasts_the_account_spells_the_address_out() {
+async fn the_records_that_remain_after_an_erasure_mask_the_address() {
     let app = TestApp::setup().proxied().start().await;
     let (id, team) = (app.verified("bob", BOB).await, Team::found(&app, ANN).await);
     let rejection = || AwsReply::error(400, "MessageRejected", "These identities failed the check: bob@example.com");

@@ -39,13 +39,17 @@ async fn the_cleanup_waits_for_a_link_that_was_mailed_on_the_last_day() {
 }
 
 #[tokio::test]
-async fn a_code_near_the_end_of_its_token_or_a_late_mail_states_the_time_that_is_left() {
+async fn a_code_mailed_just_before_its_token_expires_states_the_time_that_is_left() {
     let app = TestApp::setup().proxied().start().await;
     let onboarding = Onboarding::start(&app, "default", BOB).await;
     app.advance(55 * MINUTE + 30).await;
     onboarding.send(&app).await.expect(200);
     assert!(app.last_mail(BOB).await.text.contains("expires in 4 minutes"));
+}
 
+#[tokio::test]
+async fn a_late_mail_states_the_time_that_is_left() {
+    let app = TestApp::setup().proxied().start().await;
     let server = app.server("default").await;
     app.proxy()
         .answer_instead(|call| (call.service == "ses").then(|| AwsReply::error(500, "InternalFailure", "injected")));

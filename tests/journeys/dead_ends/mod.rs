@@ -1,4 +1,5 @@
-//! Where two rules meet. Each journey runs at the default limits, unless it says otherwise.
+//! Cases in which two rules together could leave a person stuck. Each runs at the default limits, unless it says
+//! otherwise.
 
 mod erasure;
 mod live_secrets;

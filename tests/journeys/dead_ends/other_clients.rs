@@ -1,4 +1,4 @@
-//! Clients that others wrote work unchanged, and nothing is dropped in silence.
+//! Third-party clients work unchanged, and no input is silently ignored.
 
 use base64::Engine as _;
 use base64::engine::general_purpose::URL_SAFE_NO_PAD;
@@ -10,8 +10,8 @@ async fn python(arguments: &[&str]) -> String {
 }
 
 #[tokio::test]
-#[ignore = "needs python3 with Authlib, requests-oauthlib and openapi-spec-validator"]
-async fn oauth_libraries_get_tokens_and_errors_and_the_discovery_and_openapi_files_are_valid() {
+#[ignore = "needs python3 with Authlib and requests-oauthlib"]
+async fn oauth_libraries_work_with_the_token_endpoint() {
     let app = start().await;
     let client = app.command(&["client", "add", "office"]).await.success();
     let secret = client.lines().find_map(|line| line.strip_prefix("client_secret=")).unwrap();
@@ -19,6 +19,11 @@ async fn oauth_libraries_get_tokens_and_errors_and_the_discovery_and_openapi_fil
     for token in python(&[script.to_str().unwrap(), &app.url, secret]).await.split(' ') {
         app.request("GET", "/api/WebhookFailures").bearer_auth(token.trim()).reply().await.expect(200);
     }
+}
+
+#[tokio::test]
+#[ignore = "needs python3 with openapi-spec-validator"]
+async fn the_openapi_file_is_valid() {
     assert!(
         python(&["-m", "openapi_spec_validator", repository("docs/openapi.json").to_str().unwrap()])
             .await
@@ -66,7 +71,7 @@ async fn another_systems_token_causes_no_read_of_the_secret() {
 }
 
 #[tokio::test]
-async fn the_local_stack_reads_a_dot_env_file_says_so_and_lets_the_environment_win() {
+async fn the_local_stack_reads_a_dot_env_file_for_what_the_environment_does_not_set() {
     let folder = tempfile::tempdir().unwrap();
     let write = |text: &str| std::fs::write(folder.path().join(".env"), text).unwrap();
     write(
@@ -78,7 +83,12 @@ async fn the_local_stack_reads_a_dot_env_file_says_so_and_lets_the_environment_w
     app.post("/api/v1/users", json!({})).await.expect(404);
     app.unverified("ann", ANN).await;
     app.login(ANN, PASSWORD).await.expect(200);
+}
 
+#[tokio::test]
+async fn a_bad_line_in_a_dot_env_file_is_named_without_showing_its_value() {
+    let folder = tempfile::tempdir().unwrap();
+    let write = |text: &str| std::fs::write(folder.path().join(".env"), text).unwrap();
     for (text, line) in [("A=1\nSMTP_PASSWORD=two secrets\n", 2), ("A=\"unclosed secrets\nMAILPROOF_APIS=link\n", 1)] {
         write(text);
         let complaint = Output::of(mailproof().current_dir(&folder)).await.failure();
@@ -87,18 +97,26 @@ async fn the_local_stack_reads_a_dot_env_file_says_so_and_lets_the_environment_w
 }
 
 #[tokio::test]
-async fn a_length_rule_gives_its_bound_and_what_is_not_used_is_named() {
+async fn a_length_error_states_the_limit() {
     let app = start().await;
     let refused = app
         .post("/api/v1/users", json!({"email": ANN, "password": "aA1!".repeat(65), "firstName": "n".repeat(101)}))
         .await;
     let details = refused["validationDetail"].as_array().unwrap();
     assert_eq!(details.iter().map(|detail| &detail["argument"]).collect::<Vec<_>>(), ["256", "100"]);
+}
 
+#[tokio::test]
+async fn creating_a_customer_names_the_fields_that_it_ignores() {
+    let app = start().await;
     let created =
         app.admin("POST", "/api/Customers/register", json!({"email": ANN, "name": "Ann", "password": PASSWORD})).await;
     assert_eq!(created.expect(201)["ignoredFields"], json!(["password"]));
+}
 
+#[tokio::test]
+async fn applying_apps_warns_of_a_locale_that_has_no_translation() {
+    let app = start().await;
     let file = app.folder.path().join("apps.toml");
     std::fs::write(&file, "[[app]]\nid = 'a'\n[[app.flow]]\nname = 'f'\nversion = '1'\nlocales = ['de-AT', 'it-IT']")
         .unwrap();

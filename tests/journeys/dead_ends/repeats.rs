@@ -3,7 +3,7 @@
 use super::*;
 
 #[tokio::test]
-async fn for_thirty_seconds_the_previous_refresh_token_and_no_older_one_gives_the_same_successor() {
+async fn only_the_previous_refresh_token_can_be_repeated_and_it_gives_the_same_new_one() {
     let app = start().await;
     app.verified("ann", ANN).await;
     let first = SignIn::open(&app, ANN, PASSWORD).await;
@@ -15,7 +15,12 @@ async fn for_thirty_seconds_the_previous_refresh_token_and_no_older_one_gives_th
     let third = one_tab.renew(&app).await;
     refresh(&app, &first.refresh).await.expect(400);
     third.expect_ended(&app).await;
+}
 
+#[tokio::test]
+async fn repeating_a_refresh_token_after_the_grace_period_ends_the_sign_in() {
+    let app = start().await;
+    app.verified("ann", ANN).await;
     let without_grace = TestApp::setup().set("MAILPROOF_REFRESH_GRACE_SECONDS", 0).start().await;
     without_grace.verified("ann", ANN).await;
     for (app, wait) in [(&app, 30), (&without_grace, 0)] {
@@ -47,7 +52,7 @@ async fn twice(app: &TestApp, status: u16, request: impl AsyncFn() -> Reply) {
 }
 
 #[tokio::test]
-async fn so_do_the_requests_that_use_up_what_they_name() {
+async fn a_request_that_uses_up_a_token_or_deletes_something_can_be_repeated() {
     let app = TestApp::start().await;
     let page = async |path: &str, link: &str| {
         app.post_form(path, &[("token", &parameter(link, "token")), ("password", NEW_PASSWORD)]).await

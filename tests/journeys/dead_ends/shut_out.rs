@@ -1,20 +1,16 @@
-//! Strangers and neighbours shut nobody out for long, and every `Retry-After` is true.
+//! Neither strangers nor others on the same IP address can lock a person out for long, and every `Retry-After` is
+//! right.
 
 use futures_util::future::join_all;
 
 use super::*;
 
 #[tokio::test]
-async fn one_name_never_closes_an_ip_and_a_closed_one_lets_a_fresh_reset_and_a_trusted_server_through() {
+async fn a_locked_out_ip_can_still_sign_in_after_a_reset_or_through_a_trusted_server() {
     // A tenth of the default, to save hashes.
     let app = TestApp::setup().set("MAILPROOF_WRONG_PASSWORDS_PER_IP_HOUR", 10).start().await;
     app.verified("ann", ANN).await;
     app.verified("bob", BOB).await;
-    for _ in 0..2 {
-        join_all((0..10).map(|_| app.login("old_phone", WRONG_PASSWORD))).await;
-        app.advance(15 * MINUTE).await;
-    }
-    app.login(ANN, PASSWORD).await.expect(200);
 
     for number in 0..10 {
         app.login(&format!("sprayed{number}"), WRONG_PASSWORD).await;
@@ -27,6 +23,17 @@ async fn one_name_never_closes_an_ip_and_a_closed_one_lets_a_fresh_reset_and_a_t
     assert!(locked.retry_after() <= HOUR);
     app.advance(locked.retry_after()).await;
     app.login(BOB, PASSWORD).await.expect(200);
+}
+
+#[tokio::test]
+async fn wrong_passwords_for_a_single_name_never_lock_out_the_whole_ip() {
+    let app = TestApp::setup().set("MAILPROOF_WRONG_PASSWORDS_PER_IP_HOUR", 10).start().await;
+    app.verified("ann", ANN).await;
+    for _ in 0..2 {
+        join_all((0..10).map(|_| app.login("old_phone", WRONG_PASSWORD))).await;
+        app.advance(15 * MINUTE).await;
+    }
+    app.login(ANN, PASSWORD).await.expect(200);
 }
 
 #[tokio::test(flavor = "multi_thread")]
@@ -43,7 +50,7 @@ async fn sixteen_right_passwords_at_once_wait_a_second_at_most() {
 }
 
 #[tokio::test]
-async fn taken_usernames_have_a_larger_budget_of_their_own() {
+async fn sign_ups_with_a_taken_username_have_a_separate_higher_limit() {
     let app = start().await;
     app.unverified("taken", BOB).await;
     for _ in 0..49 {
@@ -56,7 +63,7 @@ async fn taken_usernames_have_a_larger_budget_of_their_own() {
 }
 
 #[tokio::test]
-async fn hidden_resends_keep_nobody_from_a_first_mail_and_show_nothing() {
+async fn with_accounts_hidden_a_strangers_resends_do_not_block_a_sign_up() {
     let app = hiding().start().await;
     app.verified("bob", BOB).await;
     app.advance(DAY).await;
@@ -87,7 +94,7 @@ async fn when_the_days_resets_are_used_up_there_is_still_one_an_hour() {
 }
 
 #[tokio::test]
-async fn an_admin_clears_an_addresss_mails_codes_and_passwords_and_an_ips_limits() {
+async fn an_admin_can_clear_every_limit_of_an_address_or_an_ip() {
     let app = start().await;
     let clear = async |query: &str| app.admin("DELETE", &format!("/api/Limits?{query}"), Value::Null).await;
     for _ in 0..4 {
@@ -114,7 +121,7 @@ async fn an_admin_clears_an_addresss_mails_codes_and_passwords_and_an_ips_limits
 }
 
 #[tokio::test]
-async fn of_two_limits_the_longer_wait_is_given_and_a_refused_request_does_not_fill_the_other() {
+async fn retry_after_is_the_longer_wait_of_two_limits_and_retrying_does_not_extend_it() {
     let app = start().await;
     app.unverified("ann", ANN).await;
     for _ in 0..5 {
@@ -131,7 +138,7 @@ async fn of_two_limits_the_longer_wait_is_given_and_a_refused_request_does_not_f
 }
 
 #[tokio::test]
-async fn an_account_that_exists_accepts_an_invitation_and_a_bad_invitee_is_named() {
+async fn an_existing_account_can_accept_an_invitation() {
     let app = start().await;
     let (acme, other) = (Team::found(&app, ANN).await, Team::found(&app, ELSEWHERE).await);
     app.verified("bob", BOB).await;
@@ -148,7 +155,12 @@ async fn an_account_that_exists_accepts_an_invitation_and_a_bad_invitee_is_named
     let mut for_an_owner = other.invite(&app, ANN).await;
     for_an_owner["leaveCurrent"] = json!(true);
     accept(&app, &acme.owner, &for_an_owner).await.expect(409);
+}
 
+#[tokio::test]
+async fn a_suppressed_invitee_is_named_in_the_refusal() {
+    let app = start().await;
+    let acme = Team::found(&app, ANN).await;
     let gone = "bounce@simulator.amazonses.com";
     acme.invite_as(&app, &acme.owner, &[gone]).await.expect(201);
     let refusal = eventually("the bounce", || async {

@@ -3,7 +3,7 @@
 use super::*;
 
 #[tokio::test]
-async fn supports_repair_ends_the_thiefs_undo_links_and_password_and_her_reset_keeps_the_account() {
+async fn support_can_return_a_stolen_account_and_lock_the_thief_out() {
     for verifies in [true, false] {
         let hooks = Receiver::accepting().await;
         let app = TestApp::setup().with_ip_limits().webhooks_to(&hooks).start().await;
@@ -28,7 +28,7 @@ async fn supports_repair_ends_the_thiefs_undo_links_and_password_and_her_reset_k
 }
 
 #[tokio::test]
-async fn a_decoy_that_she_verifies_cannot_void_the_undo_which_leads_straight_to_a_password() {
+async fn an_undo_link_works_even_after_another_account_has_verified_the_old_address() {
     let app = start().await;
     let id = app.verified("ann", ANN).await;
     let undo = move_account(&app, ANN, ELSEWHERE).await;
@@ -47,7 +47,7 @@ async fn a_decoy_that_she_verifies_cannot_void_the_undo_which_leads_straight_to_
 }
 
 #[tokio::test]
-async fn her_newest_undo_link_also_ends_the_thiefs_from_before_he_moved_the_account_back() {
+async fn the_owners_undo_also_revokes_the_thiefs_earlier_undo_links() {
     let app = start().await;
     app.verified("ann", ANN).await;
     move_account(&app, ANN, BOB).await;
@@ -57,7 +57,7 @@ async fn her_newest_undo_link_also_ends_the_thiefs_from_before_he_moved_the_acco
 }
 
 #[tokio::test]
-async fn once_two_passwords_were_tried_no_way_of_verifying_keeps_the_first() {
+async fn when_two_sign_ups_contest_an_address_verifying_never_keeps_the_first_password() {
     let rivals = ["link", "same name", "code", "code first"];
     for (rival, way) in rivals.into_iter().zip(["page", "json", "form", "admin"]).chain([("link", "old page")]) {
         let app = start().await;
@@ -97,12 +97,10 @@ async fn once_two_passwords_were_tried_no_way_of_verifying_keeps_the_first() {
 }
 
 #[tokio::test]
-async fn a_double_click_contests_nothing_and_an_owner_whom_a_stranger_contests_keeps_her_password_by_showing_it() {
+async fn the_owner_of_a_contested_address_keeps_her_password_by_entering_it() {
     let app = under_policy("allow").await;
     app.unverified("ann", ANN).await;
     let (link, sign_in) = (app.last_mail(ANN).await.link().to_owned(), SignIn::open(&app, ANN, PASSWORD).await);
-    app.register("ann", ANN).await.expect(409);
-    assert!(!app.get(&link).await.text.contains("type=\"password\""));
 
     register_with(&app, "stranger", NEW_PASSWORD).await.expect(409);
     app.submit(&link, &app.get(&link).await, &[("password", PASSWORD)]).await.expect(200);
@@ -110,7 +108,16 @@ async fn a_double_click_contests_nothing_and_an_owner_whom_a_stranger_contests_k
 }
 
 #[tokio::test]
-async fn a_mistyped_change_is_canceled_by_asking_for_the_own_address_or_by_its_reader() {
+async fn a_repeated_sign_up_does_not_contest_the_address() {
+    let app = under_policy("allow").await;
+    app.unverified("ann", ANN).await;
+    let link = app.last_mail(ANN).await.link().to_owned();
+    app.register("ann", ANN).await.expect(409);
+    assert!(!app.get(&link).await.text.contains("type=\"password\""));
+}
+
+#[tokio::test]
+async fn a_mistyped_change_of_address_can_be_canceled_by_the_owner_or_the_recipient() {
     let app = start().await;
     app.verified("ann", ANN).await;
     let token = parameter(&change_link(&app, ANN, BOB).await, "token");
@@ -125,7 +132,7 @@ async fn a_mistyped_change_is_canceled_by_asking_for_the_own_address_or_by_its_r
 }
 
 #[tokio::test]
-async fn a_reset_that_would_give_a_new_account_says_so_first_and_can_keep_the_old_one() {
+async fn a_reset_that_would_make_a_new_account_offers_to_keep_the_old_one() {
     let app = under_policy("allow").await;
     let id = app.unverified("ann", ANN).await;
     SignIn::open(&app, ANN, PASSWORD).await;

@@ -1,9 +1,9 @@
-//! A page tells the true state, and a mail belongs to the app that was asked.
+//! A page shows the current state, and a mail is branded for the app that the request named.
 
 use super::*;
 
 #[tokio::test]
-async fn a_link_tells_its_state_before_the_button_also_with_a_slash_added() {
+async fn a_links_page_shows_its_state_before_the_button_is_pressed() {
     let app = start().await;
     app.verified("ann", ANN).await;
     app.unverified("bob", BOB).await;
@@ -16,7 +16,13 @@ async fn a_link_tells_its_state_before_the_button_also_with_a_slash_added() {
     for page in [app.get(used.link()).await, app.post_form("/verify-email", &[("token", &used.token())]).await] {
         assert!(page.expect(200).text.contains("Already verified"));
     }
+}
 
+#[tokio::test]
+async fn a_link_with_a_trailing_slash_redirects_to_the_right_page() {
+    let app = start().await;
+    app.verified("ann", ANN).await;
+    let used = app.last_mail(ANN).await;
     for link in [
         used.link().to_owned(),
         format!("{}/reset-password?token=a", app.url),
@@ -48,7 +54,7 @@ async fn a_good_token_verifies_however_the_front_end_has_mangled_the_address() {
 }
 
 #[tokio::test]
-async fn a_mail_is_in_the_app_that_was_asked_and_a_resend_keeps_the_first_link_base() {
+async fn a_later_mail_keeps_the_first_link_base_unless_the_request_names_another_app() {
     let app =
         TestApp::setup().apps("[[app]]\nid = 'b'\nname = 'Bee'\ncontinue_url = 'https://b.example/home'").start().await;
     let mut registration = registration("ann", ANN);

@@ -1,4 +1,4 @@
-//! No class of mail gets in another's way.
+//! No class of mail can delay another or use up its share of the daily cap.
 
 use std::time::{Duration, Instant};
 
@@ -36,7 +36,7 @@ async fn use_up_the_public_share(app: &TestApp) -> usize {
 }
 
 #[tokio::test]
-async fn invitations_take_only_their_share_of_today_and_a_raised_cap_frees_the_rest() {
+async fn invitations_beyond_their_daily_share_wait_until_the_cap_has_room() {
     let app = with_cap(25).await;
     let team = Team::found(&app, ANN).await;
     invite(&app, &team, &people("guest", 20)).await.expect(201);
@@ -73,7 +73,7 @@ async fn the_public_routes_cannot_use_what_is_kept_for_recovery_and_for_keys() {
 }
 
 #[tokio::test]
-async fn a_code_passes_a_backlog_of_invitations_within_seconds() {
+async fn a_verification_mail_overtakes_a_backlog_of_invitations_within_seconds() {
     let app = TestApp::setup().proxied().set("MAILPROOF_SEND_RATE", 2).start().await;
     let team = Team::found(&app, ANN).await;
     // At this rate they are a minute's work.

@@ -37,7 +37,7 @@ async fn forgetful_relay(upstream: &str) -> (String, Arc<AtomicUsize>) {
 }
 
 #[tokio::test]
-async fn ses_and_sendgrid_are_called_again_at_once() {
+async fn a_mail_is_retried_at_once_after_a_dead_connection_to_ses_or_sendgrid() {
     let sendgrid = TestApp::setup().set("EMAIL_PROVIDER", "sendgrid").set("SENDGRID_API_KEY", "key");
     let sendgrid = sendgrid.set("SENDGRID_FROM_EMAIL", SENDER);
     for (setup, variable) in [(TestApp::setup(), "AWS_ENDPOINT_URL_SESV2"), (sendgrid, "SENDGRID_API_URL")] {
@@ -53,7 +53,7 @@ async fn ses_and_sendgrid_are_called_again_at_once() {
 }
 
 #[tokio::test]
-async fn so_is_a_webhooks_endpoint() {
+async fn a_webhook_is_retried_at_once_after_a_dead_connection() {
     let receiver = Receiver::accepting().await;
     let (url, broken) = forgetful_relay(&receiver.url).await;
     let apps = format!("[[app]]\nid = \"default\"\n{}", receiver.webhook_entry().replace(&receiver.url, &url));

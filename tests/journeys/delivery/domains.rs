@@ -13,7 +13,7 @@ const MX: u8 = 15;
 const SERVER_FAILURE: u8 = 2;
 const NO_SUCH_NAME: u8 = 3;
 
-/// By RFC 1035, section 4.1. A name's first label says what it is to get.
+/// Builds a reply by RFC 1035, section 4.1. The name's first label chooses the answer.
 fn answer(query: &[u8]) -> Option<Vec<u8>> {
     let name_end = 12 + query[12..].iter().position(|byte| *byte == 0)?;
     let (label, kind) = (query[13..13 + usize::from(query[12])].to_ascii_lowercase(), query[name_end + 2]);
@@ -34,7 +34,7 @@ fn answer(query: &[u8]) -> Option<Vec<u8>> {
     Some(reply)
 }
 
-/// Gives the queries so far too.
+/// Starts the stack with a DNS server, and also gives the log of that server's queries.
 async fn with_dns(setup: Setup) -> (TestApp, Arc<Mutex<Vec<Vec<u8>>>>) {
     let socket = UdpSocket::bind("127.0.0.1:0").await.unwrap();
     let (address, queries) = (socket.local_addr().unwrap(), Arc::new(Mutex::new(Vec::new())));
@@ -52,7 +52,7 @@ async fn with_dns(setup: Setup) -> (TestApp, Arc<Mutex<Vec<Vec<u8>>>>) {
 }
 
 #[tokio::test]
-async fn mail_to_a_domain_that_takes_none_fails_at_once_and_never_reaches_the_provider() {
+async fn mail_to_a_domain_without_a_mail_server_fails_without_reaching_the_provider() {
     let receiver = Receiver::accepting().await;
     let (app, queries) = with_dns(TestApp::setup().webhooks_to(&receiver).set("MAILPROOF_CHECK_DOMAINS", true)).await;
     for (email, fate, reason) in [

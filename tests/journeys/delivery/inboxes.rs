@@ -1,4 +1,4 @@
-//! The budget that the spellings of one inbox share.
+//! The mail limit that all aliases of one inbox share.
 
 use mailproof_tests::*;
 
@@ -12,7 +12,7 @@ async fn mail(app: &TestApp, email: &str) -> Reply {
 }
 
 #[tokio::test]
-async fn thirty_spellings_are_twenty_mails_and_the_owner_still_gets_hers() {
+async fn aliases_of_one_inbox_share_a_limit_that_does_not_block_its_owner() {
     let app = TestApp::start().await;
     let own = "ann.lee+shop@gmail.com";
     app.verified("ann", own).await;
@@ -34,7 +34,7 @@ async fn thirty_spellings_are_twenty_mails_and_the_owner_still_gets_hers() {
 }
 
 #[tokio::test]
-async fn dots_count_only_at_gmail_and_example_domains_are_exempt() {
+async fn the_inbox_limit_ignores_dots_only_at_gmail_and_skips_example_domains() {
     let app = TestApp::setup().set("MAILPROOF_MAILS_PER_INBOX_HOUR", 1).start().await;
     for email in ["a.nn@fastmail.com", "an.n@fastmail.com", "ann+1@example.com", "ann+2@example.com"] {
         mail(&app, email).await.expect(200);
@@ -46,7 +46,7 @@ async fn dots_count_only_at_gmail_and_example_domains_are_exempt() {
 }
 
 #[tokio::test]
-async fn one_list_of_invitees_counts_each_spelling() {
+async fn each_alias_in_a_list_of_invitees_counts_against_the_inbox_limit() {
     let app = TestApp::setup().set("MAILPROOF_MAILS_PER_INBOX_HOUR", 2).start().await;
     let team = Team::found(&app, ANN).await;
     let spellings = ["bob+1@fastmail.com", "bob+2@fastmail.com", "bob+3@fastmail.com"];

@@ -5,7 +5,7 @@ use mailproof_tests::*;
 use super::steps::*;
 
 #[tokio::test]
-async fn each_mail_is_marked_as_automatic_and_as_its_own_and_has_the_apps_reply_to() {
+async fn each_mail_has_auto_submitted_unique_id_and_reply_to_headers() {
     let app = TestApp::setup().proxied().apps(WITH_REPLY_TO).start().await;
     mail_new_customer(&app, ANN).await;
     app.resend(ANN).await.expect(200);

@@ -18,7 +18,7 @@ async fn raw_jobs(app: &TestApp) -> Vec<Value> {
 }
 
 #[tokio::test]
-async fn while_ses_is_down_sign_up_succeeds_and_the_tick_retries_the_same_mail_with_backoff() {
+async fn a_mail_is_retried_with_backoff_while_ses_is_down() {
     let app = TestApp::setup().proxied().start().await;
     let clock = app.clock().await;
     take_ses_down(&app);
@@ -45,7 +45,7 @@ async fn while_ses_is_down_sign_up_succeeds_and_the_tick_retries_the_same_mail_w
 }
 
 #[tokio::test]
-async fn a_mail_is_given_up_when_its_secret_is_no_longer_of_use_and_the_app_is_told() {
+async fn a_mail_is_reported_undeliverable_when_its_link_or_code_is_about_to_expire() {
     let receiver = Receiver::accepting().await;
     let app = TestApp::setup().proxied().webhooks_to(&receiver).start().await;
     take_ses_down(&app);

@@ -51,7 +51,7 @@ async fn past_the_daily_cap_mail_is_held_for_the_next_day_or_the_request_gets_a_
     }
     assert_eq!(app.all_mails().await.len(), 2);
 
-    // Midnight is 23 hours off, and a link must arrive with half of its 24 left.
+    // Midnight is 23 hours away, and a link must arrive with at least 12 of its 24 hours left.
     let refused = app.register("cyril", cy).await.expect(429);
     let wait = refused.retry_after();
     assert!((10 * HOUR..=11 * HOUR).contains(&wait), "{wait}");
@@ -67,7 +67,7 @@ async fn past_the_daily_cap_mail_is_held_for_the_next_day_or_the_request_gets_a_
         app.unverified(username, email).await;
         expect_fate(&app, email, Fate::Retried, "Held: the daily sending cap").await;
     }
-    // Those two have filled tomorrow.
+    // Those two have used up tomorrow's cap.
     app.register("evelyn", eve).await.expect(429);
     app.advance(11 * HOUR).await;
     assert_eq!(app.all_mails().await.len(), 2);

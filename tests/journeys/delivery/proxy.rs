@@ -20,7 +20,7 @@ async fn expect_visits(app: &TestApp, header: &str, visits: &[(&str, &str, u16)]
 }
 
 #[tokio::test]
-async fn the_header_names_the_caller_only_beside_one_of_the_secrets() {
+async fn the_client_ip_header_is_trusted_only_with_a_proxy_secret() {
     let visits = [
         ("the-new-secret", "203.0.113.1", 200),
         ("the-old-secret", "203.0.113.2", 200),
@@ -35,7 +35,7 @@ async fn the_header_names_the_caller_only_beside_one_of_the_secrets() {
 }
 
 #[tokio::test]
-async fn cloudfronts_port_is_no_part_of_the_address_and_the_secret_can_come_from_secrets_manager() {
+async fn the_port_in_cloudfronts_client_ip_header_is_ignored() {
     let (header, secrets) = ("CloudFront-Viewer-Address", secrets_manager("stored").await);
     let setup = behind(header).set("MAILPROOF_PROXY_SECRET", "").set("MAILPROOF_PROXY_SECRET_ARN", CREDENTIAL_ARN);
     let app = setup.set("AWS_ENDPOINT_URL_SECRETS_MANAGER", &secrets.url).start().await;
@@ -46,7 +46,11 @@ async fn cloudfronts_port_is_no_part_of_the_address_and_the_secret_can_come_from
         ("stored", "2001:db8::1:4001", 429),
     ];
     expect_visits(&app, header, &visits).await;
+}
 
+#[tokio::test]
+async fn the_stack_does_not_start_with_a_client_ip_header_but_no_proxy_secret() {
+    let header = "CloudFront-Viewer-Address";
     let refusal = refusal_to_start(behind(header).set("MAILPROOF_PROXY_SECRET", "")).await;
     assert!(refusal.contains("MAILPROOF_PROXY_SECRET"), "{refusal}");
 }

@@ -43,7 +43,7 @@ fn through(url: &str) -> Setup {
 }
 
 #[tokio::test]
-async fn sendgrid_takes_the_mail_with_a_key_from_secrets_manager_and_tracking_off_and_its_link_verifies() {
+async fn a_verification_works_end_to_end_through_sendgrid() {
     let (sendgrid, secrets) =
         (Receiver::start(|request| async move { mail_send(&request) }).await, secrets_manager(KEY).await);
     let setup = through(&sendgrid.url).set("AWS_ENDPOINT_URL_SECRETS_MANAGER", &secrets.url);
@@ -68,7 +68,7 @@ async fn sendgrid_takes_the_mail_with_a_key_from_secrets_manager_and_tracking_of
 }
 
 #[tokio::test]
-async fn each_of_sendgrids_errors_is_sorted_and_only_the_final_ones_lose_the_mail() {
+async fn only_permanent_sendgrid_errors_fail_a_mail() {
     let mended = Arc::new(AtomicBool::new(false));
     let is_mended = mended.clone();
     // The recipient says which refusal it is to get.

@@ -11,7 +11,7 @@ async fn is_suppressed(app: &TestApp, email: &str) -> bool {
 }
 
 #[tokio::test]
-async fn bounces_and_complaints_come_back_once_even_through_a_failure_of_the_store() {
+async fn sendgrids_bounces_and_complaints_are_recorded_once_even_if_the_table_fails_at_first() {
     let (sendgrid, receiver, signer) =
         (Receiver::accepting().await, Receiver::accepting().await, EventSigner::default());
     let setup =
@@ -45,7 +45,7 @@ async fn bounces_and_complaints_come_back_once_even_through_a_failure_of_the_sto
 }
 
 #[tokio::test]
-async fn only_sendgrids_signature_is_believed() {
+async fn only_well_formed_events_signed_by_sendgrid_are_accepted() {
     let (signer, events) = (EventSigner::default(), json!([{"event": "bounce", "email": ANN}]));
     let app = TestApp::setup().events_from(&signer).start().await;
     app.post(PATH, events.clone()).await.expect(401);
@@ -53,9 +53,17 @@ async fn only_sendgrids_signature_is_believed() {
     signer.post(&app, "{").await.expect(400);
     signer.post(&app, &" ".repeat((1 << 20) + 1)).await.expect(413);
     assert!(!is_suppressed(&app, ANN).await);
+}
 
+#[tokio::test]
+async fn the_events_route_does_not_exist_without_a_public_key() {
+    let (signer, events) = (EventSigner::default(), json!([{"event": "bounce", "email": ANN}]));
     let unset = TestApp::start().await;
     signer.post(&unset, &events.to_string()).await.expect(404);
+}
+
+#[tokio::test]
+async fn the_stack_does_not_start_with_a_bad_sendgrid_public_key() {
     let refusal = refusal_to_start(TestApp::setup().set("SENDGRID_WEBHOOK_PUBLIC_KEY", "bm90IGEga2V5")).await;
     assert!(refusal.contains("SENDGRID_WEBHOOK_PUBLIC_KEY"), "{refusal}");
 }

@@ -9,7 +9,7 @@ use crate::commands::moto::{Moto, signature};
 
 #[tokio::test]
 #[ignore = "needs moto_server"]
-async fn motos_ses_takes_the_mail_once_the_sender_is_verified_and_its_link_verifies() {
+async fn a_verification_works_through_motos_ses_once_the_sender_is_verified() {
     let moto = Moto::start().await;
     let verify_domain = async |domain: &str| {
         let request =
@@ -58,7 +58,7 @@ async fn the_request_keeps_to_what_ses_accepts_and_turns_click_tracking_off() {
 }
 
 #[tokio::test]
-async fn each_of_sess_errors_is_sorted_and_only_the_final_ones_lose_the_mail() {
+async fn only_permanent_ses_errors_fail_a_mail() {
     let app = TestApp::setup().proxied().set("AWS_SES_FROM_EMAIL", SENDER).start().await;
     let unverified = "Email address is not verified. The following identities failed the check in region US-EAST-1:";
     let (recipient, sender) = (format!("{unverified} case0@example.com"), format!("{unverified} hello@shop.example"));

@@ -137,7 +137,8 @@ async fn long_links_unusual_addresses_and_names_come_through_mime_whole() {
 async fn neither_password_nor_mail_goes_to_a_server_without_trusted_tls() {
     for (mode, security, setting, words) in [
         ("catcher", "starttls", ("SMTP_HOST", "localhost"), "STARTTLS"),
-        // This server again, under a name that Mailproof does not take for loopback: so the default for any other host.
+        // The same server under a name that Mailproof does not treat as loopback, so it gets the default for remote
+        // hosts.
         ("catcher", "", ("SMTP_HOST", "127.1"), "STARTTLS"),
         ("starttls", "starttls", ("SMTP_CA_FILE", ""), "certificate"),
         ("tls", "tls", ("SMTP_CA_FILE", ""), "certificate"),
@@ -154,7 +155,7 @@ async fn neither_password_nor_mail_goes_to_a_server_without_trusted_tls() {
 
 #[tokio::test]
 #[ignore = "needs aiosmtpd"]
-async fn a_refusal_is_sorted_by_its_code_and_by_the_step_that_it_answers() {
+async fn an_smtp_refusal_is_classified_by_its_code_and_the_command_that_it_answers() {
     let server = SmtpServer::start("starttls").await;
     let app = server.setup().start().await;
     let cases = [
@@ -209,7 +210,7 @@ async fn a_refusal_is_sorted_by_its_code_and_by_the_step_that_it_answers() {
 
 #[tokio::test]
 #[ignore = "needs aiosmtpd"]
-async fn a_server_that_takes_the_message_and_gives_no_verdict_is_sent_ever_fewer_copies() {
+async fn a_message_that_the_server_never_confirms_is_retried_less_and_less_often() {
     let server = SmtpServer::start("starttls").await;
     let app = server.setup().start().await;
     server.refuse("MESSAGE", "SILENCE");
@@ -221,7 +222,7 @@ async fn a_server_that_takes_the_message_and_gives_no_verdict_is_sent_ever_fewer
         app.advance(10 * MINUTE).await;
     }
 
-    // After 0, 10, 30 and 70 minutes or a little sooner, where a passing failure is tried every ten.
+    // Sent after 0, 10, 30 and 70 minutes or a little sooner. An ordinary temporary failure is retried every ten.
     let copies = server.steps().iter().filter(|step| *step == "DATA").count();
     assert!((4..=5).contains(&copies), "{copies}");
     server.refuse("none", "");

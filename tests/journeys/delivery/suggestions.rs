@@ -3,7 +3,7 @@
 use mailproof_tests::*;
 
 #[tokio::test]
-async fn every_reply_to_a_new_address_has_the_suggestion_and_none_applies_it() {
+async fn every_api_suggests_a_fix_for_a_likely_typo_without_applying_it() {
     let app = TestApp::start().await;
     let server = app.server("default").await;
     for (index, (domain, meant)) in

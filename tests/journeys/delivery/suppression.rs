@@ -9,7 +9,7 @@ async fn suppression(app: &TestApp, method: &str, email: &str) -> Reply {
 }
 
 #[tokio::test]
-async fn a_hard_bounce_suppresses_until_an_admin_lifts_it_and_late_reports_do_not_bring_it_back() {
+async fn a_hard_bounce_suppresses_an_address_until_an_admin_lifts_it() {
     let receiver = Receiver::accepting().await;
     let app = TestApp::setup().proxied().webhooks_to(&receiver).start().await;
     let id = mail_new_customer(&app, ANN).await;
@@ -38,7 +38,7 @@ async fn a_hard_bounce_suppresses_until_an_admin_lifts_it_and_late_reports_do_no
 }
 
 #[tokio::test]
-async fn soft_bounces_and_not_spam_reports_suppress_nothing_and_a_complaint_does() {
+async fn a_complaint_suppresses_an_address_but_a_soft_bounce_or_a_not_spam_report_does_not() {
     let app = TestApp::setup().proxied().start().await;
     add_customer(&app, ANN).await;
     for kind in ["Transient", "Undetermined"] {
@@ -85,7 +85,7 @@ async fn every_api_says_that_an_address_is_suppressed_and_queues_nothing() {
 }
 
 #[tokio::test]
-async fn with_accounts_hidden_only_an_admin_learns_of_a_suppression_and_still_nothing_is_sent() {
+async fn with_accounts_hidden_only_an_admin_learns_of_a_suppression() {
     let setup = TestApp::setup().proxied().set("MAILPROOF_HIDE_ACCOUNTS", true).set("MAILPROOF_HIDE_FLOOR_MS", 0);
     let app = setup.start().await;
     mail_new_customer(&app, ANN).await;
@@ -124,7 +124,7 @@ async fn a_bounce_stops_mail_that_was_already_queued_and_outlives_the_account() 
 }
 
 #[tokio::test]
-async fn a_guess_by_sess_auto_validation_suppresses_nothing() {
+async fn a_bounce_from_ses_auto_validation_does_not_suppress_the_address() {
     let app = TestApp::setup().proxied().start().await;
     mail_new_customer(&app, ANN).await;
 
@@ -136,7 +136,7 @@ async fn a_guess_by_sess_auto_validation_suppresses_nothing() {
 }
 
 #[tokio::test]
-async fn any_address_can_be_lifted_although_the_gateway_decodes_the_path() {
+async fn a_suppression_can_be_lifted_for_an_address_with_url_characters() {
     let app = TestApp::start().await;
     let token = app.admin_token().await;
     for (email, path, query) in [
@@ -156,6 +156,11 @@ async fn any_address_can_be_lifted_although_the_gateway_decodes_the_path() {
             app.invoke_route("bypass", event).await.expect(status);
         }
     }
+}
+
+#[tokio::test]
+async fn reading_a_suppression_needs_an_address() {
+    let app = TestApp::start().await;
     assert_eq!(
         app.admin("GET", "/api/Suppressions", Value::Null).await.expect(400)["error"]["code"],
         "validation_failed"

@@ -14,7 +14,7 @@ fn fields(request: &Received) -> HashMap<String, String> {
     url::form_urlencoded::parse(request.body.as_bytes()).into_owned().collect()
 }
 
-/// A token is good once if it starts with `good`. With `flaky` it is spent by a first call that fails.
+/// A token that starts with `good` passes once. One that starts with `flaky` is used up by a first call, which fails.
 async fn siteverify() -> Receiver {
     let spent_by = Arc::new(Mutex::new(HashMap::new()));
     Receiver::start(move |request: Received| {
@@ -80,16 +80,35 @@ async fn each_public_sign_up_and_resend_needs_a_fresh_token() {
 }
 
 #[tokio::test]
-async fn a_field_error_spends_no_token_one_fault_is_retried_and_an_outage_lets_nobody_in() {
+async fn one_failure_of_turnstile_is_retried() {
     let cloudflare = siteverify().await;
     let setup = TestApp::setup().set("MAILPROOF_TURNSTILE_URL", &cloudflare.url);
-    let app = setup.clone().set("MAILPROOF_TURNSTILE_SECRET", SECRET).start().await;
+    let app = setup.set("MAILPROOF_TURNSTILE_SECRET", SECRET).start().await;
 
+    register_with(&app, "flaky").await.expect(201);
+}
+
+#[tokio::test]
+async fn a_field_error_does_not_use_up_the_token() {
+    let cloudflare = siteverify().await;
+    let setup = TestApp::setup().set("MAILPROOF_TURNSTILE_URL", &cloudflare.url);
+    let app = setup.set("MAILPROOF_TURNSTILE_SECRET", SECRET).start().await;
     app.post("/api/v1/auth/register", json!({"email": ANN, "turnstile_token": "good"})).await.expect(400);
     assert!(cloudflare.received().is_empty());
-    app.expect_no_change(register_with(&app, "down")).await.expect(500);
-    register_with(&app, "flaky").await.expect(201);
+}
 
+#[tokio::test]
+async fn nobody_signs_up_while_turnstile_is_down() {
+    let cloudflare = siteverify().await;
+    let setup = TestApp::setup().set("MAILPROOF_TURNSTILE_URL", &cloudflare.url);
+    let app = setup.set("MAILPROOF_TURNSTILE_SECRET", SECRET).start().await;
+    app.expect_no_change(register_with(&app, "down")).await.expect(500);
+}
+
+#[tokio::test]
+async fn nobody_signs_up_while_the_turnstile_secret_is_wrong() {
+    let cloudflare = siteverify().await;
+    let setup = TestApp::setup().set("MAILPROOF_TURNSTILE_URL", &cloudflare.url);
     let misconfigured = setup.set("MAILPROOF_TURNSTILE_SECRET", "another-secret").start().await;
     misconfigured.expect_no_change(register_with(&misconfigured, "good")).await.expect(500);
 }

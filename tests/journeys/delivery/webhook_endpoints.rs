@@ -1,4 +1,4 @@
-//! What an endpoint can choose, and that it does not depend on the others.
+//! An endpoint's options, and that one endpoint does not affect another.
 
 use std::time::{Duration, Instant};
 
@@ -23,12 +23,12 @@ async fn an_endpoint_that_hangs_does_not_hold_up_another() {
     }
     let last = Instant::now();
     healthy.wait_for(40).await;
-    // One wait for the sick endpoint would be 15 seconds.
+    // A single time-out of the hanging endpoint would take 15 seconds.
     assert!(last.elapsed() < Duration::from_secs(8) && !sick.received().is_empty(), "{:?}", last.elapsed());
 }
 
 #[tokio::test]
-async fn an_endpoint_chooses_its_events_takes_either_of_two_secrets_and_can_order_a_transactions_events() {
+async fn an_endpoint_gets_only_its_chosen_events_signed_with_both_its_secrets() {
     let (all, some) = (Receiver::accepting().await, Receiver::accepting().await);
     let choices = "previous_secret_env = \"OLD_SECRET\"\nevents = [\"email.verified\"]\n";
     let app = with_endpoints(&[all.webhook_entry(), some.webhook_entry() + choices].concat()).start().await;
@@ -41,6 +41,15 @@ async fn an_endpoint_chooses_its_events_takes_either_of_two_secrets_and_can_orde
     for secret in [Receiver::WEBHOOK_SECRET, OLD_SECRET] {
         Webhook::new(secret).unwrap().verify(request.body.as_bytes(), &request.headers).unwrap();
     }
+}
+
+#[tokio::test]
+async fn the_events_of_one_transaction_are_ordered_by_their_sequence() {
+    let all = Receiver::accepting().await;
+    let app = with_endpoints(&all.webhook_entry()).start().await;
+    let sign_up = app.sign_up(ANN).await;
+    app.send_code(&sign_up, app.last_mail(ANN).await.code()).await.expect(201);
+    app.advance(0).await;
     let events: Vec<Value> = all.received().iter().map(Received::json).collect();
     let event = |name: &str| events.iter().find(|event| event["type"] == name).unwrap();
     let (first, second) = (event("account.registered"), event("email.verified"));
@@ -48,7 +57,11 @@ async fn an_endpoint_chooses_its_events_takes_either_of_two_secrets_and_can_orde
         (&first["timestamp"], &first["sequence"], &second["sequence"]),
         (&second["timestamp"], &json!(1), &json!(2))
     );
+}
 
+#[tokio::test]
+async fn an_unknown_event_type_stops_the_start_and_is_named() {
+    let some = Receiver::accepting().await;
     let refusal = refusal_to_start(with_endpoints(&(some.webhook_entry() + "events = [\"email.verifed\"]\n"))).await;
     assert!(refusal.contains("email.verifed") && refusal.contains("email.verified"), "{refusal}");
 }

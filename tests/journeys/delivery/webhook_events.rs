@@ -10,7 +10,7 @@ use super::steps::*;
 const OTHER_SECRET: &str = "whsec_YW5vdGhlci1zZWNyZXQtb2YtMjQtYnl0ZXM=";
 
 #[tokio::test]
-async fn event_types_and_verification_methods_arrive_signed_and_hold_no_secret() {
+async fn each_kind_of_event_arrives_signed_with_exactly_its_own_data() {
     let receiver = Receiver::accepting().await;
     let app = TestApp::setup().proxied().webhooks_to(&receiver).start().await;
     let (cy, dan, moved) = ("cy@example.com", "dan@example.com", "moved@example.com");
@@ -78,7 +78,7 @@ async fn event_types_and_verification_methods_arrive_signed_and_hold_no_secret()
 }
 
 #[tokio::test]
-async fn an_apps_endpoints_each_get_its_own_events_under_their_own_secret_and_a_demo_says_so() {
+async fn an_endpoint_gets_only_its_own_apps_events_signed_with_its_own_secret() {
     let (first, second, other_app) =
         (Receiver::accepting().await, Receiver::accepting().await, Receiver::accepting().await);
     let apps = format!(

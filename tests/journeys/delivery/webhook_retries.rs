@@ -44,7 +44,7 @@ async fn a_receiver_that_fails_twice_gets_the_event_the_third_time_under_the_sam
 }
 
 #[tokio::test]
-async fn after_three_days_deliveries_are_listed_page_by_page_and_can_be_replayed_once() {
+async fn a_delivery_that_has_failed_for_three_days_is_listed_for_an_admin_to_replay() {
     let status = Arc::new(AtomicU16::new(503));
     let answer = status.clone();
     let receiver =
@@ -94,7 +94,7 @@ async fn after_three_days_deliveries_are_listed_page_by_page_and_can_be_replayed
 }
 
 #[tokio::test]
-async fn a_redirect_is_a_failure_and_is_not_followed_and_a_410_ends_the_retries() {
+async fn a_delivery_that_is_redirected_is_retried_at_the_same_url_until_a_410() {
     let answers = [301, 302, 307, 308, 410].map(|status| StatusCode::from_u16(status).unwrap());
     let receiver =
         Receiver::start(move |request: Received| async move { (answers[request.index], [("location", "/moved")]) })

@@ -172,7 +172,7 @@ fn watched_metrics() -> BTreeSet<String> {
 
 #[tokio::test]
 #[ignore = "needs aws-sam-cli and cargo build"]
-async fn the_binaries_answer_every_sample_log_json_and_emit_the_metrics_that_the_template_watches() {
+async fn every_sample_event_runs_on_the_binaries_with_the_expected_logs_and_metrics() {
     let receiver = Receiver::start(|it| async move { if it.index == 0 { StatusCode::GONE } else { StatusCode::OK } });
     let receiver = receiver.await;
     let aws = Aws::start(&receiver).await;
@@ -206,7 +206,7 @@ async fn the_binaries_answer_every_sample_log_json_and_emit_the_metrics_that_the
 
 #[tokio::test]
 #[ignore = "needs aws-sam-cli and cargo build"]
-async fn a_change_of_address_counts_as_verified_and_a_suppression_in_the_form_api_as_a_refusal() {
+async fn the_metrics_count_a_change_of_address_as_verified_and_a_suppressed_resend_as_refused() {
     let receiver = Receiver::accepting().await;
     let aws = Aws::start(&receiver).await;
     let functions = aws.emulate().await;

@@ -1,4 +1,4 @@
-//! What `sam build` asks of cargo. The real SAM CLI and Cargo Lambda run; cargo's build is only written down.
+//! What `sam build` asks of cargo. The real SAM CLI and Cargo Lambda run, and a stub cargo records its arguments.
 #![cfg(unix)]
 
 use std::os::unix::fs::PermissionsExt;
@@ -40,7 +40,7 @@ async fn cargo_arguments(host: &str, sam_arguments: &[&str]) -> String {
 
 #[tokio::test]
 #[ignore = "needs aws-sam-cli and cargo-lambda"]
-async fn on_any_host_the_binaries_are_for_the_templates_architecture_and_survive_a_panic() {
+async fn sam_builds_the_release_profile_for_the_templates_architecture_on_any_host() {
     let on_arm = cargo_arguments("aarch64-unknown-linux-gnu", &[]).await;
     assert!(on_arm.contains("--target x86_64-unknown-linux-gnu"), "{on_arm}");
     assert!(on_arm.contains("--release") && !on_arm.contains("profile.release"), "{on_arm}");

@@ -6,7 +6,7 @@ use mailproof_tests::*;
 use super::template::{Template, text};
 
 #[tokio::test]
-async fn the_env_vars_file_sets_only_declared_variables_holds_no_secret_and_leads_to_the_table() {
+async fn the_env_vars_file_connects_sam_local_to_the_table_without_holding_a_secret() {
     let folder = tempfile::tempdir().unwrap();
     let secret = "a-development-secret-of-32-characters";
     let arguments = ["--port", "0", "--containers", "127.0.0.1", "--env-vars", "env.json"];
@@ -41,7 +41,7 @@ fn the_backend_may_be_opened_only_at_one_private_address() {
 }
 
 #[tokio::test]
-async fn each_of_the_two_flags_asks_for_the_other() {
+async fn the_containers_and_env_vars_flags_require_each_other() {
     let folder = tempfile::tempdir().unwrap();
     for (given, missing) in [("--containers=127.0.0.1", "--env-vars"), ("--env-vars=env.json", "--containers")] {
         let said = Output::of(mailproof().current_dir(&folder).args(["serve", "--port=0", given])).await.failure();

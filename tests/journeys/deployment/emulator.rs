@@ -22,7 +22,7 @@ pub fn sample(name: &str, values: &[(&str, String)]) -> Value {
     values.iter().fold(json, |json, (placeholder, value)| json.replace(placeholder, value)).parse().unwrap()
 }
 
-/// The stand-ins for AWS with no function of their own, so that all the work is the binaries'.
+/// The local AWS stand-ins without the local stack's functions, so that the binaries do all the work.
 pub struct Aws {
     pub backend: Backend,
     /// For looking into the table.
@@ -60,7 +60,7 @@ impl Aws {
         let local =
             ["MAILPROOF_LOCAL_ENDPOINT", "MAILPROOF_TABLE", "MAILPROOF_SECRET_ARN", "MAILPROOF_TABLE_TIMEOUT_MS"];
         command.envs(function.variables).envs(local.map(|name| (name, self.vars.get(name).unwrap())));
-        // The host may keep its roots elsewhere than Lambda does.
+        // The host's root certificates may be at another path than Lambda's.
         command.env_remove("SSL_CERT_FILE");
         command.env("AWS_LAMBDA_FUNCTION_TIMEOUT", text(&function.properties["Timeout"]));
         command

@@ -18,10 +18,14 @@ fn no_function_asks_for_more_than_512_megabytes_until_the_hashing_ones_are_raise
 }
 
 #[test]
-fn the_dashboard_can_be_left_out_and_every_function_names_its_roots() {
+fn the_dashboard_can_be_left_out() {
     for (wanted, count) in [("true", 1), ("false", 0)] {
         assert_eq!(Template::with(&[("CreateDashboard", wanted)]).names_of("AWS::CloudWatch::Dashboard").len(), count);
     }
+}
+
+#[test]
+fn every_function_is_given_the_path_of_lambdas_root_certificates() {
     for function in Template::with(&[]).functions() {
         assert_eq!(function.variables["SSL_CERT_FILE"], "/etc/pki/tls/certs/ca-bundle.crt");
     }
@@ -38,7 +42,7 @@ fn the_readmes_deploy_command_gives_the_sender_and_nothing_else() {
 }
 
 #[test]
-fn every_setting_has_a_parameter_or_fits_the_one_for_the_rest() {
+fn every_setting_has_its_own_parameter_or_is_allowed_in_the_settings_parameter() {
     let template = Template::with(&[]);
     let pattern = text(&template.source["Parameters"]["Settings"]["AllowedPattern"]);
     let bundled: BTreeSet<&str> = pattern.split(['(', '|', ')']).filter(|word| word.contains('_')).collect();
@@ -61,20 +65,25 @@ fn every_setting_has_a_parameter_or_fits_the_one_for_the_rest() {
 }
 
 #[tokio::test]
-async fn bundled_settings_take_effect_and_a_bad_pair_is_named() {
+async fn settings_given_in_one_variable_take_effect() {
     let folder = tempfile::tempdir().unwrap();
     let bundle = "MAILPROOF_RESETS_PER_IP=1; MAILPROOF_MAX_BODY_BYTES=1024";
     let app = Served::start(mailproof().args(["--port", "0"]).env("MAILPROOF_SETTINGS", bundle), folder.path()).await;
     for (email, status) in [("a".repeat(2000), 413), ("a".to_owned(), 200), ("b".to_owned(), 429)] {
         app.post("/api/v1/auth/forgot-password", json!({"email": format!("{email}@example.com")})).await.expect(status);
     }
+}
+
+#[tokio::test]
+async fn a_bundled_setting_without_a_value_is_named() {
+    let folder = tempfile::tempdir().unwrap();
     let complaint = Output::of(mailproof().env("MAILPROOF_SETTINGS", "MAILPROOF_LOG").current_dir(&folder)).await;
     assert!(complaint.failure().contains("MAILPROOF_SETTINGS: \"MAILPROOF_LOG\" is not accepted: must be NAME=value"));
 }
 
 #[tokio::test]
 #[ignore = "needs cfn-lint"]
-async fn the_regions_with_no_configuration_set_are_told_before_the_deploy_and_in_the_manual() {
+async fn the_template_and_the_manual_list_the_regions_without_ses_configuration_sets() {
     let script = "from cfnlint.helpers import REGIONS; from cfnlint.schema import PROVIDER_SCHEMA_MANAGER as schemas; \
                   print(*(r for r in REGIONS if 'AWS::SES::ConfigurationSet' not in schemas.get_resource_types(r)))";
     let lacking = Output::of(isolated("python3").args(["-c", script])).await.success();

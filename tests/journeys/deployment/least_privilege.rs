@@ -144,7 +144,7 @@ fn the_mailer_may_send_only_from_the_senders_that_the_parameters_name() {
 }
 
 #[test]
-fn ses_in_another_region_is_allowed_there_and_needs_nothing_of_ses_here() {
+fn ses_in_another_region_needs_no_ses_resources_in_the_stacks_region() {
     let template = Template::with(&[("SesRegion", "eu-west-1")]);
     let mailer = template.function("mailer");
     let sending: Vec<_> = granted(&template, &mailer).into_iter().filter(|it| it.starts_with("ses:Send")).collect();

@@ -1,4 +1,4 @@
-//! Drives every route and trigger, by the paths that between them make every kind of AWS call.
+//! Calls every route and trigger, so that the functions make every kind of AWS call.
 
 use std::cell::RefCell;
 
@@ -281,7 +281,7 @@ impl Tour {
         ["/console/sign-in", "/console/act", "/console/sign-out"].iter().for_each(|path| self.note("POST", path));
     }
 
-    /// The stream and the ticks have been at work all along. This is the rest.
+    /// The stream and the schedules have run throughout the tour. This covers the workers' other triggers.
     async fn workers(&self) {
         let (app, admin) = (&self.app, &self.app.admin_token().await);
         app.unverified("gone", "gone@example.com").await;

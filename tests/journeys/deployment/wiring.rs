@@ -18,12 +18,16 @@ fn settings(given: &[(&str, &str)]) -> Result<String, String> {
 }
 
 #[test]
-fn every_crate_in_functions_is_deployed_and_each_path_leads_to_the_one_that_serves_it() {
+fn every_crate_in_functions_is_deployed() {
     let functions = Template::with(&[]).functions();
     let crates = repository("functions").read_dir().unwrap();
     let crates: BTreeSet<_> = crates.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
     assert_eq!(functions.iter().map(|function| function.name.clone()).collect::<BTreeSet<_>>(), crates);
+}
 
+#[test]
+fn the_gateway_routes_each_path_to_the_function_that_serves_it() {
+    let functions = Template::with(&[]).functions();
     let mut served = BTreeSet::from([format!("ANY $default {CATCH_ALL}")]);
     for (name, routes) in api_functions() {
         served.extend(routes.iter().map(|route| format!("ANY {} {name}", route.path)));
@@ -37,7 +41,7 @@ fn every_crate_in_functions_is_deployed_and_each_path_leads_to_the_one_that_serv
 }
 
 #[tokio::test]
-async fn no_deployed_function_has_a_dev_route_or_a_development_secret() {
+async fn no_deployed_function_has_a_dev_route() {
     let app = TestApp::start().await;
     for (name, _) in api_functions() {
         for (method, path) in [("GET", "/_dev/mail"), ("GET", "/_dev/inbox"), ("POST", "/_dev/clock"), ("GET", "/")] {
@@ -45,13 +49,17 @@ async fn no_deployed_function_has_a_dev_route_or_a_development_secret() {
             app.invoke_route(name, event).await.expect(404);
         }
     }
+}
+
+#[test]
+fn no_deployed_function_has_a_development_secret_or_a_local_endpoint() {
     for function in Template::with(&[]).functions() {
         assert!(!function.variables.contains_key("MAILPROOF_SECRET"));
         assert_eq!(function.variables["MAILPROOF_LOCAL_ENDPOINT"], "");
     }
 }
 
-/// Asked of the keyring alone, which makes no call for this form of the secret whatever it decides.
+/// Loads only the keyring, which makes no AWS call for a secret in a variable, whether it accepts it or not.
 #[tokio::test]
 async fn a_secret_in_a_variable_is_refused_without_a_local_table() {
     let mut vars: Variables = Template::with(&[]).function("verify").variables.into_iter().collect();
@@ -68,7 +76,7 @@ async fn a_secret_in_a_variable_is_refused_without_a_local_table() {
 }
 
 #[tokio::test]
-async fn the_table_is_the_one_that_the_code_makes_and_outlives_the_stack_with_its_secret() {
+async fn the_templates_table_matches_the_one_that_the_code_creates() {
     let (template, app) = (Template::with(&[]), TestApp::setup().proxied().start().await);
     let calls = app.proxy().take_calls();
     let request = |operation: &str| calls.iter().find(|call| call.operation == operation).unwrap().body.clone();
@@ -78,7 +86,11 @@ async fn the_table_is_the_one_that_the_code_makes_and_outlives_the_stack_with_it
     made["TimeToLiveSpecification"] = request("UpdateTimeToLive")["TimeToLiveSpecification"].clone();
     made["PointInTimeRecoverySpecification"] = json!({"PointInTimeRecoveryEnabled": true});
     assert_eq!(template.properties("Table"), made);
+}
 
+#[test]
+fn the_table_and_the_secret_are_kept_when_the_stack_is_deleted() {
+    let template = Template::with(&[]);
     for name in ["Table", "MasterSecret"] {
         let resource = &template.source["Resources"][name];
         assert_eq!([&resource["DeletionPolicy"], &resource["UpdateReplacePolicy"]], ["RetainExceptOnCreate", "Retain"]);
@@ -102,7 +114,7 @@ fn each_worker_gets_its_own_new_jobs_and_its_tick() {
 }
 
 #[test]
-fn a_request_runs_out_of_time_before_its_function_does_and_its_function_before_the_gateway() {
+fn the_request_deadline_is_below_the_functions_timeout_which_is_below_the_gateways() {
     for (name, _) in api_functions() {
         let function = Template::with(&[]).function(name);
         let settings = Settings::read(&function.variables.into_iter().collect()).unwrap();
@@ -112,17 +124,24 @@ fn a_request_runs_out_of_time_before_its_function_does_and_its_function_before_t
 }
 
 #[test]
-fn every_variable_is_one_that_its_function_reads_and_turnstile_is_set_wherever_it_is_checked() {
+fn every_variable_is_one_that_its_function_reads() {
     let shared = rust_source("shared/src");
     for function in Template::with(&[]).functions() {
         let own = rust_source(&format!("functions/{}", function.name));
         // The TLS library reads that one.
         for name in function.variables.keys().filter(|name| *name != "SSL_CERT_FILE") {
-            // The code puts these two endings on itself.
+            // The code appends these two suffixes itself.
             let stem = name.trim_end_matches("_ARN").trim_end_matches("_FROM_EMAIL");
             let is_read = [&shared, &own].iter().any(|code| code.contains(&format!("\"{stem}\"")));
             assert!(is_read, "{} does not read {name}", function.name);
         }
+    }
+}
+
+#[test]
+fn turnstile_is_set_for_exactly_the_functions_that_check_it() {
+    for function in Template::with(&[]).functions() {
+        let own = rust_source(&format!("functions/{}", function.name));
         let has_turnstile = function.variables.contains_key("MAILPROOF_TURNSTILE_SECRET_ARN");
         assert_eq!(has_turnstile, own.contains("pass_turnstile"), "{}", function.name);
     }
@@ -146,8 +165,8 @@ fn the_parameters_have_the_defaults_of_the_code_and_allow_only_what_it_accepts()
 }
 
 #[test]
-fn only_the_sender_must_be_given_and_every_parameter_is_validated_and_in_the_manual() {
-    let (source, manual) = (Template::with(&[]).source, read("docs/settings.md"));
+fn every_parameter_is_validated_and_only_the_sender_is_required() {
+    let source = Template::with(&[]).source;
     for (name, parameter) in source["Parameters"].as_object().unwrap() {
         assert_eq!(parameter.get("Default").is_none(), name == "SenderAddress", "{name}");
         assert!(parameter["Description"].is_string(), "{name}");
@@ -156,6 +175,11 @@ fn only_the_sender_must_be_given_and_every_parameter_is_validated_and_in_the_man
             "{name}"
         );
     }
+}
+
+#[test]
+fn every_parameter_and_output_is_in_the_manual() {
+    let (source, manual) = (Template::with(&[]).source, read("docs/settings.md"));
     for name in ["Parameters", "Outputs"].iter().flat_map(|section| source[section].as_object().unwrap().keys()) {
         assert!(manual.contains(&format!("`{name}`")), "docs/settings.md lacks {name}");
     }

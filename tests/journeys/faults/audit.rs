@@ -1,4 +1,4 @@
-//! Holds the table, the inbox and the webhooks to what people were told.
+//! Checks the table, the inbox and the webhooks against the replies that people got.
 
 use std::collections::{HashMap, HashSet};
 
@@ -7,7 +7,7 @@ use mailproof_tests::*;
 
 use super::report::Report;
 
-/// What one person's requests were acknowledged to have done.
+/// What the replies to one person's requests said had been done.
 #[derive(Default, Debug)]
 pub struct Story {
     pub email: String,
@@ -112,7 +112,7 @@ pub async fn audit(
     report.duplicate_webhooks = deliveries.len() - ids.len();
 }
 
-/// Checks that no account is doubled or half made, whatever its person was told, and gives them by address.
+/// Checks that no account is duplicated or incomplete, whatever the replies said, and gives the accounts by address.
 fn whole_accounts(table: &Table) -> HashMap<&str, &Value> {
     let (accounts, usernames, organizations) = (table.all("account"), table.all("username"), table.all("organization"));
     let mut by_address = HashMap::new();

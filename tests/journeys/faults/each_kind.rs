@@ -61,7 +61,7 @@ async fn a_dropped_reply_changes_nothing_twice() {
 }
 
 #[tokio::test]
-async fn a_retried_write_knows_itself_on_an_engine_that_ignores_idempotency_tokens() {
+async fn a_retried_write_is_applied_once_on_an_engine_that_ignores_idempotency_tokens() {
     sends_each_mail_twice(first_attempts(Fault::DroppedReply).ignoring_tokens()).await;
 }
 
@@ -71,7 +71,7 @@ async fn repeated_stream_records_send_nothing_twice() {
 }
 
 #[tokio::test]
-async fn the_tick_finds_what_the_stream_lost() {
+async fn the_scheduled_run_finds_jobs_that_the_stream_lost() {
     sends_each_mail_once(Fault::MissingRecords).await;
 }
 

@@ -48,7 +48,7 @@ pub enum Fault {
 use Fault::*;
 
 impl Fault {
-    /// The faults that can befall `call`.
+    /// The faults that can happen to `call`.
     fn possible(call: &AwsCall) -> Vec<Self> {
         let table = |more: &[Self]| {
             let any_call = [Throttled, ErrorBefore, ErrorAfter, DroppedReply, StallBefore, StallAfter];
@@ -89,7 +89,7 @@ pub fn server_error() -> AwsReply {
 pub enum Plan {
     /// Any fault, on this share of the calls.
     Share(f64),
-    /// This fault, on the first attempt at every call that it can befall.
+    /// This fault, on the first attempt at every call that it can happen to.
     FirstAttempts(Fault),
 }
 
@@ -261,7 +261,7 @@ impl Injector {
     }
 }
 
-/// Outlasts the caller's patience for one attempt.
+/// Takes longer than the caller's time-out for one attempt.
 async fn stall() -> AwsReply {
     sleep(TABLE_TIMEOUT.mul_f32(1.5)).await;
     AwsReply::Dropped

@@ -1,4 +1,4 @@
-//! A way through each of the APIs. Every acknowledgement goes into the person's story, for the audit.
+//! A journey through each API. Every successful reply is noted in the person's `Story`, for the audit.
 
 use mailproof_tests::*;
 use rand::RngExt;
@@ -37,7 +37,7 @@ const APIS: [Api; 9] = [
     Api::Console,
 ];
 
-/// Each API takes the turns that it has.
+/// The optional steps of one journey. An API skips those that it does not have.
 pub struct Journey {
     api: Api,
     pub has_rival: bool,
@@ -61,7 +61,7 @@ impl Journey {
         }
     }
 
-    /// One journey through each API, which between them take every turn.
+    /// One journey through each API, with every optional step.
     pub fn one_of_each() -> [Self; 9] {
         APIS.map(|api| Self {
             api,
@@ -220,7 +220,7 @@ impl Journey {
         }
         if self.is_deleted {
             if self.resends {
-                // Erasure rightly takes unsent mail with it.
+                // Waits for the mail first, because erasure deletes unsent mail.
                 person.mail().await;
             }
             person.story.asked_for_deletion = true;
@@ -266,7 +266,7 @@ async fn reset_password(person: &mut Person<'_>) -> Option<&'static str> {
     person.expect(200, reset).await.map(|_| password)
 }
 
-/// A retried rotation that passed for reuse would end the sign-in, and fail one of these steps.
+/// If a retried refresh were mistaken for a reused token, the sign-in would end and one of these steps would fail.
 async fn refresh_and_sign_out(person: &Person<'_>, token: String) -> Option<()> {
     let request = |method, token: String| person.request(method, SESSIONS).json(&json!({"refreshToken": token}));
     let token = person.expect(200, request("PATCH", token)).await?.string("/refreshToken");

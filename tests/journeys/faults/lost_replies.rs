@@ -1,4 +1,4 @@
-//! Writes whose fate the caller does not know, with other things happening before it finds out.
+//! Writes whose reply is lost or late, while other requests change the same data.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -105,7 +105,7 @@ async fn writes_that_land_after_the_request_has_failed_make_one_whole_account_wi
 }
 
 #[tokio::test]
-async fn a_sign_up_whose_reply_is_lost_is_not_told_taken_although_its_account_has_changed_since() {
+async fn a_sign_up_whose_reply_is_lost_succeeds_even_if_its_account_changes_before_the_retry() {
     let app = TestApp::setup().proxied().start().await;
     let mut hold = Hold::start(&app, Held::Reply, 1, is_sign_up);
 
@@ -138,7 +138,7 @@ async fn a_sign_up_that_opens_its_ips_next_window_counts_once_when_its_reply_is_
 }
 
 #[tokio::test]
-async fn a_key_that_a_throttled_batch_leaves_unread_does_not_pass_for_a_free_one() {
+async fn a_key_that_a_throttled_batch_leaves_unread_is_not_treated_as_missing() {
     let app = TestApp::setup().proxied().start().await;
     app.unverified("ann", ANN).await;
     let met = AtomicUsize::new(0);

@@ -18,9 +18,9 @@ use std::time::Duration;
 
 use mailproof_tests::{Setup, TestApp};
 
-/// As deployed. The harness's own is longer.
+/// The deployed time-out. The harness's default is longer.
 const TABLE_TIMEOUT: Duration = Duration::from_millis(1500);
-/// The template's, for the functions that serve routes.
+/// The template's time-out for the functions that serve routes.
 const FUNCTION_TIMEOUT: Duration = Duration::from_secs(15);
 
 fn with_deployed_timeout() -> Setup {

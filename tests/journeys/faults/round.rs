@@ -1,4 +1,4 @@
-//! Takes a crowd of people through one stack while faults fall, and moves its clock when all of them wait for mail.
+//! Runs many people's journeys through one stack with faults injected, and moves its clock when all wait for mail.
 
 use std::cell::{Cell, RefCell};
 use std::collections::HashMap;
@@ -16,7 +16,7 @@ use super::journeys::Journey;
 use super::report::Report;
 
 const PEOPLE_AT_ONCE: u32 = 6;
-/// Of the stack's clock. Within the hour that codes and tokens live here.
+/// Minutes on the stack's clock. Less than the hour for which codes and tokens are valid here.
 const MOST_MINUTES: u32 = 45;
 
 pub struct Round {
@@ -24,8 +24,8 @@ pub struct Round {
     admin_token: String,
     server: Server,
     staff: Staff,
-    /// A person holds one while acting, and the clock takes them all. They are given in the order asked,
-    /// so whoever hands theirs in and asks again goes on after the next minute has passed.
+    /// A person holds one permit while acting, and the clock needs them all. Permits are granted in order,
+    /// so a person who releases theirs and asks again continues after the next minute has passed.
     turns: Semaphore,
     /// Each address's mail without its duplicates, as of the last minute.
     inbox: RefCell<HashMap<String, Vec<Mail>>>,
@@ -165,7 +165,7 @@ impl<'a> Person<'a> {
         (reply.status < 500).then_some(reply)
     }
 
-    /// No fault may turn the reply into any other but a 5xx: not "already taken", "token reused" or "too many".
+    /// A fault may turn the reply into a 5xx, but never into "already taken", "token reused" or "too many".
     pub async fn expect(&self, status: u16, request: RequestBuilder) -> Option<Reply> {
         let sent = format!("{request:?}");
         let reply = self.ask(request).await?;

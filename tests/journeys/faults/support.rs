@@ -1,4 +1,4 @@
-//! The ways through sign-in by code and through the console.
+//! The journeys through sign-in by code and through the console.
 
 use mailproof_tests::*;
 
@@ -45,7 +45,7 @@ impl Journey {
         if self.resends {
             person.expect(303, staff.act("resend", &id, &[])).await?;
             person.story.mails += 1;
-            // Erasure rightly takes unsent mail with it.
+            // Waits for the mail first, because erasure deletes unsent mail.
             person.mail().await;
         }
         person.expect(303, staff.act("verify", &id, &[("reason", "Known to us")])).await?;

@@ -1,4 +1,4 @@
-//! The ways through the verification API and the Twilio format.
+//! The journeys through the verification API and the Twilio format.
 
 use mailproof_tests::*;
 
@@ -45,7 +45,7 @@ impl Journey {
         }
         assert_eq!(person.expect(200, server.request("GET", &path)).await?["status"], "verified");
         if self.is_deleted {
-            // Erasure rightly takes unsent mail with it.
+            // Waits for the mail first, because erasure deletes unsent mail.
             person.mail().await;
             person.expect(204, server.request("DELETE", &path)).await?;
         }

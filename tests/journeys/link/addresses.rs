@@ -52,7 +52,7 @@ async fn unusual_addresses_that_people_really_have_are_mailed_and_verified() {
 }
 
 #[tokio::test]
-async fn an_address_that_cannot_be_delivered_to_is_refused_with_the_reason_and_never_folded_onto_another() {
+async fn an_undeliverable_address_is_refused_with_the_reason_on_every_route() {
     let app = TestApp::start().await;
     app.unverified("mike", "mike@example.org").await;
     let cases = [
@@ -107,7 +107,7 @@ async fn throwaway_domains_are_refused_wherever_somebody_signs_up() {
 }
 
 #[tokio::test]
-async fn the_operators_lists_come_first_and_their_most_specific_entry_wins() {
+async fn the_most_specific_entry_of_the_operators_domain_lists_wins() {
     let app = TestApp::setup()
         .set("MAILPROOF_ALLOWED_DOMAINS", "Mailinator.com, staff.rival.example")
         .set("MAILPROOF_BLOCKED_DOMAINS", "rival.example bad.mailinator.com,bücher.example")

@@ -66,7 +66,7 @@ impl Insider {
         request.reply().await
     }
 
-    /// Sends each body to each route, and expects `status` with the cause that stands beside the body.
+    /// Sends each body to each route, and expects `status` with the cause that is paired with the body.
     async fn expect_refusals(&self, routes: &[Route], status: u16, bodies: &[(Vec<u8>, &str)]) {
         let refusals = async {
             for route in routes {

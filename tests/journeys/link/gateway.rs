@@ -82,7 +82,7 @@ impl Gateway {
 }
 
 #[tokio::test]
-async fn every_stage_payload_version_and_body_encoding_gives_the_same_journey_at_the_gateways_own_url() {
+async fn a_verification_works_with_every_gateway_stage_payload_version_and_body_encoding() {
     let app = TestApp::start().await;
     let gateways = [
         (Payload::V2, "$default", false),

@@ -5,7 +5,7 @@ use mailproof_tests::*;
 use super::{REGISTER, ann_with};
 
 #[tokio::test]
-async fn a_scanner_changes_nothing_and_the_button_works_afterwards_on_another_device() {
+async fn a_mail_scanner_that_opens_the_link_does_not_use_it_up() {
     let app = TestApp::start().await;
     let registered = app.register("ann", ANN).await.expect(201);
     let mail = app.last_mail(ANN).await;
@@ -68,7 +68,7 @@ async fn a_link_with_no_good_token_gets_a_page_that_says_so() {
 }
 
 #[tokio::test]
-async fn an_expired_links_page_sends_a_new_link_until_the_old_one_is_forgotten() {
+async fn an_expired_links_page_offers_a_new_link_for_fourteen_days() {
     let app = TestApp::start().await;
     app.unverified("ann", ANN).await;
     let old = app.last_mail(ANN).await;

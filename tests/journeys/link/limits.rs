@@ -54,7 +54,7 @@ async fn one_ip_gets_five_sign_ups_and_five_resends_in_fifteen_minutes() {
 }
 
 #[tokio::test]
-async fn after_a_window_has_ended_a_burst_gets_five_and_refused_requests_count_too() {
+async fn a_burst_in_a_new_window_gets_five_requests_through_whatever_their_outcome() {
     let app = TestApp::setup().with_ip_limits().start().await;
     app.unverified("ann", ANN).await;
     let tally = |replies: Vec<Reply>, status| [status, 429].map(|s| replies.iter().filter(|r| r.status == s).count());
@@ -74,7 +74,7 @@ async fn after_a_window_has_ended_a_burst_gets_five_and_refused_requests_count_t
 }
 
 #[tokio::test]
-async fn a_caller_cannot_slip_the_limit_and_unrelated_callers_do_not_share_one() {
+async fn the_ip_limit_treats_every_spelling_of_an_ip_address_as_one_caller() {
     let app = TestApp::setup().set("MAILPROOF_RESENDS_PER_IP", 1).start().await;
     let same_callers = [
         vec!["203.0.113.1", "203.0.113.1", "::ffff:203.0.113.1", "::ffff:cb00:7101", "203.0.113.1:4711"],
@@ -114,7 +114,7 @@ async fn a_mailbox_gets_six_mails_an_hour_and_twenty_a_day_from_however_many_ips
 }
 
 #[tokio::test]
-async fn a_cooldown_spaces_the_mails_and_deleting_the_account_does_not_lift_it() {
+async fn the_cooldown_between_mails_holds_even_if_the_account_is_deleted() {
     let app = TestApp::setup().set("MAILPROOF_MAIL_COOLDOWN_SECONDS", 600).start().await;
     let id = app.unverified("ann", ANN).await;
 

@@ -23,7 +23,7 @@ async fn start() -> TestApp {
 }
 
 #[tokio::test]
-async fn a_base_keeps_its_own_path_query_and_route() {
+async fn a_link_keeps_the_path_query_and_fragment_of_its_base_url() {
     let app = start().await;
     app.unverified("ann", ANN).await;
 
@@ -50,7 +50,7 @@ async fn a_base_keeps_its_own_path_query_and_route() {
 }
 
 #[tokio::test]
-async fn a_base_whose_origin_is_not_exactly_an_allowed_one_makes_no_account_and_no_mail() {
+async fn a_base_url_is_refused_unless_its_origin_is_exactly_an_allowed_one() {
     let app = start().await;
     app.unverified("bob", "bob@example.com").await;
 

@@ -55,7 +55,7 @@ async fn a_name_is_shown_as_typed_unless_it_would_put_a_link_in_the_mail() {
 }
 
 #[tokio::test]
-async fn a_lifetime_of_900_seconds_is_what_the_mail_says_and_what_the_link_has() {
+async fn the_link_lifetime_setting_applies_to_the_link_and_to_the_mails_text() {
     let app = TestApp::setup().set("MAILPROOF_LINK_LIFETIME_SECONDS", 900).start().await;
     app.unverified("ann", ANN).await;
     let mail = app.last_mail(ANN).await;

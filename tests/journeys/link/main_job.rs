@@ -6,7 +6,7 @@ use futures_util::future::join_all;
 use mailproof_tests::*;
 
 #[tokio::test]
-async fn a_person_registers_gets_the_mail_by_the_stream_and_verifies_with_its_button() {
+async fn a_person_registers_and_verifies_through_the_mailed_link() {
     let app = TestApp::start().await;
     let id = app.unverified("ann", ANN).await;
     let mail = app.wait_for_mail(ANN, 1).await;
@@ -34,7 +34,7 @@ async fn fifty_simultaneous_sign_ups_for_one_address_make_one_account_and_one_ma
 }
 
 #[tokio::test(flavor = "multi_thread")]
-async fn fifty_simultaneous_verifies_are_all_told_verified_and_make_one_change_and_one_webhook() {
+async fn fifty_simultaneous_verifications_all_succeed_but_take_effect_once() {
     let receiver = Receiver::accepting().await;
     let app = TestApp::setup().webhooks_to(&receiver).start().await;
     let id = app.unverified("ann", ANN).await;
@@ -49,7 +49,7 @@ async fn fifty_simultaneous_verifies_are_all_told_verified_and_make_one_change_a
 }
 
 #[tokio::test]
-async fn register_resend_and_verify_wait_for_two_round_trips_and_a_code_for_three() {
+async fn register_resend_and_verify_take_two_round_trips_and_a_code_takes_three() {
     let app = TestApp::setup().proxied().start().await;
     app.proxy().intercept(|call, upstream| async move {
         if ["register", "resend", "verify"].contains(&call.function.as_str()) && call.operation != "Query" {
@@ -85,7 +85,7 @@ async fn register_resend_and_verify_wait_for_two_round_trips_and_a_code_for_thre
 }
 
 #[tokio::test]
-async fn after_a_kill_right_behind_the_201_a_restart_delivers_the_mail_and_its_link_works() {
+async fn a_sign_ups_mail_is_delivered_after_a_crash_just_after_the_reply() {
     let folder = tempfile::tempdir().unwrap();
     let port = free_port().to_string();
     // SES takes the first stack's call and never answers, so the kill finds the mail unsent, and leased if the mailer was quick.

@@ -56,16 +56,10 @@ async fn a_script_that_registers_verifies_and_resends_gets_the_documented_replie
 }
 
 #[tokio::test]
-async fn register_refuses_a_weak_password_and_a_taken_username_or_address() {
+async fn register_refuses_a_taken_username_or_address() {
     let app = TestApp::start().await;
     app.unverified("Ann", ANN).await;
 
-    let weak = app.expect_no_change(app.post(REGISTER, ann_with(json!({"password": "weak"})))).await.expect(400);
-    let rule = "Password must be at least 8 characters with uppercase, lowercase, number, and special character";
-    assert_eq!(
-        weak.json,
-        json!({"status": "error", "code": "validation_failed", "message": "Validation failed", "errors": {"password": rule}})
-    );
     for (username, email, expected) in [
         ("Ann", ANN, error("username_taken", "Username already taken")),
         ("aNN", "bob@example.com", error("username_taken", "Username already taken")),
@@ -74,8 +68,19 @@ async fn register_refuses_a_weak_password_and_a_taken_username_or_address() {
         assert_eq!(app.register(username, email).await.expect(409).json, expected);
     }
     assert_eq!((app.items("account").await.len(), app.all_mails().await.len()), (1, 1));
-    // Neither refusal kept the half that was free.
+    // The refused sign-ups did not reserve Bob's username or address.
     app.unverified("bob", "bob@example.com").await;
+}
+
+#[tokio::test]
+async fn register_refuses_a_weak_password() {
+    let app = TestApp::start().await;
+    let weak = app.expect_no_change(app.post(REGISTER, ann_with(json!({"password": "weak"})))).await.expect(400);
+    let rule = "Password must be at least 8 characters with uppercase, lowercase, number, and special character";
+    assert_eq!(
+        weak.json,
+        json!({"status": "error", "code": "validation_failed", "message": "Validation failed", "errors": {"password": rule}})
+    );
 }
 
 #[tokio::test]

@@ -4,7 +4,7 @@ use futures_util::future::join_all;
 use mailproof_tests::*;
 
 #[tokio::test]
-async fn the_first_link_works_after_a_resend_and_then_no_link_changes_anything() {
+async fn the_first_link_still_works_after_a_resend() {
     let app = TestApp::start().await;
     let id = app.unverified("ann", ANN).await;
     app.resend(ANN).await.expect(200);

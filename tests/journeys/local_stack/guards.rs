@@ -5,7 +5,7 @@ use mailproof_tests::*;
 const REGISTER: &str = "/api/v1/auth/register";
 
 #[tokio::test]
-async fn a_foreign_host_is_refused_and_the_public_urls_gets_the_api_but_not_the_inbox() {
+async fn only_localhost_gets_the_inbox_and_only_it_or_the_public_url_gets_the_api() {
     let app = TestApp::setup().set("MAILPROOF_PUBLIC_URL", "https://tunnel.example").start().await;
     let register = |host| app.request("POST", REGISTER).header("host", host).json(&registration("ann", ANN)).reply();
     let read_inbox = |host| app.request("GET", "/_dev/mail").header("host", host).reply();

@@ -65,7 +65,7 @@ async fn erasing_an_account_lets_its_password_be_imported_afresh() {
 }
 
 #[tokio::test]
-async fn a_username_that_is_bad_or_taken_is_left_out_and_its_owner_comes_in() {
+async fn a_bad_or_taken_username_is_left_out_but_its_account_is_imported() {
     let app = TestApp::start().await;
     app.verified("first", "first@example.com").await;
     let rows = [("ann", "Ann_M"), ("bob", "ann_m"), ("cy", "FIRST"), ("di", "d.i"), ("ed", "ed@example.com")];
@@ -86,7 +86,7 @@ async fn a_username_that_is_bad_or_taken_is_left_out_and_its_owner_comes_in() {
 }
 
 #[tokio::test]
-async fn an_account_has_one_alias_which_follows_its_id_and_is_added_if_it_is_missing() {
+async fn an_import_keeps_exactly_one_alias_for_the_accounts_current_id() {
     let app = TestApp::start().await;
     let with_id = |id: &str| bring(&app, format!("email,accountId\n{ANN},{id}\n"), &[]);
     let aliases = async || app.items("alias").await.iter().map(|alias| alias["pk"].clone()).collect::<Vec<_>>();

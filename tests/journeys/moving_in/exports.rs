@@ -1,4 +1,4 @@
-//! Each system's own export. In all of them Ann is verified, Bob is not, and the others are shut out or have no address.
+//! Each system's own export. In all of them Ann is verified, Bob is not, and the others are blocked or have no address.
 
 use mailproof_tests::*;
 
@@ -21,7 +21,7 @@ async fn moved_from(system: &str, file: &str, more: &[&str], password: Option<&s
 }
 
 #[tokio::test]
-async fn supabase() {
+async fn a_supabase_export_is_imported() {
     let (app, output) = moved_from("supabase", "supabase.csv", &[], Some(OLD_PASSWORD)).await;
     let left_out = ["line 4: left out: cy@example.com is banned", "di@example.com is deleted", "u-phone is without"];
     assert_reports(&output, &left_out);
@@ -36,7 +36,7 @@ async fn supabase() {
 }
 
 #[tokio::test]
-async fn auth0() {
+async fn an_auth0_export_is_imported() {
     let profiles = ["--profiles", &fixture("auth0-profiles.csv")];
     let (app, output) = moved_from("auth0", "auth0.jsonl", &profiles, Some(OLD_PASSWORD)).await;
     assert_reports(&output, &["line 3: left out: cy@example.com is blocked", "second factors: 1 lost"]);
@@ -53,7 +53,7 @@ async fn auth0() {
 }
 
 #[tokio::test]
-async fn firebase() {
+async fn a_firebase_json_export_is_imported() {
     let config = ["--hash-config", &fixture("firebase-hash-config.txt")];
     let (app, output) = moved_from("firebase", "firebase.json", &config, Some(FIREBASE_PASSWORD)).await;
     assert_reports(&output, &["left out: cy@example.com is disabled", "second factors: 1 lost"]);
@@ -64,7 +64,7 @@ async fn firebase() {
 }
 
 #[tokio::test]
-async fn firebase_as_csv_with_its_parameters_as_json() {
+async fn a_firebase_csv_export_is_imported_with_its_hash_parameters_as_json() {
     let key = "jxspr8Ki0RYycVU8zykbdLGjFQ3McFUH0uiiTvC8pVMXAn210wjLNmdZJzxUECKbm0QsEmYUSDzZvpjeJ9WmXA==";
     let config = json!({"hashConfig": {"signerKey": key, "saltSeparator": "Bw==", "rounds": 8, "memoryCost": 14}});
     let file = tempfile::NamedTempFile::new().unwrap();
@@ -79,7 +79,7 @@ async fn firebase_as_csv_with_its_parameters_as_json() {
 }
 
 #[tokio::test]
-async fn clerk() {
+async fn a_clerk_export_is_imported() {
     let (app, output) = moved_from("clerk", "clerk.csv", &[], Some(OLD_PASSWORD)).await;
     assert_reports(&output, &["1 left out", "second factors: 1 lost"]);
     app.login("ann_m", OLD_PASSWORD).await.expect(200);
@@ -89,14 +89,14 @@ async fn clerk() {
 }
 
 #[tokio::test]
-async fn cognito() {
+async fn a_cognito_export_is_imported_without_passwords() {
     let (app, output) = moved_from("cognito", "cognito.json", &[], None).await;
     assert_reports(&output, &["line 4: left out: cy@example.com is disabled", "exports no passwords", "1 lost"]);
     assert_eq!(stored(&app, ANN).await["username"], "ann_m");
 }
 
 #[tokio::test]
-async fn an_exported_id_passes_neither_to_another_identity_nor_to_a_former_address() {
+async fn a_row_is_left_out_if_its_id_and_address_belong_to_different_accounts() {
     let (app, from) = (TestApp::start().await, ["--from", "auth0"]);
     bring(&app, text_of("auth0.jsonl"), &from).await.success();
     let social = format!("user_id,email,email_verified\ngoogle-oauth2|1,{ANN},false\n");
@@ -111,11 +111,16 @@ async fn an_exported_id_passes_neither_to_another_identity_nor_to_a_former_addre
 }
 
 #[tokio::test]
-async fn a_token_has_the_old_id_and_the_report_says_whom_a_repeat_does_not_reach() {
+async fn the_import_report_warns_of_missing_passwords_and_of_accounts_from_an_earlier_import() {
     let (app, output) = moved_from("supabase", "supabase.csv", &[], Some(OLD_PASSWORD)).await;
     assert_reports(&output, &["1 new accounts have no password"]);
-    let access = app.login(ANN, OLD_PASSWORD).await.string("/access_token");
-    assert_eq!(jwt_part(&access, 1)["external_id"], "u-ann");
     let fenced = bring(&app, text_of("supabase.csv") + "```\n", &["--from", "supabase"]).await;
     assert_reports(&fenced, &["line 7: refused: the row has one cell", "keeps any account from an earlier import"]);
+}
+
+#[tokio::test]
+async fn an_imported_accounts_access_token_has_its_old_id() {
+    let (app, _) = moved_from("supabase", "supabase.csv", &[], Some(OLD_PASSWORD)).await;
+    let access = app.login(ANN, OLD_PASSWORD).await.string("/access_token");
+    assert_eq!(jwt_part(&access, 1)["external_id"], "u-ann");
 }

@@ -1,4 +1,4 @@
-//! JSON and workbooks, well saved and badly.
+//! Importing JSON and workbooks, both valid and damaged.
 
 use mailproof_tests::*;
 
@@ -35,7 +35,7 @@ async fn json_is_read_in_any_layout_and_encoding() {
 }
 
 #[tokio::test]
-async fn a_fault_of_the_whole_file_stores_nothing_names_its_cause_and_shows_no_hash() {
+async fn an_unusable_file_is_refused_with_its_cause_and_without_showing_a_hash() {
     let app = TestApp::start().await;
     let [cognito, auth0, supabase, firebase] =
         ["cognito.json", "auth0.jsonl", "supabase.csv", "firebase.csv"].map(text_of);

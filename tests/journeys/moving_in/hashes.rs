@@ -19,7 +19,7 @@ fn file_of<'a>(hashes: impl Iterator<Item = &'a str>) -> String {
 }
 
 #[tokio::test]
-async fn each_form_opens_for_its_password_alone_and_is_replaced_at_the_first_login() {
+async fn each_kind_of_hash_accepts_only_its_password_and_is_replaced_at_the_first_login() {
     let (app, vectors) = (TestApp::start().await, vectors());
     let output = bring(&app, file_of(vectors.iter().map(|(_, hash)| hash.as_str())), &["--verified"]).await;
     assert_reports(&output, &["17 created", "passwords: 17 imported"]);
@@ -37,7 +37,7 @@ async fn each_form_opens_for_its_password_alone_and_is_replaced_at_the_first_log
 }
 
 #[tokio::test]
-async fn a_foreign_hash_is_checked_as_typed_and_its_replacement_takes_either_spelling() {
+async fn an_imported_hash_accepts_either_unicode_form_only_once_it_is_replaced() {
     let (app, composed) = (TestApp::start().await, "l\u{E8}tmein");
     let (typed, hash) = vectors().into_iter().find(|(password, _)| password.contains('\u{300}')).unwrap();
     bring(&app, file_of([hash.as_str()].into_iter()), &["--verified"]).await.success();
@@ -90,7 +90,7 @@ async fn a_stored_hash_that_cannot_be_read_is_a_wrong_password() {
 }
 
 #[tokio::test]
-async fn no_edit_of_a_hash_makes_its_check_fail_or_lets_another_password_in() {
+async fn a_randomly_edited_hash_neither_causes_an_error_nor_accepts_another_password() {
     let is_quick = |hash: &String| ["$04$", "m=16,", "$1000$", "fbscrypt"].iter().any(|sign| hash.contains(sign));
     let hashes: Vec<String> =
         vectors().into_iter().map(|(_, hash)| hash).filter(is_quick).map(|hash| hash.replace("n=14", "n=4")).collect();

@@ -1,4 +1,4 @@
-//! What a login waits for, and what it does if the account changes under it.
+//! A login's round trips, and what it does if the account changes meanwhile.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};

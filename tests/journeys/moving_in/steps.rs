@@ -14,7 +14,7 @@ pub fn text_of(name: &str) -> String {
     std::fs::read_to_string(fixture(name)).unwrap()
 }
 
-/// Gives its path.
+/// Writes `content` to a file in the stack's folder, and gives its path.
 pub fn saved(app: &TestApp, name: &str, content: impl AsRef<[u8]>) -> String {
     let path = app.folder.path().join(name).display().to_string();
     std::fs::write(&path, content).map(|()| path).unwrap()

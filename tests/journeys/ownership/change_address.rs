@@ -6,7 +6,7 @@ use mailproof_tests::*;
 use super::steps::*;
 
 #[tokio::test]
-async fn a_verified_account_keeps_its_address_until_the_new_one_is_proved_and_then_older_links_die() {
+async fn a_verified_account_moves_only_once_the_new_address_is_verified() {
     let receiver = Receiver::accepting().await;
     let app = TestApp::setup().webhooks_to(&receiver).start().await;
     let id = app.verified("ann", ANN).await;
@@ -36,7 +36,7 @@ async fn a_verified_account_keeps_its_address_until_the_new_one_is_proved_and_th
 }
 
 #[tokio::test]
-async fn a_mistyped_address_is_corrected_at_once_with_the_password_and_the_typos_links_die() {
+async fn an_unverified_account_corrects_a_mistyped_address_at_once_with_its_password() {
     const TYPO: &str = "ann@exmaple.com";
     let app = TestApp::start().await;
     let id = app.unverified("ann", TYPO).await;
@@ -49,7 +49,7 @@ async fn a_mistyped_address_is_corrected_at_once_with_the_password_and_the_typos
     refused(&app, 401, app.verify(&misdelivered.token(), TYPO)).await;
     refused(&app, 401, app.verify(&misdelivered.token(), ANN)).await;
     refused(&app, 401, reset(&app, &misdelivered_reset, NEW_PASSWORD)).await;
-    // The typo's reader is told that the address is free, which it is.
+    // Whoever got the misdelivered mail is told that their address is free, which is true.
     refused(&app, 200, app.press(misdelivered.link_to("/not-me"))).await;
     app.press(&link).await.expect(200);
     assert_eq!(app.login("ann", PASSWORD).await.expect(200)["user"]["email"], ANN);
@@ -111,7 +111,7 @@ async fn a_change_needs_the_password_and_a_free_acceptable_address() {
 }
 
 #[tokio::test]
-async fn one_sign_up_cannot_mail_address_after_address_by_changing_to_each() {
+async fn the_changes_of_address_of_one_account_are_rate_limited() {
     let app = TestApp::setup().with_ip_limits().set("MAILPROOF_MAILS_PER_ADDRESS_DAY", 6).start().await;
     app.unverified("ann", ANN).await;
     let next = async |n: u32| change(&app, "ann", PASSWORD, &format!("person{n}@example.com")).await;

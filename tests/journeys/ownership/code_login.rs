@@ -54,7 +54,7 @@ async fn a_code_has_eight_digits_and_works_once_with_its_own_challenge_for_ten_m
 }
 
 #[tokio::test]
-async fn an_unknown_address_is_answered_alike_up_to_and_past_every_limit_and_gets_no_mail() {
+async fn an_unknown_address_gets_the_same_replies_as_a_known_one_but_no_mail() {
     let app = mode("existing").start().await;
     app.create_customer(ANN, true).await.expect(201);
     let mut seen = Vec::new();
@@ -70,14 +70,14 @@ async fn an_unknown_address_is_answered_alike_up_to_and_past_every_limit_and_get
     assert_eq!(seen[0].1, [[401, 200].repeat(5), vec![429, 429]].concat());
     assert_eq!([app.mails(ANN).await.len(), app.mails(BOB).await.len()], [6, 0]);
 
-    // What the stranger has used up leaves the owner the reset, and support can give it back.
+    // After a stranger has used up the limit, the owner can still reset, and support can clear the limit.
     recover(&app, ANN).await;
     app.admin("DELETE", &format!("/api/Limits?email={ANN}"), Value::Null).await.expect(204);
     sign_in(&app, ANN).await.expect(200);
 }
 
 #[tokio::test]
-async fn when_open_the_code_makes_one_account_with_no_password() {
+async fn in_open_mode_a_code_creates_one_account_with_no_password() {
     let hooks = Receiver::accepting().await;
     let app = mode("open").webhooks_to(&hooks).start().await;
     let (earlier, earlier_code) = challenge_and_code(&app, ANN).await;
@@ -92,7 +92,7 @@ async fn when_open_the_code_makes_one_account_with_no_password() {
 }
 
 #[tokio::test]
-async fn a_squatter_is_treated_as_by_a_reset_and_a_recovery_ends_a_code() {
+async fn a_code_takes_an_address_from_an_unverified_account_as_a_reset_does() {
     let app = mode("existing").set("MAILPROOF_LOGIN_POLICY", "allow").start().await;
     let unused = app.unverified("unused", BOB).await;
     assert_eq!(sign_in(&app, BOB).await["user"]["id"], unused);
@@ -111,7 +111,12 @@ async fn a_squatter_is_treated_as_by_a_reset_and_a_recovery_ends_a_code() {
         app.post(&format!("{ASK}/verify"), json!({"challenge": challenge, "code": code, "keep_account": true})).await;
     assert_eq!(app.me(&kept.string("/access_token")).await["id"], own);
     before.expect_ended(&app).await;
+}
 
+#[tokio::test]
+async fn a_password_reset_revokes_a_sign_in_code() {
+    let app = mode("existing").start().await;
+    app.verified("ann", ANN).await;
     let (challenge, code) = challenge_and_code(&app, ANN).await;
     recover(&app, ANN).await;
     app.login_with_code(&challenge, &code).await.expect(401);

@@ -178,7 +178,7 @@ async fn a_username_registered_with_a_hidden_address_is_purged_at_the_same_time_
 }
 
 #[tokio::test]
-async fn with_accounts_hidden_no_reply_that_depends_on_an_address_comes_before_the_floor() {
+async fn with_accounts_hidden_every_reply_about_an_address_takes_the_minimum_time() {
     let floor = Duration::from_secs(2);
     let app = hiding().set("MAILPROOF_HIDE_FLOOR_MS", floor.as_millis()).start().await;
     app.create_customer(ANN, true).await.expect(201);
@@ -211,13 +211,17 @@ async fn with_accounts_hidden_no_reply_that_depends_on_an_address_comes_before_t
 }
 
 #[tokio::test]
-async fn an_admin_still_sees_hidden_accounts_and_nobody_else_gets_anything_from_the_admin_api() {
+async fn an_admin_still_sees_hidden_accounts() {
     let app = populated(hiding()).await;
     let as_admin = async |email: &str| {
         app.admin("POST", "/api/v1/auth/resend-verification-email", json!({"email": email})).await.status
     };
     assert_eq!([as_admin(ANN).await, as_admin(BOB).await, as_admin(FREE).await], [400, 200, 404]);
+}
 
+#[tokio::test]
+async fn the_admin_api_reveals_no_account_to_a_caller_without_a_token() {
+    let app = populated(hiding()).await;
     expect_alike(&[401, 401, 401], async |email| {
         vec![
             app.get(&format!("/api/Customers?email={email}")).await,

@@ -1,4 +1,4 @@
-//! The sign-in gate.
+//! Who may sign in under each login policy.
 
 use mailproof_tests::*;
 
@@ -28,7 +28,7 @@ async fn by_default_an_account_signs_in_only_once_it_is_verified() {
 }
 
 #[tokio::test]
-async fn restrict_and_allow_let_an_unverified_account_in_and_its_token_says_so_until_it_verifies() {
+async fn under_restrict_or_allow_an_unverified_account_gets_a_token_marked_unverified() {
     for (policy, scope) in [("restrict", "unverified"), ("allow", "account")] {
         let app = under_policy(policy).await;
         app.unverified("ann", ANN).await;
@@ -86,7 +86,7 @@ async fn an_unknown_account_gets_the_same_reply_and_the_same_table_calls_as_a_kn
     let attempt = async |name: &str| {
         app.proxy().take_calls();
         let reply = app.login(name, WRONG_PASSWORD).await.expect(401);
-        // A Query is the apps' cache being renewed, which goes by the clock.
+        // A Query only refreshes the apps cache, which depends on the time and not on the account.
         let calls = app.proxy().take_calls().into_iter().filter(|c| c.function == "session" && c.operation != "Query");
         let mut calls: Vec<String> = calls
             .map(|call| format!("{} {:?} {:?}", call.operation, call.key().split('#').next(), call.kinds()))

@@ -5,7 +5,7 @@ use mailproof_tests::*;
 use super::steps::*;
 
 #[tokio::test]
-async fn not_me_deletes_an_unused_account_only_at_the_button_and_gives_the_mail_budget_back() {
+async fn pressing_not_me_deletes_an_unused_account_and_frees_its_address() {
     let app = TestApp::setup().set("MAILPROOF_MAILS_PER_ADDRESS_HOUR", 1).start().await;
     let id = app.unverified("ann", ANN).await;
     let mail = app.last_mail(ANN).await;
@@ -26,7 +26,7 @@ async fn not_me_deletes_an_unused_account_only_at_the_button_and_gives_the_mail_
 }
 
 #[tokio::test]
-async fn not_me_leaves_any_other_account_its_data_and_it_must_be_given_another_address() {
+async fn not_me_takes_only_the_address_from_an_account_that_was_verified_or_made_by_an_admin() {
     let app = TestApp::start().await;
     let once_verified = app.verified("ann", ANN).await;
     app.set_verified(&once_verified, false).await.expect(200);
@@ -51,15 +51,20 @@ async fn not_me_leaves_any_other_account_its_data_and_it_must_be_given_another_a
 }
 
 #[tokio::test]
-async fn not_me_outlives_the_verification_link_and_never_touches_a_verified_account() {
+async fn not_me_still_works_after_the_verification_link_has_expired() {
     let app = TestApp::start().await;
-    app.verified("ann", ANN).await;
     app.unverified("bob", BOB).await;
     app.advance(14 * DAY).await;
 
-    let too_late = refused(&app, 409, app.press(&not_me_link(&app, ANN).await)).await;
-    assert!(too_late.text.contains("forgot-password"), "{too_late:?}");
-
     app.press(&not_me_link(&app, BOB).await).await.expect(200);
     app.customer(BOB).await.expect(401);
+}
+
+#[tokio::test]
+async fn not_me_never_touches_a_verified_account() {
+    let app = TestApp::start().await;
+    app.verified("ann", ANN).await;
+    app.advance(14 * DAY).await;
+    let too_late = refused(&app, 409, app.press(&not_me_link(&app, ANN).await)).await;
+    assert!(too_late.text.contains("forgot-password"), "{too_late:?}");
 }

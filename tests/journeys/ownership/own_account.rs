@@ -10,7 +10,7 @@ async fn change_password(app: &Client, own: &SignIn, current: &str, new: &str) -
 }
 
 #[tokio::test]
-async fn a_change_of_password_needs_the_current_one_ends_other_sign_ins_and_is_told_once() {
+async fn changing_the_password_with_the_current_one_ends_the_other_sign_ins() {
     let app = TestApp::start().await;
     app.verified("ann", ANN).await;
     let (own, other) = (SignIn::open(&app, ANN, PASSWORD).await, SignIn::open(&app, ANN, PASSWORD).await);
@@ -32,14 +32,20 @@ async fn a_change_of_password_needs_the_current_one_ends_other_sign_ins_and_is_t
 }
 
 #[tokio::test]
-async fn a_thief_who_changes_the_password_cannot_end_the_owners_reset_link_nor_guess_freely() {
+async fn a_thief_who_changes_the_password_cannot_revoke_the_owners_reset_link() {
     let app = TestApp::start().await;
     app.verified("ann", ANN).await;
     let (thief, token) = (SignIn::open(&app, ANN, PASSWORD).await, reset_token(&app, ANN).await);
     change_password(&app, &thief, PASSWORD, "The-thiefs-own-1").await.expect(204);
     reset(&app, &token, NEW_PASSWORD).await.expect(200);
     thief.expect_ended(&app).await;
+}
 
+#[tokio::test]
+async fn guesses_at_the_current_password_are_limited() {
+    let app = TestApp::start().await;
+    app.verified("ann", ANN).await;
+    recover(&app, ANN).await;
     let stolen = SignIn::open(&app, ANN, NEW_PASSWORD).await;
     for _ in 0..10 {
         change_password(&app, &stolen, WRONG_PASSWORD, PASSWORD).await.expect(403);
@@ -78,7 +84,7 @@ async fn a_person_lists_their_own_sign_ins_and_ends_any_of_them_but_nobody_elses
 }
 
 #[tokio::test]
-async fn a_change_of_password_ends_the_invitations_that_a_thief_may_have_sent_and_no_later_one() {
+async fn a_change_of_password_revokes_only_the_invitations_sent_before_it() {
     let app = TestApp::start().await;
     let team = crate::codes::steps::Team::found(&app, ANN).await;
     let invite = async |access: &str, email: &str| {

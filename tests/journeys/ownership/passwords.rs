@@ -24,7 +24,7 @@ async fn a_password_is_never_truncated_trimmed_or_folded() {
 }
 
 #[tokio::test]
-async fn the_reset_page_states_the_greatest_length_that_is_set() {
+async fn the_reset_page_states_the_configured_maximum_length() {
     let app = TestApp::setup().set("MAILPROOF_MAX_PASSWORD_LENGTH", 64).start().await;
     app.create_customer(BOB, false).await.expect(201);
     let token = reset_token(&app, BOB).await;

@@ -6,7 +6,7 @@ use mailproof_tests::*;
 use super::steps::*;
 
 #[tokio::test]
-async fn a_reset_replaces_the_password_once_and_ends_sign_ins_other_reset_links_and_a_pending_change() {
+async fn a_reset_replaces_the_password_and_revokes_every_earlier_way_in() {
     let app = TestApp::start().await;
     let id = app.verified("ann", ANN).await;
     let sign_in = SignIn::open(&app, ANN, PASSWORD).await;
@@ -28,7 +28,7 @@ async fn a_reset_replaces_the_password_once_and_ends_sign_ins_other_reset_links_
 }
 
 #[tokio::test]
-async fn a_link_serves_only_its_own_purpose_and_a_reset_link_only_for_an_hour() {
+async fn a_link_serves_only_its_own_purpose() {
     let app = TestApp::start().await;
     app.unverified("ann", ANN).await;
     let verification = app.last_mail(ANN).await.token();
@@ -42,7 +42,13 @@ async fn a_link_serves_only_its_own_purpose_and_a_reset_link_only_for_an_hour() 
         refused(&app, 400, app.post_form(page, &[("token", &token)])).await;
         refused(&app, 400, app.post_form(page, &[("token", &verification)])).await;
     }
+}
 
+#[tokio::test]
+async fn a_reset_link_works_for_an_hour() {
+    let app = TestApp::start().await;
+    app.unverified("ann", ANN).await;
+    let token = reset_token(&app, ANN).await;
     app.advance(50 * MINUTE).await;
     app.get(&format!("/reset-password?token={token}")).await.expect(200);
     app.advance(10 * MINUTE).await;
@@ -97,7 +103,7 @@ async fn a_page_that_holds_a_token_is_not_cached_framed_sniffed_or_named_in_a_re
 }
 
 #[tokio::test]
-async fn forgot_password_answers_alike_for_any_address_on_a_budget_that_resends_cannot_use_up() {
+async fn forgot_password_has_its_own_limit_and_answers_alike_for_any_address() {
     let app = TestApp::setup().set("MAILPROOF_MAILS_PER_ADDRESS_HOUR", 2).start().await;
     app.unverified("ann", ANN).await;
     app.resend(ANN).await.expect(200);

@@ -105,7 +105,7 @@ async fn queued_mail_and_webhooks_and_an_apps_secrets_outlive_two_rotations() {
 }
 
 #[tokio::test]
-async fn two_forced_rotations_shut_a_leaked_secret_out_and_a_damaged_value_stops_a_rotation() {
+async fn two_forced_rotations_revoke_a_leaked_secret() {
     let app = TestApp::start().await;
     let route = format!("GET /api/Customers/{}", app.create_customer(ANN, true).await.string("/id"));
     let leaked = app.admin_token().await;
@@ -113,7 +113,14 @@ async fn two_forced_rotations_shut_a_leaked_secret_out_and_a_damaged_value_stops
         app.command(&["secret", "rotate", "--force"]).await.success();
         on_new_instance(&app, "bypass", &route, &leaked, json!({})).await.expect(status);
     }
+}
 
+#[tokio::test]
+async fn a_damaged_sealed_value_stops_a_rotation() {
+    let app = TestApp::start().await;
+    app.get("/.well-known/jwks.json").await;
+    // A rotation opens only the values that the previous secret sealed, so there must be one.
+    app.command(&["secret", "rotate", "--force"]).await.success();
     // A sealed value opens only in the record that it was made for.
     let mut copy = app.raw_dump().await.into_iter().find(|item| item["kind"]["S"] == "signing_key").unwrap();
     copy["pk"] = json!({"S": "COPY"});

@@ -65,7 +65,7 @@ async fn only_an_unaltered_unexpired_access_token_opens_an_account_and_it_opens_
 }
 
 #[tokio::test]
-async fn refresh_tokens_rotate_are_stored_hashed_and_reusing_an_old_one_ends_that_sign_in_alone() {
+async fn reusing_an_old_refresh_token_ends_only_that_sign_in() {
     let app = TestApp::start().await;
     let id = app.verified("ann", ANN).await;
     let (first, phone) = (SignIn::open(&app, ANN, PASSWORD).await, SignIn::open(&app, ANN, PASSWORD).await);

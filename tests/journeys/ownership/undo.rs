@@ -5,7 +5,7 @@ use mailproof_tests::*;
 use super::steps::*;
 
 #[tokio::test]
-async fn undo_restores_the_address_clears_the_password_and_ends_every_sign_in_once() {
+async fn undo_restores_the_address_and_locks_out_whoever_changed_it() {
     let app = TestApp::setup().set("MAILPROOF_MAILS_PER_ADDRESS_HOUR", 1).start().await;
     // This uses up the old address's budget, which the notice does not need.
     let id = app.verified("ann", ANN).await;
@@ -65,7 +65,7 @@ async fn an_earlier_address_can_undo_even_after_the_new_one_has_reset_the_passwo
 }
 
 #[tokio::test]
-async fn further_changes_cannot_push_the_first_undo_link_out() {
+async fn further_changes_of_address_cannot_revoke_the_first_undo_link() {
     let app = TestApp::start().await;
     let address = |n: u32| format!("ann{n}@example.com");
     let id = app.verified("ann", &address(0)).await;

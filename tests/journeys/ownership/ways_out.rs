@@ -4,7 +4,7 @@ use mailproof_tests::*;
 
 use super::steps::*;
 
-/// All that the stranger has come to hold.
+/// The sign-ins and tokens that the stranger has collected.
 struct Stranger<'a> {
     app: &'a TestApp,
     sign_ins: Vec<SignIn>,

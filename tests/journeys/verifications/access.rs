@@ -1,4 +1,4 @@
-//! Keys, closed APIs, and what a copy of the table is good for.
+//! API keys, APIs that are turned off, and what a copy of the table reveals.
 
 use mailproof::functions::{all_routes, api_functions};
 use mailproof_shared::http::Api;
@@ -8,7 +8,7 @@ use mailproof_tests::*;
 use super::*;
 
 #[tokio::test]
-async fn a_key_opens_its_own_apps_verifications_and_nothing_else_until_it_is_removed() {
+async fn a_key_opens_only_its_own_apps_verifications() {
     let (app, server) = start_with(TestApp::setup().apps("[[app]]\nid = 'blog'")).await;
     let (blog, verification) = (app.server("blog").await, server.start(ANN, json!({})).await);
     let (path, code) = (format!("/{}", verification.string("/id")), app.last_mail(ANN).await.code());
@@ -28,17 +28,28 @@ async fn a_key_opens_its_own_apps_verifications_and_nothing_else_until_it_is_rem
     app.request("GET", "/api/Customers?email=a@example.com").bearer_auth(server.key()).reply().await.expect(401);
     let from_a_page = server.request("GET", &path).header("origin", "http://localhost:8000").reply().await;
     assert_eq!(from_a_page.expect(200).header("access-control-allow-origin"), None);
+}
 
+#[tokio::test]
+async fn the_key_command_lists_keys_without_their_secrets_and_refuses_a_duplicate_or_an_unknown_app() {
+    let (app, server) = start_with(TestApp::setup().apps("[[app]]\nid = 'blog'")).await;
+    app.server("blog").await;
     assert!(app.command(&["key", "add", "blog"]).await.failure().contains("already"));
     assert!(app.command(&["key", "add", "x", "--app", "nope"]).await.failure().contains("no app nope"));
     let listed = app.command(&["key", "list"]).await.success();
     assert!(server.key().starts_with("mpk_") && listed.lines().count() == 2 && !listed.contains("mpk_"), "{listed}");
+}
+
+#[tokio::test]
+async fn a_removed_key_stops_working() {
+    let (app, server) = start_with(TestApp::setup()).await;
+    let verification = server.start(ANN, json!({})).await;
     app.command(&["key", "remove", "default"]).await.success();
     problem(server.fetch(&verification).await, 401, "unauthorized");
 }
 
 #[tokio::test]
-async fn an_instance_that_nobody_tells_takes_a_new_key_at_once_and_drops_a_removed_one_within_a_minute() {
+async fn a_warm_instance_accepts_a_new_key_at_once_and_refuses_a_removed_one_within_a_minute() {
     let app = TestApp::start().await;
     let routes = api_functions().into_iter().find(|(function, _)| *function == "register").unwrap().1;
     let instance = Api::new(app.stack.environment("register").await.unwrap().engine, routes);
@@ -54,7 +65,7 @@ async fn an_instance_that_nobody_tells_takes_a_new_key_at_once_and_drops_a_remov
 }
 
 #[tokio::test]
-async fn a_copy_of_the_table_holds_no_key_code_link_or_page() {
+async fn a_copy_of_the_table_holds_no_key_code_or_token() {
     let (app, server) = start_with(TestApp::setup().proxied()).await;
     let verification = server.start(ANN, json!({})).await;
     let mail = app.last_mail(ANN).await;
@@ -80,7 +91,7 @@ async fn a_copy_of_the_table_holds_no_key_code_link_or_page() {
 }
 
 #[tokio::test]
-async fn a_closed_apis_routes_and_pages_answer_404_and_the_open_ones_do_not() {
+async fn the_routes_of_an_api_that_is_turned_off_answer_404() {
     let samples = [
         ("/v1/verifications", &["verifications"][..]),
         ("/v1/check-email", &["verifications"]),
@@ -104,11 +115,15 @@ async fn a_closed_apis_routes_and_pages_answer_404_and_the_open_ones_do_not() {
             assert_eq!(is_open(path).await, apis.contains(&open), "{path} with only {open}");
         }
         for route in all_routes().filter(|_| open == "verifications") {
-            // Bounces come back whatever has sent the mail.
+            // The route for bounces is always on, whichever API sent the mail.
             let is_wanted = route.path.starts_with("/v1/") || route.path == "/api/SendGridEvents";
             assert_eq!(is_open(route.path).await, is_wanted, "{}", route.path);
         }
     }
+}
+
+#[tokio::test]
+async fn an_unknown_api_name_stops_the_start() {
     let misspelt = TestApp::setup().set("MAILPROOF_APIS", "link, verification").start_in(tempfile::tempdir().unwrap());
     assert!(misspelt.await.err().unwrap().contains("MAILPROOF_APIS"));
 }

@@ -5,7 +5,7 @@ use mailproof_tests::*;
 use super::*;
 
 #[tokio::test]
-async fn two_people_who_type_one_address_have_their_own_secrets_and_results_and_no_account_is_made() {
+async fn two_verifications_of_one_address_are_independent() {
     let hooks = Receiver::accepting().await;
     let (app, server) = start_with(TestApp::setup().webhooks_to(&hooks)).await;
     let back = "http://localhost:8000/done?next=%2Fcart&verification=forged#top";
@@ -70,16 +70,26 @@ async fn bad_fields_are_all_named_and_nothing_is_stored() {
         let refused = problem(server.create(json!({"email": ANN, field: value})).await, 400, "validation_failed");
         assert!(refused["errors"][field].is_string(), "{refused:?}");
     }
+}
+
+#[tokio::test]
+async fn a_bad_body_method_or_path_gets_a_problem_reply() {
+    let (_app, server) = start().await;
     for body in ["", "[]", "{\"email\": "] {
         problem(server.request("POST", "").body(body).reply().await, 400, "malformed_body");
     }
     problem(server.request("GET", "").reply().await, 405, "method_not_allowed");
     problem(server.request("GET", "/ver_0/nothing").reply().await, 404, "not_found");
+}
+
+#[tokio::test]
+async fn a_likely_typo_gets_a_suggestion() {
+    let (_app, server) = start().await;
     assert_eq!(server.start("ann@gmail.con", json!({})).await["suggestion"], "ann@gmail.com");
 }
 
 #[tokio::test]
-async fn it_expires_when_it_says_and_can_be_fetched_for_thirty_days_more() {
+async fn an_expired_verification_can_only_be_fetched_and_only_for_thirty_days() {
     let (app, server) = start().await;
     let verification = server.start(ANN, json!({"expires_in": 3600})).await;
     let mail = app.last_mail(ANN).await;
@@ -97,7 +107,7 @@ async fn it_expires_when_it_says_and_can_be_fetched_for_thirty_days_more() {
 }
 
 #[tokio::test]
-async fn a_cancel_and_this_wasnt_me_end_its_secrets_and_a_bounce_is_told() {
+async fn a_verification_canceled_by_the_server_or_the_recipient_cannot_be_completed() {
     let hooks = Receiver::accepting().await;
     let (app, server) = start_with(TestApp::setup().webhooks_to(&hooks)).await;
     for by_server in [true, false] {
@@ -114,7 +124,12 @@ async fn a_cancel_and_this_wasnt_me_end_its_secrets_and_a_bounce_is_told() {
         assert_eq!(refused["verification_status"], "canceled");
     }
     assert_eq!(hooks.events("verification.canceled").len(), 2);
+}
 
+#[tokio::test]
+async fn a_bounce_is_reported_to_the_app_and_shown_on_the_page() {
+    let hooks = Receiver::accepting().await;
+    let (app, server) = start_with(TestApp::setup().webhooks_to(&hooks)).await;
     let gone = "bounce@simulator.amazonses.com";
     let bounced = server.start(gone, json!({"reference": "user-3"})).await;
     let told = eventually("the webhook", || async { hooks.events("verification.undeliverable").pop() }).await;
@@ -124,7 +139,7 @@ async fn a_cancel_and_this_wasnt_me_end_its_secrets_and_a_bounce_is_told() {
 }
 
 #[tokio::test]
-async fn a_deletion_leaves_nothing_of_it_and_can_be_repeated() {
+async fn deleting_a_verification_erases_all_its_data() {
     let (app, server) = start().await;
     let create = server.request("POST", "").header("idempotency-key", "k");
     let verification = create.json(&json!({"email": ANN, "reference": "user-17"})).reply().await.expect(201);
@@ -140,7 +155,7 @@ async fn a_deletion_leaves_nothing_of_it_and_can_be_repeated() {
 }
 
 #[tokio::test]
-async fn create_and_the_link_take_two_round_trips_in_a_row_and_a_code_three() {
+async fn creating_and_verifying_by_link_take_two_round_trips_and_a_code_takes_three() {
     let (app, server) = start_with(TestApp::setup().proxied()).await;
     let warm_up = server.start("bo@example.com", json!({})).await;
     server.fetch(&warm_up).await.expect(200);

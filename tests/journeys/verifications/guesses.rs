@@ -6,7 +6,7 @@ use mailproof_tests::*;
 use super::*;
 
 #[tokio::test]
-async fn five_wrong_codes_lock_the_code_but_not_the_link_and_a_resend_then_mails_the_link_alone() {
+async fn five_wrong_codes_lock_the_code_but_not_the_link() {
     let (app, server) = start().await;
     let verification = server.start(ANN, json!({})).await;
     let first = app.last_mail(ANN).await;
@@ -23,7 +23,7 @@ async fn five_wrong_codes_lock_the_code_but_not_the_link_and_a_resend_then_mails
 }
 
 #[tokio::test]
-async fn a_crowd_of_guesses_gets_five_comparisons_and_a_code_verification_then_fails() {
+async fn a_code_only_verification_fails_after_five_of_many_simultaneous_guesses() {
     let (app, server) = start().await;
     let verification = server.start(ANN, json!({"method": "code"})).await;
     let replies = join_all((0..20).map(|_| server.check(&verification, WRONG_CODE))).await;
@@ -34,7 +34,7 @@ async fn a_crowd_of_guesses_gets_five_comparisons_and_a_code_verification_then_f
 }
 
 #[tokio::test]
-async fn an_addresss_guesses_are_counted_for_each_app_apart_from_the_public_apis_and_never_stop_a_link() {
+async fn an_addresss_daily_guess_limit_blocks_only_that_apps_codes() {
     let (app, server) = start_with(TestApp::setup().apps("[[app]]\nid = 'blog'")).await;
     for _ in 0..4 {
         let strangers = server.start(ANN, json!({})).await;
@@ -63,7 +63,7 @@ async fn an_addresss_guesses_are_counted_for_each_app_apart_from_the_public_apis
 }
 
 #[tokio::test]
-async fn the_servers_own_ip_is_never_limited_and_the_persons_is() {
+async fn the_ip_limit_applies_to_the_client_ip_and_not_to_the_calling_server() {
     let (app, server) = start().await;
     for number in 0..7 {
         server.start(&format!("own{number}@example.com"), json!({})).await;

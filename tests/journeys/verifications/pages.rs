@@ -5,7 +5,7 @@ use mailproof_tests::*;
 use super::*;
 
 #[tokio::test]
-async fn the_pages_secret_verifies_nothing_by_itself_and_a_pasted_code_leads_back_to_the_app() {
+async fn the_page_verifies_only_with_the_mailed_code() {
     let (app, server) = start().await;
     let verification = server.start(ANN, json!({"return_url": "http://localhost:8000/done"})).await;
     let (url, mail) = (verification.string("/page_url"), app.last_mail(ANN).await);

@@ -28,7 +28,7 @@ async fn one_idempotency_key_makes_one_verification_and_one_mail_for_a_day() {
 }
 
 #[tokio::test]
-async fn the_right_code_passes_again_even_as_the_fifth_try_and_a_wrong_one_never_does() {
+async fn checking_the_right_code_can_be_repeated_even_after_the_fifth_try() {
     let hooks = Receiver::accepting().await;
     let (app, server) = start_with(TestApp::setup().webhooks_to(&hooks)).await;
     let verification = server.start(ANN, json!({})).await;
@@ -51,7 +51,7 @@ async fn the_right_code_passes_again_even_as_the_fifth_try_and_a_wrong_one_never
 }
 
 #[tokio::test]
-async fn a_resend_keeps_earlier_secrets_and_with_a_key_mails_once() {
+async fn a_repeated_resend_with_an_idempotency_key_mails_once_and_keeps_the_first_code_valid() {
     let (app, server) = start().await;
     let verification = server.start(ANN, json!({})).await;
     let first = app.last_mail(ANN).await;

@@ -55,12 +55,12 @@ async fn starting_again_sends_the_same_code_five_times_and_a_new_one_after_expir
             .contains("VerificationCheck was not found")
     );
     assert_ne!(post(&server, "Verifications", &TO_ANN).await.expect(201)["sid"], first["sid"]);
-    // The address's own six mails an hour.
+    // The address has reached its limit of six mails an hour.
     error(post(&server, "Verifications", &TO_ANN).await, 429, 20429);
 }
 
 #[tokio::test]
-async fn after_five_checks_neither_a_start_nor_a_cancel_buys_more() {
+async fn after_five_wrong_checks_neither_a_new_start_nor_a_cancel_allows_more() {
     let (app, server) = start().await;
     let sid = post(&server, "Verifications", &TO_ANN).await.string("/sid");
     for _ in 0..5 {
@@ -75,7 +75,7 @@ async fn after_five_checks_neither_a_start_nor_a_cancel_buys_more() {
 }
 
 #[tokio::test]
-async fn what_would_be_unsafe_to_ignore_is_refused_and_own_codes_need_the_apps_opt_in() {
+async fn unsupported_or_unauthorized_requests_get_twilios_error_codes() {
     let (app, server) = start_with(TestApp::setup().apps("[[app]]\nid = 'own'\ntwilio_custom_codes = true")).await;
     let own = app.server("own").await;
     let with = |field| [TO_ANN[0], TO_ANN[1], field];
@@ -95,7 +95,13 @@ async fn what_would_be_unsafe_to_ignore_is_refused_and_own_codes_need_the_apps_o
         error(foreign.form(&TO_ANN).reply().await, 404, 20404);
     };
     app.expect_no_change(refusals).await;
+}
 
+#[tokio::test]
+async fn an_app_that_opts_in_can_use_its_own_codes_and_approvals() {
+    let app = TestApp::setup().with_ip_limits().apps("[[app]]\nid = 'own'\ntwilio_custom_codes = true").start().await;
+    let own = app.server("own").await;
+    let with = |field| [TO_ANN[0], TO_ANN[1], field];
     let sid = post(&own, "Verifications", &with(("CustomCode", "0A12"))).await.expect(201).string("/sid");
     assert!(app.last_mail(ANN).await.text.contains("\n0A12\n"));
     let approved = check(&own, "0A12").await.expect(200);

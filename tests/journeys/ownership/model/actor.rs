@@ -10,7 +10,7 @@ use mailproof_tests::*;
 use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
 
-/// A spec fixes their second reply, or their secret would open a second sign-in.
+/// The API's spec gives these another reply the second time, or a repeat would open a second sign-in.
 const NOT_REPEATABLE: [&str; 2] = ["POST /api/v1/auth/register", "POST /api/v1/users/email-verification"];
 
 pub struct Stage {

@@ -1,6 +1,7 @@
 //! At the default limits, whatever a thief and a stranger have done, the owner regains her account and they lose it.
 //!
-//! Each episode has one owner, random mischief, and a recovery by her or by support that follows the manual.
+//! Each episode has one owner, random attacks on her account, and a recovery by her or by support that follows the
+//! manual.
 
 use mailproof_tests::*;
 
@@ -128,7 +129,8 @@ impl<'a> Episode<'a> {
             }
         };
         match stage.draw(16) {
-            // He moves the account, or only asks to. If he asks for her address, she takes that mail for help.
+            // He moves the account, or only asks to. If he moves it to her address, she thinks that the mail is help
+            // and presses its link.
             step @ 0..7 => {
                 let (new, presser) = if step == 0 { (home, owner) } else { (hideout, thief) };
                 for password in [STOLEN, THIEFS] {

@@ -71,7 +71,7 @@ pub struct World {
     /// Seconds that the clock has been moved. The stack's own time has run on a little further.
     pub now: u64,
     pub accounts: BTreeMap<String, Account>,
-    /// In the order of their making, which unlike that of their ids is the same in every run.
+    /// In order of creation, which is the same in every run, while the order of the random ids is not.
     pub ids: Vec<String>,
     pub passwords: BTreeMap<String, &'static str>,
     pub secrets: Vec<Secret>,
@@ -178,7 +178,7 @@ impl World {
         assert!(after.is_some() || !self.used.contains(id), "{id} was in use, and is gone");
     }
 
-    /// Ends whatever the change to this account must have ended.
+    /// Marks the secrets and sign-ins that the change to this account must have revoked.
     fn follow(&mut self, id: &str, before: Option<&Account>) {
         let after = self.accounts.get(id);
         if after.is_some_and(|account| account.verified) {
