@@ -55,13 +55,19 @@ pub enum Limit {
     UnderWay,
 }
 
+impl Refusal {
+    pub(crate) fn limit((limit, retry_after): (Limit, Duration)) -> Self {
+        Self::Limit { limit, retry_after }
+    }
+}
+
 impl Error {
     pub(crate) fn limit(limit: Limit, retry_after: Duration) -> Self {
         Self::Refused(Refusal::Limit { limit, retry_after })
     }
 
-    /// For a request that cannot succeed once `time_left` has passed. No longer wait is promised to it, nor one that
-    /// leaves it only a moment: `Retry-After` is rounded up, and the next request takes time too.
+    /// For a request that cannot succeed once `time_left` has passed: a wait that long becomes "start again".
+    /// The margin is there because `Retry-After` is rounded up, and the next request takes time too.
     pub(crate) fn within(self, time_left: Duration) -> Self {
         match self {
             Self::Refused(Refusal::Limit { retry_after: after, .. }) if after + Duration::from_secs(5) >= time_left => {

@@ -2,13 +2,38 @@
 //!
 //! A module that has lost an item takes its list from here with one `pub use`.
 
+use crate::Engine;
 use crate::clock::Timestamp;
 use crate::http::{Answer, Call, Dialect, Method, Route};
-use crate::records::{MailClass, Quota, Shares};
+use crate::records::{Hold, MailClass, Quota, Shares};
+use crate::transaction::Caller;
 
 pub mod root {
     pub use crate::engine::apps;
     pub use crate::operations::delivery::outbox;
+}
+
+pub mod bounce {
+    use crate::operations::delivery::bounce::{Feedback, record_report};
+    use crate::records::Key;
+    use crate::values::Address;
+    use crate::{Engine, Result};
+
+    /// Records a provider's report, and tells from `detail` whether the provider's own list stopped the mail.
+    pub async fn record_feedback(
+        engine: &Engine,
+        email: &Address,
+        feedback: Feedback,
+        detail: &str,
+        job: Option<&Key>,
+    ) -> Result<()> {
+        let was_sent = !detail.contains("OnAccountSuppressionList") && !detail.starts_with("dropped");
+        record_report(engine, email, feedback, was_sent, detail, job).await
+    }
+}
+
+pub mod sign_in {
+    pub use crate::operations::sessions::sign_in::SignedIn as Own;
 }
 
 pub mod envelope {
@@ -73,7 +98,18 @@ impl Route {
     }
 }
 
+impl Caller {
+    /// [`Engine::hides_accounts_from`] this caller.
+    pub fn is_kept_in_the_dark(&self, engine: &Engine) -> bool {
+        engine.hides_accounts_from(self)
+    }
+}
+
 impl Quota {
+    /// How the reason of every mail that the cap or the rate holds begins.
+    pub const HELD: &str = "Held";
+    pub const CAP_REACHED: &str = Hold::DailyCap.reason();
+
     /// [`Quota::open_day`], with no reserves.
     pub fn first_open_day(&self, cap: u32, now: Timestamp) -> Timestamp {
         self.open_day(MailClass::Public, Shares { cap, kept_for_recovery: 0, kept_for_keys: 0, most_bulk: cap }, now)

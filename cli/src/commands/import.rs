@@ -8,6 +8,7 @@ use mailproof_shared::operations::accounts::customers::NewCustomer;
 use mailproof_shared::operations::accounts::import::{
     Clash, Login, Outcome, PasswordOutcome, Report, UsernameOutcome, import_with_login,
 };
+use mailproof_shared::records::AdminRole;
 use mailproof_shared::transaction::Caller;
 use mailproof_shared::values::Username;
 
@@ -65,7 +66,7 @@ pub async fn run(args: Args) -> Result<()> {
 
 /// No two rows under way have the same address or username, and results are taken in the file's order.
 async fn import(engine: &Engine, sheet: &mut Sheet, args: &Args, tally: &mut Tally) -> Result<()> {
-    let caller = &Caller { admin: Some("cli".to_owned()), ..Caller::default() };
+    let caller = &Caller::default().as_admin("cli", AdminRole::Admin);
     let (unit, mut progress) = (sheet.unit(), Progress::start(sheet.row_count()));
     let id_is_unique = args.options.names_a_system();
     let store = |row: Result<Row>| async move {

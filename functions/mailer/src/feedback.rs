@@ -1,6 +1,6 @@
 //! SES's bounce and complaint events, as EventBridge delivers them.
 
-use mailproof_shared::operations::delivery::bounce::{Feedback, detail_of, record_feedback};
+use mailproof_shared::operations::delivery::bounce::{Feedback, detail_of, record_report};
 use mailproof_shared::records::MailJob;
 use mailproof_shared::values::Address;
 use mailproof_shared::{Engine, Result};
@@ -43,7 +43,8 @@ impl<'a> Report<'a> {
             };
             let detail = detail_of(&[&self.0["eventType"], words[0], words[1], &recipient["diagnosticCode"]]);
             tracing::info!(?feedback, ?address, detail, "the provider reported on a mail");
-            record_feedback(engine, &address, feedback, &detail, job.as_ref()).await?;
+            let was_sent = words[1] != "OnAccountSuppressionList";
+            record_report(engine, &address, feedback, was_sent, &detail, job.as_ref()).await?;
             recorded += 1;
         }
         Ok(recorded)

@@ -17,7 +17,7 @@ use mailproof_shared::operations::delivery::needless::{drop_mail, why_needless};
 use mailproof_shared::operations::delivery::outbox::{self, Outbox, Worker};
 use mailproof_shared::operations::delivery::record_mail::{count_start, finish_mail};
 use mailproof_shared::operations::delivery::suppressions::find_suppression;
-use mailproof_shared::records::{Key, MailClass, MailJob, MailPayload, Queue, Suppression, SuppressionCause};
+use mailproof_shared::records::{Hold, Key, MailClass, MailJob, MailPayload, Queue, Suppression, SuppressionCause};
 use mailproof_shared::settings::SettingError;
 use mailproof_shared::table::{Change, Stored};
 use mailproof_shared::values::{Address, Sender};
@@ -33,7 +33,6 @@ const FIRST_RETRY: Duration = Duration::from_secs(30);
 const LONGEST_RETRY: Duration = Duration::from_secs(600);
 /// Of a tick's minute.
 const FREEING_TIME: Duration = Duration::from_secs(20);
-const UNCONFIRMED: &str = "Handed over, and not confirmed";
 
 pub struct Mailer {
     outbox: Outbox,
@@ -137,7 +136,7 @@ impl Mailer {
             Ok(((None, None), payload)) => return Some(Ready { job, payload }),
             Ok(((Some(why), _), _)) => outbox::report_unrecorded(drop_mail(engine, job, why).await),
             Ok(((None, failure), payload)) => self.finish(job, Some(&payload), failure).await,
-            Err(error) => self.try_later(job, error.to_string()).await,
+            Err(error) => self.try_later(job, Hold::Failure, &error.to_string()).await,
         }
         None
     }
@@ -156,21 +155,21 @@ impl Mailer {
         job.booked_day = turn.booked_day;
         match turn.slot {
             Ok(at) => tokio::time::sleep(at.since(self.engine().clock.now())).await,
-            Err((until, reason)) => {
+            Err((until, hold)) => {
                 // What the provider last said tells more than a wait does.
                 let earlier = job.delivery.reason.take().filter(|_| job.delivery.attempts > 0);
-                job.delivery.hold(until, earlier.unwrap_or_else(|| reason.to_owned()));
+                job.delivery.hold(until, earlier.unwrap_or_else(|| hold.reason().to_owned()));
                 return self.put_back(job).await;
             }
         }
         match self.send(apps, &job, &payload).await {
             Ok(()) => self.finish(job, Some(&payload), None).await,
             Err(SendError::Final(reason)) => self.finish(job, Some(&payload), Some(reason)).await,
-            Err(SendError::Passing(reason)) => self.try_later(job, reason).await,
-            Err(SendError::Unconfirmed(reason)) => self.try_later(job, format!("{UNCONFIRMED}: {reason}")).await,
+            Err(SendError::Passing(reason)) => self.try_later(job, Hold::Failure, &reason).await,
+            Err(SendError::Unconfirmed(reason)) => self.try_later(job, Hold::Unconfirmed, &reason).await,
             Err(SendError::Operator(reason)) => {
                 tracing::error!(reason = mask_addresses(&reason), "the mail provider's set-up needs attention");
-                self.try_later(job, format!("The set-up needs attention: {reason}")).await;
+                self.try_later(job, Hold::Failure, &format!("The set-up needs attention: {reason}")).await;
             }
         }
     }
@@ -200,13 +199,13 @@ impl Mailer {
         outbox::report_unrecorded(finish_mail(self.engine(), job, payload, failure).await);
     }
 
-    async fn try_later(&self, mut job: Stored<MailJob>, reason: String) {
+    async fn try_later(&self, mut job: Stored<MailJob>, hold: Hold, detail: &str) {
+        let reason = format!("{}{detail}", hold.reason());
         tracing::warn!(job = %job.key, reason = mask_addresses(&reason), "mail will be tried again");
         let reason = job.keepable(&reason);
         let (delivery, now) = (&mut job.delivery, self.engine().clock.now());
         delivery.attempts += 1;
-        if reason.starts_with(UNCONFIRMED) && delivery.reason.as_ref().is_some_and(|last| last.starts_with(UNCONFIRMED))
-        {
+        if hold == Hold::Unconfirmed && delivery.held_by() == Some(hold) {
             // Every attempt seems to deliver a copy, so the wait goes on doubling.
             delivery.hold(now + now.since(delivery.created_at), reason);
         } else {

@@ -4,16 +4,14 @@ use std::time::Duration;
 
 use mailproof_shared::clock::Timestamp;
 use mailproof_shared::metrics::Metric;
-use mailproof_shared::records::{Key, MailClass, MailJob, Quota, Shares};
+use mailproof_shared::records::{Hold, Key, MailClass, MailJob, Quota, Shares};
 use mailproof_shared::table::{Change, Stored, until_settled};
 use mailproof_shared::{Engine, Result};
-
-const RATE_REACHED: &str = "Held: the sending rate is reached";
 
 pub struct Turn {
     pub booked_day: Option<Timestamp>,
     /// When to send; or until when the mail is held, and why.
-    pub slot: Result<Timestamp, (Timestamp, &'static str)>,
+    pub slot: Result<Timestamp, (Timestamp, Hold)>,
 }
 
 /// A mail whose slot is further off than this is left for a tick. So each class can take slots that no lesser one
@@ -77,9 +75,9 @@ fn take_turn(engine: &Engine, quota: &mut Quota, shares: Shares, job: &MailJob, 
         booked_day.inspect(|day| quota.count(class, 1, *day, now));
         if day > today {
             quota.held_under.get_or_insert(shares);
-            return Turn { booked_day, slot: Err((day, Quota::CAP_REACHED)) };
+            return Turn { booked_day, slot: Err((day, Hold::DailyCap)) };
         }
     }
     let slot = quota.take_slot(engine.settings.limits.send_rate, now, patience(class));
-    Turn { booked_day: Some(today), slot: slot.ok_or((now + patience(class), RATE_REACHED)) }
+    Turn { booked_day: Some(today), slot: slot.ok_or((now + patience(class), Hold::SendRate)) }
 }

@@ -4,7 +4,7 @@ use mailproof_shared::http::envelope::code;
 use mailproof_shared::http::{Access, Answer, Call, Checks, Dialect, Method, Problem, Reply, Route, Text};
 use mailproof_shared::operations::sessions::change_password::change_password;
 use mailproof_shared::operations::sessions::own_sign_ins::{end_sign_in, list_sign_ins};
-use mailproof_shared::operations::sessions::sign_in::{Own, find_sign_in};
+use mailproof_shared::operations::sessions::sign_in::{SignedIn, find_sign_in};
 use mailproof_shared::records::SignIn;
 use mailproof_shared::values::Password;
 use schemars::JsonSchema;
@@ -24,7 +24,7 @@ pub fn routes() -> Vec<Route> {
     routes.map(|route| route.needs(Access::AccessToken)).into()
 }
 
-async fn own(call: &Call) -> Result<Own, Problem> {
+async fn own(call: &Call) -> Result<SignedIn, Problem> {
     find_sign_in(&call.engine, call.bearer()).await?.ok_or(Problem::Unauthorized)
 }
 

@@ -94,7 +94,7 @@ async fn log_in(call: Call) -> Answer {
 }
 
 fn bad_credentials(call: &Call) -> Reply {
-    let hidden = call.caller.is_kept_in_the_dark(&call.engine);
+    let hidden = call.engine.hides_accounts_from(&call.caller);
     link::error(
         401,
         "invalid_credentials",

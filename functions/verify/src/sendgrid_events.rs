@@ -3,7 +3,7 @@
 use futures_util::{StreamExt, TryStreamExt, stream};
 use mailproof_shared::http::envelope::admin;
 use mailproof_shared::http::{Answer, Call, Dialect, Method, Problem, Reply, Route};
-use mailproof_shared::operations::delivery::bounce::{Feedback, detail_of, record_feedback};
+use mailproof_shared::operations::delivery::bounce::{Feedback, detail_of, record_report};
 use mailproof_shared::records::MailJob;
 use mailproof_shared::settings::ApiName;
 use mailproof_shared::values::Address;
@@ -43,5 +43,6 @@ async fn record(engine: &Engine, event: &Value) -> Result<()> {
     };
     let Ok(address) = Address::parse(text("email")) else { return Ok(()) };
     let detail = detail_of(&[&event["event"], &event["type"], &event["status"], &event["reason"]]);
-    record_feedback(engine, &address, feedback, &detail, MailJob::key_in_tag(text(MailJob::TAG_NAME)).as_ref()).await
+    let (was_sent, job) = (text("event") != "dropped", MailJob::key_in_tag(text(MailJob::TAG_NAME)));
+    record_report(engine, &address, feedback, was_sent, &detail, job.as_ref()).await
 }

@@ -126,7 +126,7 @@ impl Api {
             require(&caller, route.right)?;
         }
         let key_app = self.key_app(route.access, request).await?;
-        let held_back = route.depends_on_address && caller.is_kept_in_the_dark(engine);
+        let held_back = route.depends_on_address && engine.hides_accounts_from(&caller);
         let decode = |(name, value): (&str, &str)| (name.into(), percent_decode_str(value).decode_utf8_lossy().into());
         let (apps, dialect, parameters) =
             (engine.apps().await?, route.dialect, found.params.iter().map(decode).collect());

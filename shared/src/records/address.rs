@@ -120,6 +120,10 @@ impl AddressRecord {
         self.holder.as_ref().map(|holder| holder.account)
     }
 
+    pub(crate) fn is_verified(&self) -> bool {
+        self.holder.as_ref().is_some_and(|holder| holder.verified)
+    }
+
     pub(crate) fn spend(&mut self, budget: Budget, now: Timestamp) {
         let sent = match budget {
             Budget::Verification => &mut self.verification_mails,
@@ -169,8 +173,14 @@ impl AddressRecord {
         self.sign_ups.drain(..self.sign_ups.len().saturating_sub(most));
     }
 
-    /// `place` is a partition, or one mail's `pk|sk` in a partition that it shares with other people's.
-    pub(crate) fn add_trace(&mut self, place: String, now: Timestamp) {
+    /// Remembers where a mail to the address is kept, unless that is with an account, so that support can find it.
+    pub(crate) fn note_mail(&mut self, job: &Key, now: Timestamp) {
+        let place = match job {
+            _ if job.account().is_some() => return,
+            // An organization's partition holds other people's mail too.
+            _ if job.organization().is_some() => job.to_string(),
+            _ => job.pk.clone(),
+        };
         self.traces.retain(|(known, at)| *known != place && *at + MAIL_KEPT_FOR > now);
         self.traces.push((place, now));
         self.traces.drain(..self.traces.len().saturating_sub(MOST_TRACES));

@@ -18,13 +18,33 @@ pub enum MailClass {
     Bulk,
 }
 
-impl MailClass {
-    /// Ends a recovery mail's sort key, so that the stream's keys alone show every class.
-    pub(crate) const RECOVERY_MARK: &str = "R";
+/// What a mail's sort key says of it after its time. The mailer sorts a stream batch by its keys alone.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum MailMark {
+    Recovery,
+    /// It starts a sign-up or a verification.
+    First,
+    None,
+}
 
+impl MailMark {
+    pub fn of(key: &Key) -> Self {
+        [Self::Recovery, Self::First].into_iter().find(|mark| key.sk.ends_with(mark.suffix())).unwrap_or(Self::None)
+    }
+
+    pub fn suffix(self) -> &'static str {
+        match self {
+            Self::Recovery => "R",
+            Self::First => "S",
+            Self::None => "",
+        }
+    }
+}
+
+impl MailClass {
     pub fn of_key(key: &Key) -> Self {
         match key {
-            _ if key.sk.ends_with(Self::RECOVERY_MARK) => Self::Recovery,
+            _ if MailMark::of(key) == MailMark::Recovery => Self::Recovery,
             _ if key.verification().is_some() => Self::Keyed,
             _ if key.organization().is_some() => Self::Bulk,
             _ => Self::Public,

@@ -7,10 +7,10 @@ use base64::engine::general_purpose::URL_SAFE_NO_PAD;
 use serde::{Deserialize, Serialize};
 use url::Url;
 
-use super::{Key, Kind, MAIL_KEPT_FOR, MailClass, Queue, Record, Verification};
+use super::{Key, Kind, MAIL_KEPT_FOR, MailClass, MailMark, Queue, Record, Verification};
 use crate::clock::{Timestamp, days};
 use crate::logs::mask_addresses;
-use crate::values::{Sealed, TokenHash};
+use crate::values::{Sealed, TokenHash, sortable_id};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(rename_all = "snake_case")]
@@ -36,7 +36,39 @@ pub struct Delivery {
     pub finished_at: Option<Timestamp>,
 }
 
+/// Why a queued job waits. It is stored as the start of the job's `reason`, which people read.
+#[doc(hidden)]
+#[non_exhaustive]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Hold {
+    DailyCap,
+    SendRate,
+    /// An SMTP server has the whole message, and did not say whether it took it.
+    Unconfirmed,
+    /// The last attempt failed in any other way.
+    Failure,
+}
+
+impl Hold {
+    pub const fn reason(self) -> &'static str {
+        match self {
+            Self::DailyCap => "Held: the daily sending cap is reached",
+            Self::SendRate => "Held: the sending rate is reached",
+            Self::Unconfirmed => "Handed over, and not confirmed: ",
+            Self::Failure => "",
+        }
+    }
+}
+
 impl Delivery {
+    /// None for a job that is finished, or that no worker has put back yet.
+    #[doc(hidden)]
+    pub fn held_by(&self) -> Option<Hold> {
+        let reason = self.reason.as_ref().filter(|_| self.status == JobStatus::Queued)?;
+        let holds = [Hold::DailyCap, Hold::SendRate, Hold::Unconfirmed, Hold::Failure];
+        holds.into_iter().find(|hold| reason.starts_with(hold.reason()))
+    }
+
     pub(crate) fn new(now: Timestamp, worth_trying_for: Duration) -> Self {
         Self {
             status: JobStatus::Queued,
@@ -103,10 +135,12 @@ pub struct MailJob {
 impl MailJob {
     /// The name under which a provider is given [`Self::tag`], and hands it back in its reports.
     pub const TAG_NAME: &str = "mailproof_job";
-    /// Ends the sort key of the mail that starts a sign-up or a verification.
-    pub(crate) const FIRST_MARK: &str = "S";
     /// The most urgent first.
     pub const QUEUES: &[Queue] = &[Queue::UrgentMail, Queue::Mail, Queue::BulkMail];
+
+    pub(crate) fn new_key(partition: &str, mark: MailMark, now: Timestamp) -> Key {
+        Key::new(partition, format!("{}{}{}", Self::PREFIX, sortable_id(now), mark.suffix()))
+    }
 
     /// Its key, in the characters that SES allows in a message tag.
     pub fn tag(&self) -> String {

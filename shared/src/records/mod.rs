@@ -34,6 +34,7 @@ pub use self::address::{AddressRecord, Budget, Holder, Suppression, SuppressionC
 pub use self::app::{App, AppRecord, AppSecrets, Flow};
 pub(crate) use self::challenge::LoginChallenge;
 pub use self::challenge::{IssuedCode, Joining, Registration, SignUp, Validation};
+pub(crate) use self::class::MailMark;
 pub use self::class::{MailClass, Shares};
 pub(crate) use self::credentials::ConsoleSession;
 pub use self::credentials::{AdminClient, AdminRole, ApiKey};
@@ -41,7 +42,7 @@ pub use self::erasure::Erasure;
 pub use self::event::{Action, Event};
 pub(crate) use self::figures::Figures;
 pub(crate) use self::inbox::Inbox;
-pub use self::job::{Delivery, Job, JobStatus, MailJob, WebhookJob};
+pub use self::job::{Delivery, Hold, Job, JobStatus, MailJob, WebhookJob};
 pub use self::link::{Link, LinkPurpose};
 pub(crate) use self::names::Alias;
 pub use self::names::UsernameClaim;

@@ -44,10 +44,6 @@ impl Booking {
 }
 
 impl Quota {
-    /// How every held mail's reason begins.
-    pub const HELD: &str = "Held";
-    pub const CAP_REACHED: &str = "Held: the daily sending cap is reached";
-
     pub fn key() -> Key {
         Key::head("QUOTA".to_owned())
     }

@@ -16,9 +16,9 @@ pub struct Receipt {
 }
 
 impl Receipt {
-    /// `deed` names the request, and can be done only once.
-    pub(crate) fn new(deed: &str, now: Timestamp) -> Self {
-        Self { digest: TokenHash::of(deed), expires_at: now + HOUR, app: None, language: None }
+    /// `receipt_key` names the request, and can be done only once.
+    pub(crate) fn new(receipt_key: &str, now: Timestamp) -> Self {
+        Self { digest: TokenHash::of(receipt_key), expires_at: now + HOUR, app: None, language: None }
     }
 
     pub(crate) fn key(digest: &TokenHash) -> Key {

@@ -27,7 +27,7 @@ pub struct Caller {
     pub language: Option<Language>,
     /// The name in a valid admin token, for audit events. Rules ask [`Caller::may`] instead.
     pub admin: Option<String>,
-    /// What the caller has been granted.
+    /// What the caller has been granted. An empty list grants nothing, to an admin either.
     pub rights: &'static [Right],
     /// The app that the request names, in whose look its mail goes out.
     pub app: Option<String>,
@@ -36,18 +36,17 @@ pub struct Caller {
 }
 
 impl Caller {
-    /// An admin whose rights are not listed has them all.
     pub fn may(&self, right: Right) -> bool {
-        self.rights.contains(&right) || (self.admin.is_some() && self.rights.is_empty())
+        self.rights.contains(&right)
     }
 
     /// The same caller, known to be this admin.
     pub fn as_admin(&self, name: &str, role: AdminRole) -> Self {
-        use Right::{ActAsAdmin, Change, SeeHiddenAccounts, SkipIpLimits, SkipTurnstile};
+        use Right::{ActAsAdmin, Change, Erase, SeeHiddenAccounts, SkipIpLimits, SkipTurnstile};
         let rights: &[Right] = match role {
             AdminRole::Viewer => &[ActAsAdmin, SeeHiddenAccounts],
             AdminRole::Support => &[ActAsAdmin, SeeHiddenAccounts, Change, SkipIpLimits, SkipTurnstile],
-            AdminRole::Admin => &[],
+            AdminRole::Admin => &[ActAsAdmin, SeeHiddenAccounts, Change, SkipIpLimits, SkipTurnstile, Erase],
         };
         Self { admin: Some(name.to_owned()), rights, ..self.clone() }
     }
@@ -66,11 +65,6 @@ impl Caller {
         self.service.as_ref().ok_or_else(unknown)
     }
 
-    /// Whether replies to this caller must be alike for known and unknown addresses.
-    pub fn is_kept_in_the_dark(&self, engine: &Engine) -> bool {
-        engine.settings.hide_accounts && !self.may(Right::SeeHiddenAccounts)
-    }
-
     /// The app for a mail about an account that was made in `own`.
     pub(crate) fn mail_app<'a>(&'a self, own: &'a str) -> &'a str {
         self.app.as_deref().unwrap_or(own)
@@ -83,5 +77,13 @@ impl Caller {
 
     pub(crate) fn network(&self) -> String {
         self.ip.unwrap_or_default().network()
+    }
+}
+
+impl Engine {
+    /// Whether replies to this caller must be alike for addresses with and without an account.
+    #[doc(hidden)]
+    pub fn hides_accounts_from(&self, caller: &Caller) -> bool {
+        self.settings.hide_accounts && !caller.may(Right::SeeHiddenAccounts)
     }
 }

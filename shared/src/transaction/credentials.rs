@@ -79,7 +79,7 @@ pub(crate) async fn judge_password(
     caller: &Caller,
     credentials: &Credentials,
 ) -> Result<Option<(Stored<Account>, Vec<Counted>)>> {
-    let hidden = caller.is_kept_in_the_dark(engine);
+    let hidden = engine.hides_accounts_from(caller);
     let stand_in = AccountId::stand_in(&match &credentials.identifier {
         Identifier::Email(address) => address.as_str().to_owned(),
         Identifier::Username(username) => username.folded(),

@@ -3,9 +3,9 @@
 use super::Caller;
 use super::limits::Limited;
 use crate::clock::Timestamp;
-use crate::records::{Account, Action, Erasure, Event, Inbox};
+use crate::records::{Account, Action, Erasure, Event, Inbox, Key};
 use crate::table::{Change, Stored};
-use crate::values::{AccountId, random_hex, sortable_id};
+use crate::values::{AccountId, Address, random_hex, sortable_id};
 use crate::{Engine, Error, Result};
 
 pub(crate) struct Draft<'a> {
@@ -15,6 +15,8 @@ pub(crate) struct Draft<'a> {
     pub change: Change,
     /// Kept apart until the commit, because several mails can count against one.
     pub inboxes: Vec<Stored<Inbox>>,
+    /// The recipient and the key of each mail that it queues.
+    pub mails: Vec<(Address, Key)>,
     /// How many events it has for webhooks.
     pub events: u32,
     /// Its next mail is the first of a sign-up or a verification.
@@ -31,6 +33,7 @@ impl<'a> Draft<'a> {
             now: engine.clock.now(),
             change: Change::new(),
             inboxes: Vec::new(),
+            mails: Vec::new(),
             events: 0,
             starts: false,
             verifies: None,

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::{Caller, Right};
-use crate::clock::{DAY, HOUR, MINUTE};
+use crate::clock::{DAY, HOUR, MINUTE, days};
 use crate::error::Limit;
 use crate::records::{Account, AddressRecord, Key, Organization, Verification};
 use crate::settings::Limits;
@@ -19,6 +19,9 @@ pub const MAX_UNDOS: usize = 10;
 
 /// How long a sign-up or registration is kept, however often it is resent. Its count of guesses lasts as long.
 pub const PENDING_FOR: Duration = DAY;
+
+pub const RESET_LIFETIME: Duration = HOUR;
+pub const INVITATION_LIFETIME: Duration = days(7);
 
 /// The mails of one verification in the Twilio format, as Twilio has it.
 pub const TWILIO_SENDS: usize = 5;
@@ -169,7 +172,7 @@ impl Limited<'_> {
     }
 
     /// One such event by `caller`, not counted yet. None if the caller is exempt.
-    pub fn event(self, engine: &Engine, caller: &Caller) -> Option<Tally> {
+    pub fn tally(self, engine: &Engine, caller: &Caller) -> Option<Tally> {
         if self.exemption().is_some_and(|right| caller.may(right)) {
             return None;
         }
@@ -190,7 +193,7 @@ impl Limited<'_> {
 
     /// Counts one such event, or refuses it. None if the caller is exempt.
     pub async fn count(self, engine: &Engine, caller: &Caller) -> Result<Option<Counted>> {
-        match self.event(engine, caller) {
+        match self.tally(engine, caller) {
             Some(tally) => tally.count(engine).await.map(Some),
             None => Ok(None),
         }
@@ -200,7 +203,7 @@ impl Limited<'_> {
 /// One event for a limit. However often it is counted, it counts once.
 pub struct Tally {
     pub hit: Hit,
-    limit: Limit,
+    pub limit: Limit,
     /// It is a guess, which is refunded if it is right and confirmed if it is wrong.
     is_confirmed: bool,
 }

@@ -4,9 +4,9 @@ use std::time::Duration;
 
 use super::draft::Draft;
 use crate::clock::DAY;
-use crate::records::{Account, Delivery, Holder, Job, Key, MailClass, MailJob, MailPayload};
+use crate::records::{Account, Delivery, Holder, Job, MailClass, MailJob, MailMark, MailPayload};
 use crate::table::Order;
-use crate::values::{AccountId, Address, Language, Letter, Token, sortable_id};
+use crate::values::{AccountId, Address, Language, Letter, Token};
 use crate::{Engine, Result};
 
 /// How far the newest mail of an account or a verification has got.
@@ -44,24 +44,13 @@ impl Draft<'_> {
         link: Option<&Token>,
         lifetime: Duration,
     ) -> Result<()> {
-        self.queue_mail(envelope, letter, link, lifetime).await.map(drop)
-    }
-
-    /// The same, and gives the job's key.
-    pub async fn queue_mail(
-        &mut self,
-        envelope: &Envelope<'_>,
-        letter: Letter,
-        link: Option<&Token>,
-        lifetime: Duration,
-    ) -> Result<Key> {
         let kind = letter.kind().to_owned();
         let mark = match MailClass::is_recovery_letter(&kind) {
-            true => MailClass::RECOVERY_MARK,
-            false if std::mem::take(&mut self.starts) => MailJob::FIRST_MARK,
-            false => "",
+            true => MailMark::Recovery,
+            false if std::mem::take(&mut self.starts) => MailMark::First,
+            false => MailMark::None,
         };
-        let key = Key::new(&envelope.partition, format!("{}{}{mark}", MailJob::PREFIX, sortable_id(self.now)));
+        let key = MailJob::new_key(&envelope.partition, mark, self.now);
         let payload = MailPayload { to: envelope.to.clone(), language: envelope.language.unwrap_or_default(), letter };
         let sealed = Some(self.engine.keys.seal(&key, &payload).await?);
         self.change.create(MailJob {
@@ -74,7 +63,8 @@ impl Draft<'_> {
             delivery: Delivery::new(self.now, lifetime - lifetime / 20),
             sealed,
         });
-        Ok(key)
+        self.mails.push((envelope.to.clone(), key));
+        Ok(())
     }
 
     /// Tells the owner what the reply may not: that this address already has an account.

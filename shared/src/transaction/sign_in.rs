@@ -68,8 +68,17 @@ impl Chain {
     }
 }
 
+impl Draft<'_> {
+    /// Writes the account if it `has_changed` or signs in for the first time. Either way the commit fails if a reset or
+    /// the cleanup has reached the account since it was read.
+    pub fn note_sign_in(&mut self, account: &mut Stored<Account>, has_changed: bool) {
+        let is_first = !std::mem::replace(&mut account.ever_signed_in, true);
+        if is_first || has_changed { self.change.put(account) } else { self.change.require(account) }
+    }
+}
+
 /// Begins a sign-in for an account whose password has just been checked.
-pub(crate) async fn open_sign_in(draft: &mut Draft<'_>, account: &mut Stored<Account>) -> Result<Tokens> {
+pub(crate) async fn open_sign_in(draft: &mut Draft<'_>, account: &Account) -> Result<Tokens> {
     let chain = Chain::new(account.id);
     let sign_in = chain.unopened(draft, account);
     draft.audit(account.id, Action::Login);
@@ -86,7 +95,7 @@ pub(crate) async fn offer_sign_in(draft: &mut Draft<'_>, account: &Account) -> R
 /// Replaces the sign-in's refresh token, and signs an access token to go with it.
 pub async fn advance(
     draft: &mut Draft<'_>,
-    account: &mut Stored<Account>,
+    account: &Account,
     chain: &Chain,
     mut sign_in: Stored<SignIn>,
 ) -> Result<Tokens> {
@@ -107,13 +116,6 @@ pub async fn advance(
         user_agent: draft.caller.user_agent.clone(),
     });
     draft.change.put(&sign_in);
-    // Either way the commit fails if a reset or the cleanup has reached the account since it was read.
-    if account.ever_signed_in {
-        draft.change.require(account);
-    } else {
-        account.ever_signed_in = true;
-        draft.change.put(account);
-    }
     tokens(draft, account, chain, secret.expose()).await
 }
 

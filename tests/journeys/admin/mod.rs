@@ -4,6 +4,7 @@ mod cleanup;
 mod cleanup_faults;
 mod customers;
 mod events;
+mod rights;
 mod tokens;
 mod verification;
 

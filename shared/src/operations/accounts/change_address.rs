@@ -1,19 +1,14 @@
 //! Asks for another address. An unverified account moves at once, and any other when the new one is proved.
 
-use crate::error::{Limit, Refusal};
-use crate::records::{Account, Action, Budget, Link, LinkPurpose, PendingAddress};
-use crate::table::until_settled;
-use crate::transaction::claims::read_address;
-use crate::transaction::contest::contest_sign_ups;
-use crate::transaction::counting::{count_all, refund_all};
-use crate::transaction::credentials::{Credentials, check_password, read_again};
-use crate::transaction::draft::Draft;
-use crate::transaction::limits::{Limited, MAX_UNDOS};
-use crate::transaction::mail::Envelope;
-use crate::transaction::mailbox::Mailbox;
-use crate::transaction::{Caller, Identifier, LinkTarget};
+use crate::error::Limit;
+use crate::records::{Account, Action, Holder, Link, LinkPurpose, PendingAddress};
+use crate::table::{Batch, Stored, until_settled};
+use crate::transaction::{
+    Caller, Credentials, Decision, Draft, Envelope, Identifier, Limited, LinkTarget, MAX_UNDOS, MailKind, MailRequest,
+    MailRule, Mailbox, Revealed, check_password, contest_sign_ups, read_address, read_again, request_mail,
+};
 use crate::values::{Address, Epoch, Token};
-use crate::{Engine, Error, Result};
+use crate::{Engine, Result};
 
 pub struct Request {
     pub credentials: Credentials,
@@ -36,30 +31,21 @@ pub async fn change_address(engine: &Engine, caller: &Caller, request: &Request)
     let Some(checked) = check_password(engine, caller, moved.as_ref().unwrap_or(&request.credentials)).await? else {
         return Ok(Outcome::BadCredentials);
     };
-    let (new, lifetime) = (&request.new_email, engine.settings.link_lifetime);
+    let new = &request.new_email;
     if moved.is_some() {
         return Ok(Outcome::LinkSent);
     } else if checked.is_verified() && checked.email.as_ref() == Some(new) {
         return keep_address(engine, caller, &checked).await;
     }
     let limits = [Limited::ResendsFromIp, Limited::AddressChanges(checked.id, checked.password_epoch.as_str())];
-    let counted = match count_all(engine, caller, &limits).await {
-        Ok(counted) => counted,
-        Err(error) => {
-            return Mailbox::read(engine, new).await?.heed(Err(error), engine, Budget::Verification, lifetime);
-        }
-    };
-    let outcome = ask(engine, caller, request, &checked).await;
-    if let Err(Error::Refused(Refusal::Limit { .. })) = outcome {
-        refund_all(engine, &counted).await;
-    }
-    outcome
+    let mail = MailRequest::new(new, MailKind::Link, &limits);
+    request_mail(engine, caller, mail, &Changing { request, checked: &checked }).await
 }
 
 /// An unverified account moves at once, so a repeated request names it by an address that it has left.
 /// Gives the credentials that name it now.
 async fn moved_already(engine: &Engine, caller: &Caller, request: &Request) -> Result<Option<Credentials>> {
-    let (Identifier::Email(old), false) = (&request.credentials.identifier, caller.is_kept_in_the_dark(engine)) else {
+    let (Identifier::Email(old), false) = (&request.credentials.identifier, engine.hides_accounts_from(caller)) else {
         return Ok(None);
     };
     let (old, new) = tokio::try_join!(read_address(engine, old), read_address(engine, &request.new_email))?;
@@ -88,57 +74,58 @@ async fn keep_address(engine: &Engine, caller: &Caller, checked: &Account) -> Re
     .await
 }
 
-async fn ask(engine: &Engine, caller: &Caller, request: &Request, checked: &Account) -> Result<Outcome> {
-    let (new, lifetime) = (&request.new_email, engine.settings.link_lifetime);
-    until_settled(|| async {
-        let (account, mut mailbox) = tokio::try_join!(read_again(engine, checked), Mailbox::read(engine, new))?;
-        let Some(mut account) = account else { return Ok(Outcome::BadCredentials) };
-        let mut draft = Draft::new(engine, caller);
-        let other = mailbox.record.holder.clone().filter(|holder| holder.account != account.id);
-        if other.is_some() && !caller.is_kept_in_the_dark(engine) {
-            draft.refuse(account.id, Action::RequestEmailChange, "email_taken").await;
-            return Ok(Outcome::AddressTaken);
-        }
-        let is_current = account.email.as_ref() == Some(new);
-        if is_current && account.is_verified() {
-            return Ok(Outcome::Unchanged);
+struct Changing<'a> {
+    request: &'a Request,
+    /// The account as it was when its password was checked.
+    checked: &'a Account,
+}
+
+impl MailRule for Changing<'_> {
+    type Plan = Stored<Account>;
+    type Outcome = Outcome;
+
+    async fn decide(&self, draft: &Draft<'_>, mail: &mut MailRequest<'_>, _: Batch) -> Result<Decision<Self>> {
+        let Some(mut account) = read_again(draft.engine, self.checked).await? else {
+            return Ok(Decision::Decline(Outcome::BadCredentials));
+        };
+        if account.is_verified() && account.email.as_ref() == Some(&self.request.new_email) {
+            return Ok(Decision::Decline(Outcome::Unchanged));
         }
         account.undos.retain(|undo| undo.expires_at > draft.now);
-        if let Some(oldest) = account.undos.first().filter(|_| account.undos.len() >= MAX_UNDOS) {
-            let full = Error::limit(Limit::AddressChanges, oldest.expires_at.since(draft.now));
-            return mailbox.heed(Err(full), engine, Budget::Verification, lifetime);
-        }
-        mailbox.spend(&mut draft, Budget::Verification, lifetime)?;
+        let oldest = account.undos.first().filter(|_| account.undos.len() >= MAX_UNDOS);
+        mail.wait = oldest.map(|oldest| (Limit::AddressChanges, oldest.expires_at.since(draft.now)));
+        Ok(Decision::Mail(account))
+    }
 
+    fn reveal(&self, holder: Option<&Holder>, account: &Self::Plan) -> Option<Revealed<Outcome>> {
+        let audit = Some((account.id, Action::RequestEmailChange, "email_taken"));
+        (holder?.account != account.id).then_some(Revealed { outcome: Outcome::AddressTaken, audit })
+    }
+
+    async fn write(&self, draft: &mut Draft<'_>, mailbox: &mut Mailbox, mut account: Self::Plan) -> Result<Outcome> {
+        let (request, new) = (self.request, &self.request.new_email);
+        // There can be one only while accounts are hidden.
+        let other = mailbox.record.holder.clone().filter(|holder| holder.account != account.id);
         if account.is_verified() {
             draft.audit(account.id, Action::RequestEmailChange);
-            if other.is_none() {
-                ask_for_proof(&mut draft, &mut account, request).await?;
-            } else {
-                account.pending = None;
-            }
-        } else {
-            if !is_current {
-                // With accounts hidden, asking for a taken address leaves the account with none, as registering does.
-                draft.move_unverified(&mut account, other.is_none().then_some(new)).await?;
-            }
-            if other.is_none() {
-                let holder = account.as_holder();
-                contest_sign_ups(engine, &mut mailbox.record, &request.credentials.password).await?;
-                let envelope = Envelope { app: caller.mail_app(&holder.app), ..Envelope::for_holder(&holder, new) };
-                draft.mail_verification(&envelope, &holder, &request.target).await?;
-                mailbox.record.holder = Some(holder);
-            }
+        } else if account.email.as_ref() != Some(new) {
+            // Asking for a taken address leaves the account with none, as registering with one does.
+            draft.move_unverified(&mut account, other.is_none().then_some(new)).await?;
         }
         if let Some(owner) = &other {
+            account.pending = None;
             draft.mail_account_exists(owner, new).await?;
+        } else if account.is_verified() {
+            ask_for_proof(draft, &mut account, request).await?;
+        } else {
+            contest_sign_ups(draft.engine, &mut mailbox.record, &request.credentials.password).await?;
+            let holder = mailbox.record.holder.insert(account.as_holder());
+            let envelope = Envelope { app: draft.caller.mail_app(&holder.app), ..Envelope::for_holder(holder, new) };
+            draft.mail_verification(&envelope, holder, &request.target).await?;
         }
         draft.change.put(&account);
-        draft.change.put(&mailbox.record);
-        draft.commit().await?;
         Ok(Outcome::LinkSent)
-    })
-    .await
+    }
 }
 
 async fn ask_for_proof(draft: &mut Draft<'_>, account: &mut Account, request: &Request) -> Result<()> {

@@ -6,14 +6,9 @@ use crate::records::{
     Account, Action, AddressRecord, IssuedCode, Joining, Link, Membership, Organization, Role, SignUp, Source,
 };
 use crate::table::Stored;
-use crate::transaction::Caller;
-use crate::transaction::challenge::{Check, Miss, check};
-use crate::transaction::claims::read_address;
-use crate::transaction::draft::Draft;
-use crate::transaction::limits::Limited;
-use crate::transaction::links::read_invitation;
-use crate::transaction::notice::{Notice, Subject};
-use crate::transaction::sign_in::offer_sign_in;
+use crate::transaction::{
+    Caller, Check, Draft, Limited, Miss, Notice, Subject, check, offer_sign_in, read_address, read_invitation,
+};
 use crate::values::{AccountId, Code};
 use crate::{Engine, Result};
 

@@ -2,10 +2,7 @@
 
 use crate::records::{Account, Action, AddressRecord, Inbox, Key, Record};
 use crate::table::until_settled;
-use crate::transaction::Caller;
-use crate::transaction::claims::{read_address, read_holder};
-use crate::transaction::draft::Draft;
-use crate::transaction::limits::{COUNTERS, ip_partition};
+use crate::transaction::{COUNTERS, Caller, Draft, ip_partition, read_address, read_holder};
 use crate::values::{AccountId, Address, ClientIp};
 use crate::{Engine, Result};
 

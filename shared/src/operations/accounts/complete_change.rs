@@ -7,11 +7,7 @@ use crate::clock::days;
 use crate::metrics::Metric;
 use crate::records::{Account, Action, Link, LinkPurpose, Undo};
 use crate::table::{Stored, until_settled};
-use crate::transaction::Caller;
-use crate::transaction::claims::{read_account, read_address};
-use crate::transaction::draft::Draft;
-use crate::transaction::mail::Envelope;
-use crate::transaction::notice::Notice;
+use crate::transaction::{Caller, Draft, Envelope, Notice, read_account, read_address};
 use crate::values::{AccountId, Address, Epoch, Letter};
 use crate::{Engine, Error, Result};
 

@@ -3,11 +3,9 @@
 use crate::clock::MINUTE;
 use crate::records::{Account, Action, Alias, Delivery, Event, Key, Source, Suppression};
 use crate::table::{Order, Stored, until_settled};
-use crate::transaction::Caller;
-use crate::transaction::claims::{find_holder, read_account, read_address, read_claim, read_holder};
-use crate::transaction::draft::Draft;
-use crate::transaction::mail::newest_mail;
-use crate::transaction::notice::Notice;
+use crate::transaction::{
+    Caller, Draft, Notice, find_holder, newest_mail, read_account, read_address, read_claim, read_holder,
+};
 use crate::values::{AccountId, Address, Epoch, Name};
 use crate::{Engine, Result};
 

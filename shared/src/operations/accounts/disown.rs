@@ -3,11 +3,7 @@
 
 use crate::records::{Account, Action, AddressRecord, Link, LinkPurpose, Receipt};
 use crate::table::{Stored, until_settled};
-use crate::transaction::Caller;
-use crate::transaction::claims::{Release, read_account, read_address};
-use crate::transaction::draft::Draft;
-use crate::transaction::links::{DisownToken, read_link};
-use crate::transaction::receipt::find_receipt;
+use crate::transaction::{Caller, DisownToken, Draft, Release, find_receipt, read_account, read_address, read_link};
 use crate::values::TokenHash;
 use crate::{Engine, Error, Result};
 
@@ -37,7 +33,7 @@ impl Disownable {
 /// What is left of a token that has deleted an account, and with it its own link.
 pub async fn find_disowned(engine: &Engine, token: &str) -> Result<Option<Receipt>> {
     let Some(token) = DisownToken::parse(token) else { return Ok(None) };
-    find_receipt(engine, &deed(&token.secret.hash())).await
+    find_receipt(engine, &receipt_key(&token.secret.hash())).await
 }
 
 /// The outcome, if pressing the button would change nothing.
@@ -61,7 +57,7 @@ pub async fn disown(engine: &Engine, caller: &Caller, Disownable(link): &Disowna
         let release = draft.release(account, &mut record).await?;
         draft.change.put(&record);
         if let (Release::Deleted(_), Some(secret)) = (&release, link.disown_secret()) {
-            let mut receipt = Receipt::new(&deed(secret), draft.now);
+            let mut receipt = Receipt::new(&receipt_key(secret), draft.now);
             (receipt.app, receipt.language) = (Some(link.app.clone()), link.language);
             draft.change.create(receipt);
         }
@@ -72,7 +68,7 @@ pub async fn disown(engine: &Engine, caller: &Caller, Disownable(link): &Disowna
     .await
 }
 
-fn deed(secret: &TokenHash) -> String {
+fn receipt_key(secret: &TokenHash) -> String {
     format!("disown|{}", secret.as_str())
 }
 

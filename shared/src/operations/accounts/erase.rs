@@ -5,10 +5,7 @@ use futures_util::future::{join_all, try_join_all};
 use crate::clock::{HOUR, Timestamp};
 use crate::records::{Account, AddressRecord, SignUp};
 use crate::table::{Stored, until_settled};
-use crate::transaction::Caller;
-use crate::transaction::claims::{read_account, read_claim};
-use crate::transaction::draft::Draft;
-use crate::transaction::erasure::finish_or_leave_to_cleanup;
+use crate::transaction::{Caller, Draft, finish_or_leave_to_cleanup, read_account, read_claim};
 use crate::values::AccountId;
 use crate::{Engine, Result};
 

@@ -6,10 +6,7 @@ use super::customers::NewCustomer;
 use crate::clock::days;
 use crate::records::{Account, Action, AddressRecord, Alias, App, Source, UsernameClaim};
 use crate::table::until_settled;
-use crate::transaction::Caller;
-use crate::transaction::claims::{read_address, read_holder};
-use crate::transaction::credentials::whole_hash;
-use crate::transaction::draft::Draft;
+use crate::transaction::{Caller, Draft, read_address, read_holder, whole_hash};
 use crate::values::{ImportedHash, PasswordHash, TokenHash, Username};
 use crate::{Engine, Result};
 

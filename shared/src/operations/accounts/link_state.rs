@@ -1,7 +1,7 @@
 //! What a verification link would do, so that its page can say so before the button is pressed.
 
 use crate::records::{Link, LinkPurpose};
-use crate::transaction::claims::{read_account, read_address};
+use crate::transaction::{read_account, read_address};
 use crate::{Engine, Result};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -8,11 +8,7 @@ pub use super::redeemed::Outcome;
 
 use crate::records::{Account, Action, Link, LinkPurpose, Source};
 use crate::table::until_settled;
-use crate::transaction::Caller;
-use crate::transaction::claims::{read_account, read_address, read_claim};
-use crate::transaction::draft::Draft;
-use crate::transaction::links::find_link;
-use crate::transaction::notice::{Notice, Subject};
+use crate::transaction::{Caller, Draft, Notice, Subject, find_link, read_account, read_address, read_claim};
 use crate::values::{AccountId, Address, Epoch, Password};
 use crate::{Engine, Error, Result};
 
@@ -53,7 +49,7 @@ pub async fn redeem_for_any(
             refuse(engine, caller, holder.account, &holder.app, email, "invalid_link").await?;
             Ok(Some(Outcome::Invalid.into()))
         }
-        (_, None) => Ok(caller.is_kept_in_the_dark(engine).then(|| Outcome::Invalid.into())),
+        (_, None) => Ok(engine.hides_accounts_from(caller).then(|| Outcome::Invalid.into())),
     }
 }
 

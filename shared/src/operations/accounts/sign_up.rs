@@ -7,18 +7,13 @@ use tokio::sync::OnceCell;
 use crate::clock::Timestamp;
 use crate::keys::{Purpose, Rejected};
 use crate::metrics::Metric;
-use crate::records::{Account, Action, Budget, Holder, Joining, ListedSignUp, MAIL_KEPT_FOR, SignUp};
-use crate::table::Stored;
-use crate::transaction::Caller;
-use crate::transaction::challenge::Posting;
-use crate::transaction::contest::contest_holder;
-use crate::transaction::draft::Draft;
-use crate::transaction::ip_limit::IpLimit;
-use crate::transaction::limits::{Limited, PENDING_FOR};
-use crate::transaction::links::find_invitation;
-use crate::transaction::mail::Envelope;
-use crate::transaction::mailbox::Mailbox;
-use crate::values::{AccountId, Address, Language, Name, Password};
+use crate::records::{Account, Action, Holder, Joining, ListedSignUp, MAIL_KEPT_FOR, SignUp};
+use crate::table::{Batch, Stored};
+use crate::transaction::{
+    Caller, Decision, Draft, Envelope, FirstRead, Limited, MailKind, MailRequest, MailRule, Mailbox, PENDING_FOR,
+    Revealed, code_lifetime_until, find_invitation, request_mail,
+};
+use crate::values::{AccountId, Address, Language, Name, Password, PasswordHash};
 use crate::{Engine, Result};
 
 /// Erasing each takes two of a transaction's hundred actions.
@@ -47,54 +42,62 @@ pub enum Outcome {
 }
 
 pub async fn start_sign_up(engine: &Engine, caller: &Caller, request: &Request<'_>) -> Result<Outcome> {
-    let id = AccountId::generate();
-    let (ip_limit, password) = (IpLimit::new(engine, caller, Limited::SignUpsFromIp), OnceCell::new());
-    let attempt = || async {
-        let read = Mailbox::read_for_code(engine, &request.email, None);
-        let (admitted, mailbox, joining) = tokio::join!(ip_limit.admit(), read, joining(engine, request));
-        let (mut mailbox, joining, lifetime) = (mailbox?, joining?, engine.settings.code_lifetime);
-        mailbox.heed(admitted, engine, Budget::Verification, lifetime)?;
-        contest_holder(engine, &request.email, &mut mailbox.record, &request.password).await?;
-        if request.organization.is_some() && joining.is_none() {
-            return Ok(Outcome::BadInvitation);
-        }
-        let mut draft = Draft::new(engine, caller);
-        if let Some(owner) = mailbox.record.account().filter(|_| !caller.is_kept_in_the_dark(engine)) {
-            draft.refuse(owner, Action::Register, "email_taken").await;
-            return Ok(Outcome::AddressTaken);
-        }
-        let (mut codes, language) = (Vec::new(), caller.mail_language(request.language, None));
-        let envelope = Envelope::for_account(id, &request.email, request.app, language);
-        let (owner, expires_at) = (mailbox.record.holder.clone(), draft.now + PENDING_FOR);
-        let traces_until = expires_at + engine.settings.audit_retention.max(MAIL_KEPT_FOR);
-        let most = engine.settings.limits.mails_per_address_day;
-        mailbox.record.list_sign_up(
-            ListedSignUp { id, expires_at, traces_until },
-            most.min(MOST_SIGN_UPS_LISTED),
-            draft.now,
-        );
-        let (is_decoy, posting) = (owner.is_some(), posting(owner, lifetime, request.name.as_ref()));
-        draft.starts = !is_decoy;
-        draft.send_code(&mut codes, &envelope, &mut mailbox, posting).await?;
-        draft.change.create(SignUp {
+    let kind = MailKind::Code(engine.settings.code_lifetime);
+    let mut mail = MailRequest::new(&request.email, kind, &[Limited::SignUpsFromIp]);
+    mail.blocked_by = vec![Limited::WrongCodesAt(&request.email)];
+    (mail.password, mail.metric) = (Some(&request.password), Some(Metric::Started));
+    let rule = Starting { request, id: AccountId::generate(), joining: OnceCell::new(), hash: OnceCell::new() };
+    // The invitation is read at the same time as the mailbox.
+    tokio::join!(request_mail(engine, caller, mail, &rule), rule.joining.get_or_try_init(|| joining(engine, request))).0
+}
+
+struct Starting<'a> {
+    request: &'a Request<'a>,
+    id: AccountId,
+    joining: OnceCell<Option<Joining>>,
+    hash: OnceCell<PasswordHash>,
+}
+
+impl MailRule for Starting<'_> {
+    type Plan = Option<Joining>;
+    type Outcome = Outcome;
+
+    async fn decide(&self, draft: &Draft<'_>, _: &mut MailRequest<'_>, _: Batch) -> Result<Decision<Self>> {
+        Ok(match self.joining.get_or_try_init(|| joining(draft.engine, self.request)).await? {
+            None if self.request.organization.is_some() => Decision::Decline(Outcome::BadInvitation),
+            joining => Decision::Mail(joining.clone()),
+        })
+    }
+
+    fn reveal(&self, holder: Option<&Holder>, _: &Self::Plan) -> Option<Revealed<Outcome>> {
+        Some(Revealed {
+            outcome: Outcome::AddressTaken,
+            audit: Some((holder?.account, Action::Register, "email_taken")),
+        })
+    }
+
+    async fn write(&self, draft: &mut Draft<'_>, mailbox: &mut Mailbox, joining: Self::Plan) -> Result<Outcome> {
+        let (request, id, settings) = (self.request, self.id, &draft.engine.settings);
+        let expires_at = draft.now + PENDING_FOR;
+        let traces_until = expires_at + settings.audit_retention.max(MAIL_KEPT_FOR);
+        let most = settings.limits.mails_per_address_day.min(MOST_SIGN_UPS_LISTED);
+        mailbox.record.list_sign_up(ListedSignUp { id, expires_at, traces_until }, most, draft.now);
+        let sign_up = Stored::new(SignUp {
             id,
             email: request.email.clone(),
             name: request.name.clone(),
-            password: password.get_or_try_init(|| request.password.hash()).await?.clone(),
+            password: self.hash.get_or_try_init(|| request.password.hash()).await?.clone(),
             joining,
             app: request.app.to_owned(),
-            language,
-            codes,
+            language: draft.caller.mail_language(request.language, None),
+            codes: Vec::new(),
             expires_at,
-            is_decoy,
+            is_decoy: mailbox.record.holder.is_some(),
         });
+        draft.starts = !sign_up.is_decoy;
         draft.audit(id, Action::Register);
-        let token = engine.keys.issue(Purpose::SignUp, &id.to_string()).await?;
-        ip_limit.commit(draft).await?;
-        engine.metrics.count(Metric::Started);
-        Ok(Outcome::CodeSent(token))
-    };
-    ip_limit.settle(attempt).await
+        send_code(draft, sign_up, mailbox.record.holder.as_ref(), settings.code_lifetime).await
+    }
 }
 
 /// Adds a code and renews the JWT. The count of wrong guesses goes on.
@@ -103,38 +106,68 @@ pub async fn resend_code(engine: &Engine, caller: &Caller, token: &str) -> Resul
         Ok(found) => found,
         Err(rejected) => return Ok(Outcome::BadToken(rejected)),
     };
-    let ip_limit = IpLimit::new(engine, caller, Limited::ResendsFromIp);
-    let attempt = || async {
-        let (admitted, sign_up) = tokio::join!(ip_limit.admit(), read_sign_up(engine, id));
-        let mut sign_up = match sign_up? {
-            Ok(sign_up) => sign_up,
-            Err(rejected) => return Ok(Outcome::BadToken(rejected)),
-        };
-        let Some(lifetime) = Posting::lifetime(engine, sign_up.expires_at) else {
-            return Ok(Outcome::BadToken(Rejected::Expired));
-        };
-        let mut mailbox = Mailbox::read_for_code(engine, &sign_up.email, Some(&Account::partition(id))).await?;
-        mailbox.heed(admitted, engine, Budget::Verification, lifetime)?;
-        // An unverified claim that came after the sign-up gives way to its code.
-        let owner = mailbox.record.holder.clone().filter(|holder| holder.verified || sign_up.is_decoy);
-        if owner.is_some() && !caller.is_kept_in_the_dark(engine) {
-            return Ok(Outcome::AddressTaken);
-        }
-        let mut draft = Draft::new(engine, caller);
-        let SignUp { email, name, app, language, codes, .. } = &mut *sign_up;
-        let posting = posting(owner, lifetime, name.as_ref());
-        draft.send_code(codes, &Envelope::for_account(id, email, app, *language), &mut mailbox, posting).await?;
-        draft.change.put(&sign_up);
-        draft.audit(id, Action::Resend);
-        let token = engine.keys.issue(Purpose::SignUp, &id.to_string()).await?;
-        ip_limit.commit(draft).await.map(|()| Outcome::CodeSent(token))
+    let sign_up = match read_sign_up(engine, id).await? {
+        Ok(sign_up) => sign_up,
+        Err(rejected) => return Ok(Outcome::BadToken(rejected)),
     };
-    ip_limit.settle(attempt).await.map_err(|error| error.within(token_expires_at.since(engine.clock.now())))
+    let Some(lifetime) = code_lifetime_until(engine, sign_up.expires_at) else {
+        return Ok(Outcome::BadToken(Rejected::Expired));
+    };
+    let (email, partition) = (sign_up.email.clone(), Account::partition(id));
+    let mut mail = MailRequest::new(&email, MailKind::Code(lifetime), &[Limited::ResendsFromIp]);
+    mail.blocked_by = vec![Limited::WrongCodes(&partition), Limited::WrongCodesAt(&email)];
+    mail.expires_at = Some(token_expires_at);
+    request_mail(engine, caller, mail, &Resending { id, sign_up: FirstRead::new(sign_up), lifetime }).await
 }
 
-/// An address that is taken gets this far only while accounts are hidden.
-fn posting(owner: Option<Holder>, lifetime: Duration, name: Option<&Name>) -> Posting {
-    owner.map_or_else(|| Posting::new_code(lifetime, name), |owner| Posting::Decoy(owner, lifetime))
+struct Resending {
+    id: AccountId,
+    sign_up: FirstRead<Stored<SignUp>>,
+    lifetime: Duration,
+}
+
+impl MailRule for Resending {
+    type Plan = Stored<SignUp>;
+    type Outcome = Outcome;
+
+    async fn decide(&self, draft: &Draft<'_>, _: &mut MailRequest<'_>, _: Batch) -> Result<Decision<Self>> {
+        let sign_up = self.sign_up.or(draft.engine.table.get(SignUp::key(self.id))).await?;
+        Ok(sign_up.map_or(Decision::Decline(Outcome::BadToken(Rejected::Invalid)), Decision::Mail))
+    }
+
+    fn reveal(&self, holder: Option<&Holder>, sign_up: &Self::Plan) -> Option<Revealed<Outcome>> {
+        owner(holder, sign_up).map(|_| Revealed { outcome: Outcome::AddressTaken, audit: None })
+    }
+
+    async fn write(&self, draft: &mut Draft<'_>, mailbox: &mut Mailbox, sign_up: Self::Plan) -> Result<Outcome> {
+        draft.audit(self.id, Action::Resend);
+        let owner = owner(mailbox.record.holder.as_ref(), &sign_up);
+        send_code(draft, sign_up, owner, self.lifetime).await
+    }
+}
+
+/// The account that keeps the address from the sign-up. An unverified one that came later gives way to the code.
+fn owner<'a>(holder: Option<&'a Holder>, sign_up: &SignUp) -> Option<&'a Holder> {
+    holder.filter(|holder| holder.verified || sign_up.is_decoy)
+}
+
+/// If the address has an `owner`, accounts are hidden. The owner is then told, and no guess will match.
+async fn send_code(
+    draft: &mut Draft<'_>,
+    mut sign_up: Stored<SignUp>,
+    owner: Option<&Holder>,
+    lifetime: Duration,
+) -> Result<Outcome> {
+    let SignUp { id, email, name, app, language, codes, .. } = &mut *sign_up;
+    let envelope = Envelope::for_account(*id, email, app, *language);
+    if let Some(owner) = owner {
+        draft.mail_account_exists(owner, email).await?;
+        draft.add_code(codes, &envelope.partition, None, lifetime).await?;
+    } else {
+        draft.mail_code(codes, &envelope, name.as_ref(), lifetime).await?;
+    }
+    draft.change.put(&sign_up);
+    draft.engine.keys.issue(Purpose::SignUp, &sign_up.id.to_string()).await.map(Outcome::CodeSent)
 }
 
 /// None if no organization was asked for, or the invitation is not good for this address.
@@ -149,7 +182,7 @@ async fn joining(engine: &Engine, request: &Request<'_>) -> Result<Option<Joinin
     })
 }
 
-/// With the end of the token.
+/// Also gives the time at which the token expires.
 pub(super) async fn sign_up_id(engine: &Engine, token: &str) -> Result<Result<(AccountId, Timestamp), Rejected>> {
     let claims = engine.keys.check(Purpose::SignUp, token).await?;
     Ok(claims.and_then(|claims| Ok((AccountId::parse(&claims.sub).ok_or(Rejected::Invalid)?, claims.expires_at()))))

@@ -3,10 +3,7 @@
 use super::erase::delete_account;
 use crate::clock::HOUR;
 use crate::records::{AddressRecord, Link, LinkPurpose};
-use crate::transaction::Caller;
-use crate::transaction::claims::read_address;
-use crate::transaction::draft::Draft;
-use crate::transaction::mail::Envelope;
+use crate::transaction::{Caller, Draft, Envelope, read_address};
 use crate::values::{Address, Token, random_hex};
 use crate::{Engine, Error, Result};
 

@@ -3,11 +3,7 @@
 use crate::clock::{DAY, Timestamp};
 use crate::records::{Account, Action, Link, LinkPurpose};
 use crate::table::until_settled;
-use crate::transaction::Caller;
-use crate::transaction::claims::{Release, read_account, read_address, read_holder};
-use crate::transaction::draft::Draft;
-use crate::transaction::mail::Envelope;
-use crate::transaction::notice::Notice;
+use crate::transaction::{Caller, Draft, Envelope, Notice, Release, read_account, read_address, read_holder};
 use crate::values::{Epoch, Letter};
 use crate::{Engine, Result};
 

@@ -5,11 +5,9 @@ use serde_json::Value;
 use crate::logs::mask_addresses;
 use crate::metrics::Metric;
 use crate::records::{Action, App, Delivery, JobStatus, Key, MailJob, Suppression, SuppressionCause};
+pub use crate::released::bounce::*;
 use crate::table::until_settled;
-use crate::transaction::Caller;
-use crate::transaction::claims::read_address;
-use crate::transaction::draft::Draft;
-use crate::transaction::notice::{Notice, Subject};
+use crate::transaction::{Caller, Draft, Notice, Subject, read_address};
 use crate::values::Address;
 use crate::{Engine, Result};
 
@@ -27,11 +25,14 @@ pub fn detail_of(words: &[&Value]) -> String {
     mask_addresses(&words.join(", ")).chars().take(300).collect()
 }
 
-/// `job` is the mail that the report is about, where the provider handed its tag back.
-pub async fn record_feedback(
+/// `job` is the mail that the report is about, where the provider handed its tag back. `was_sent` is false if the
+/// provider stopped the mail because the address is on its own suppression list, which harms nobody's reputation.
+#[doc(hidden)]
+pub async fn record_report(
     engine: &Engine,
     email: &Address,
     feedback: Feedback,
+    was_sent: bool,
     detail: &str,
     job: Option<&Key>,
 ) -> Result<()> {
@@ -40,8 +41,6 @@ pub async fn record_feedback(
         Feedback::SoftBounce => (JobStatus::Bounced, None, None),
         Feedback::Complaint => (JobStatus::Complained, Some(SuppressionCause::Complaint), Some(Metric::Complaints)),
     };
-    // The provider did not send to an address that is on its own list, and counts that against nobody.
-    let was_sent = !detail.contains("OnAccountSuppressionList") && !detail.starts_with("dropped");
     let metric = metric.filter(|_| was_sent);
     let caller = Caller::default();
     until_settled(|| async {

@@ -5,7 +5,7 @@ use futures_util::future::try_join_all;
 use crate::clock::Timestamp;
 use crate::records::{Delivery, JobStatus, Queue, Receipt, Record, WebhookJob};
 use crate::table::{Change, DueCursor, Stored, until_settled};
-use crate::transaction::receipt::find_receipt;
+use crate::transaction::find_receipt;
 use crate::values::random_hex;
 use crate::{Engine, Result};
 
@@ -45,12 +45,12 @@ pub async fn replay(engine: &Engine, id: &str) -> Result<bool> {
     if id.len() != 24 {
         return Ok(false);
     }
-    let deed = format!("replay|{id}");
+    let receipt_key = format!("replay|{id}");
     until_settled(|| async {
         let now = engine.clock.now();
         let job = engine.table.get::<WebhookJob>(WebhookJob::key(id)).await?;
         let Some(job) = job.filter(|job| has_failed(job, now)) else {
-            return Ok(find_receipt(engine, &deed).await?.is_some());
+            return Ok(find_receipt(engine, &receipt_key).await?.is_some());
         };
         let body: String = engine.keys.open(&job.item_key(), &job.sealed).await?;
         // A new item, because only those reach the worker through the stream.
@@ -58,7 +58,7 @@ pub async fn replay(engine: &Engine, id: &str) -> Result<bool> {
         let sealed = engine.keys.seal(&WebhookJob::key(&id), &body).await?;
         let mut change = Change::new();
         change.delete(&job);
-        change.create(Receipt::new(&deed, now));
+        change.create(Receipt::new(&receipt_key, now));
         change.create(WebhookJob {
             id,
             sealed,

@@ -2,8 +2,7 @@
 
 use crate::records::{Ending, JobStatus, MailJob, Organization};
 use crate::table::{Change, Stored};
-use crate::transaction::links::read_invitation;
-use crate::transaction::verification::read_verification;
+use crate::transaction::{read_invitation, read_verification};
 use crate::{Engine, Result};
 
 /// Why the mail is no longer wanted, if it is not.

@@ -1,11 +1,9 @@
 //! Records how a mail job ended, and erases its payload.
 
 use crate::metrics::Metric;
-use crate::records::{Action, JobStatus, MailJob, MailPayload};
+use crate::records::{Action, JobStatus, MailJob, MailMark, MailPayload};
 use crate::table::Stored;
-use crate::transaction::Caller;
-use crate::transaction::draft::Draft;
-use crate::transaction::notice::{Notice, Subject};
+use crate::transaction::{Caller, Draft, Notice, Subject};
 use crate::values::Letter;
 use crate::{Engine, Result};
 
@@ -45,7 +43,7 @@ pub async fn finish_mail(
 
 /// A start is counted when the mailer first meets its mail. There it shares a write with the whole batch's figures.
 pub fn count_start(engine: &Engine, job: &MailJob) {
-    if job.key.sk.ends_with(MailJob::FIRST_MARK) && job.delivery.reason.is_none() {
+    if MailMark::of(&job.key) == MailMark::First && job.delivery.held_by().is_none() {
         engine.count_figure(&job.app, "started", job.delivery.created_at);
     }
 }

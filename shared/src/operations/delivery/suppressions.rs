@@ -2,9 +2,7 @@
 
 use crate::records::{Action, Suppression};
 use crate::table::until_settled;
-use crate::transaction::Caller;
-use crate::transaction::claims::read_address;
-use crate::transaction::draft::Draft;
+use crate::transaction::{Caller, Draft, read_address};
 use crate::values::Address;
 use crate::{Engine, Result};
 

@@ -3,7 +3,7 @@
 use crate::keys::Purpose;
 use crate::records::{AdminClient, AdminRole};
 use crate::table::{Change, Stored, until_settled};
-use crate::transaction::clients::find_client;
+use crate::transaction::find_client;
 use crate::values::{Invalid, Token, is_identifier};
 use crate::{Engine, Error, Result};
 

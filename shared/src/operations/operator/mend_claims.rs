@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 
 use crate::records::{Account, AddressRecord, Alias, Erasure, Key, Kind, Record, UsernameClaim};
 use crate::table::{Change, RawItem, Stored, until_settled};
-use crate::transaction::claims::{read_account, read_address};
+use crate::transaction::{read_account, read_address};
 use crate::values::{AccountId, Epoch};
 use crate::{Engine, Result};
 

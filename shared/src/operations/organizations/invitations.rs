@@ -1,26 +1,20 @@
 //! Invites people to an organization.
 
-use std::time::Duration;
-
-use futures_util::future::try_join_all;
+use std::collections::HashSet;
 
 use super::{Manager, Outcome, audit, read_managed};
-use crate::clock::days;
 use crate::error::Refusal;
-use crate::records::{Action, Budget, Link, LinkPurpose, MailClass, Organization};
-use crate::table::until_settled;
-use crate::transaction::Caller;
-use crate::transaction::counting::{count_all, refund_all};
-use crate::transaction::draft::{Draft, erase_again_if_gone};
-use crate::transaction::limits::Limited;
-use crate::transaction::mail::Envelope;
-use crate::transaction::mailbox::Mailbox;
+use crate::records::{Action, Link, LinkPurpose, Organization};
+use crate::table::Batch;
+use crate::transaction::{
+    Caller, Decision, Draft, Envelope, INVITATION_LIFETIME, Limited, MailKind, MailRequest, MailRule, Mailbox,
+    erase_again_if_gone, refused_recipients, request_mail,
+};
 use crate::values::{Address, Letter, LinkBase};
-use crate::{Engine, Error, Result};
+use crate::{Engine, Result};
 
 /// Each takes up to four of a transaction's hundred actions.
 pub const MAX_INVITEES: usize = 25;
-const INVITATION_LIFETIME: Duration = days(7);
 
 /// Invites all of the distinct `invitees` or none.
 pub async fn invite(
@@ -34,22 +28,22 @@ pub async fn invite(
         Ok(organization) => organization,
         Err(refused) => return Ok(refused),
     };
-    let mut counted = Vec::new();
-    let invited = async {
-        for _ in invitees {
-            counted.extend(count_all(engine, caller, &[Limited::Invitations(id), Limited::InvitationsFromIp]).await?);
-        }
-        mail_invitations(engine, caller, manager, &organization, invitees).await
-    };
-    let invited = invited.await;
-    // A refused list sent nothing, and must leave room for a shorter one. After a failure the mail may have gone.
-    if let Err(Error::Refused(_)) = invited {
-        refund_all(engine, &counted).await;
+    let limits = [Limited::Invitations(id), Limited::InvitationsFromIp];
+    let mut mail = MailRequest::for_all(invitees, MailKind::Invitation, &limits);
+    // A refused list sent nothing, and must leave room for a shorter one.
+    mail.refunds_if_suppressed = true;
+    let inboxes: HashSet<_> = invitees.iter().filter(|to| to.is_respelling()).map(Address::plain_spelling).collect();
+    let rule = Inviting { manager, organization: &organization, invitees, fills_commit: inboxes.len() == MAX_INVITEES };
+    let invited = if invitees.is_empty() { Ok(()) } else { request_mail(engine, caller, mail, &rule).await };
+    if invited.is_ok() && rule.fills_commit {
+        let mut draft = Draft::new(engine, caller);
+        audit(&mut draft, manager, Action::Invite);
+        draft.commit().await?;
     }
     if let Some(account) = manager.account() {
         erase_again_if_gone(engine, account.id).await;
     }
-    invited
+    invited.map(|()| Outcome::Done)
 }
 
 /// Those of `invitees` that cannot be mailed now, each with the reason.
@@ -58,68 +52,47 @@ pub async fn refused_invitees(
     caller: &Caller,
     invitees: &[Address],
 ) -> Result<Vec<(Address, Refusal)>> {
-    let mailboxes = read_mailboxes(engine, invitees).await?;
-    let mut draft = Draft::new(engine, caller);
-    let refused = |(invitee, mut mailbox): (&Address, Mailbox)| match mailbox.spend(
-        &mut draft,
-        Budget::Verification,
-        INVITATION_LIFETIME,
-    ) {
-        Err(Error::Refused(refusal)) => Some((invitee.clone(), refusal)),
-        _ => None,
-    };
-    Ok(invitees.iter().zip(mailboxes).filter_map(refused).collect())
+    refused_recipients(engine, caller, &MailRequest::for_all(invitees, MailKind::Invitation, &[])).await
 }
 
-async fn read_mailboxes(engine: &Engine, invitees: &[Address]) -> Result<Vec<Mailbox>> {
-    let mut mailboxes = try_join_all(invitees.iter().map(|invitee| Mailbox::read(engine, invitee))).await?;
-    mailboxes.iter_mut().for_each(|mailbox| mailbox.class = MailClass::Bulk);
-    Ok(mailboxes)
+struct Inviting<'a> {
+    manager: &'a Manager,
+    organization: &'a Organization,
+    invitees: &'a [Address],
+    /// The transaction has no action left for the audit event.
+    fills_commit: bool,
 }
 
-async fn mail_invitations(
-    engine: &Engine,
-    caller: &Caller,
-    manager: &Manager,
-    organization: &Organization,
-    invitees: &[Address],
-) -> Result<Outcome> {
-    let partition = Organization::key(&organization.id).pk;
-    let own_page = engine.apps().await?.or_default(&organization.app).invitation_url.clone().map(LinkBase::trusted);
-    until_settled(|| async {
-        let mailboxes = read_mailboxes(engine, invitees).await?;
-        let mut draft = Draft::new(engine, caller);
-        for (to, mut mailbox) in invitees.iter().zip(mailboxes) {
-            mailbox.spend(&mut draft, Budget::Verification, INVITATION_LIFETIME)?;
+impl MailRule for Inviting<'_> {
+    type Plan = ();
+    type Outcome = ();
 
-            let language = caller.mail_language(None, organization.language);
-            let envelope = Envelope { to, partition: partition.clone(), app: &organization.app, language };
-            let purpose = LinkPurpose::Invitation { organization: organization.id.clone() };
+    async fn decide(&self, _: &Draft<'_>, _: &mut MailRequest<'_>, _: Batch) -> Result<Decision<Self>> {
+        Ok(Decision::Mail(()))
+    }
+
+    async fn write(&self, draft: &mut Draft<'_>, _: &mut Mailbox, (): ()) -> Result<()> {
+        let Organization { id, name, app, language, .. } = self.organization;
+        let own_page = draft.engine.apps().await?.or_default(app).invitation_url.clone().map(LinkBase::trusted);
+        let language = draft.caller.mail_language(None, *language);
+        for to in self.invitees {
+            let envelope = Envelope { to, partition: Organization::key(id).pk, app, language };
+            let purpose = LinkPurpose::Invitation { organization: id.clone() };
             let (key, link) = draft.new_link(&envelope, purpose, INVITATION_LIFETIME);
-            draft
-                .change
-                .create(Link { inviter: manager.account().map(|it| (it.id, it.access_epoch().clone())), ..link });
+            let inviter = self.manager.account().map(|account| (account.id, account.access_epoch().clone()));
+            draft.change.create(Link { inviter, ..link });
             let parameters = [("invitationKey", key.expose())];
             let link = match &own_page {
                 Some(page) => page.link("", &parameters),
-                None => caller.service()?.link("invitation", &parameters),
+                None => draft.caller.service()?.link("invitation", &parameters),
             };
-            let letter = Letter::Invitation {
-                organization: organization.name.clone().into(),
-                link,
-                lifetime_seconds: INVITATION_LIFETIME.as_secs(),
-            };
-            let job = draft.queue_mail(&envelope, letter, Some(&key), INVITATION_LIFETIME).await?;
-            mailbox.record.add_trace(job.to_string(), draft.now);
-            draft.change.put(&mailbox.record);
+            let lifetime_seconds = INVITATION_LIFETIME.as_secs();
+            let letter = Letter::Invitation { organization: name.clone().into(), link, lifetime_seconds };
+            draft.mail(&envelope, letter, Some(&key), INVITATION_LIFETIME).await?;
         }
-        if draft.inboxes.len() == MAX_INVITEES {
-            // No action is left for the event.
-            draft.commit().await?;
-            draft = Draft::new(engine, caller);
+        if !self.fills_commit {
+            audit(draft, self.manager, Action::Invite);
         }
-        audit(&mut draft, manager, Action::Invite);
-        draft.commit().await.map(|()| Outcome::Done)
-    })
-    .await
+        Ok(())
+    }
 }

@@ -2,11 +2,7 @@
 
 use crate::records::{Action, LinkPurpose, Membership, Organization, Receipt, Role};
 use crate::table::until_settled;
-use crate::transaction::Caller;
-use crate::transaction::claims::read_account;
-use crate::transaction::draft::Draft;
-use crate::transaction::links::read_invitation;
-use crate::transaction::receipt::find_receipt;
+use crate::transaction::{Caller, Draft, find_receipt, read_account, read_invitation};
 use crate::values::{AccountId, Token};
 use crate::{Engine, Result};
 
@@ -22,14 +18,14 @@ pub enum Outcome {
 /// With `leaves`, a member of another organization leaves that one. An owner never does.
 pub async fn join(engine: &Engine, caller: &Caller, id: AccountId, key: &str, leaves: bool) -> Result<Outcome> {
     let Some(key) = Token::parse(key).map(|key| key.hash()) else { return Ok(Outcome::BadInvitation) };
-    let deed = format!("join|{id}|{}", key.as_str());
+    let receipt_key = format!("join|{id}|{}", key.as_str());
     let read = |id: &str| engine.table.get::<Organization>(Organization::key(id));
     until_settled(|| async {
         let (account, link) = tokio::try_join!(read_account(engine, id), read_invitation(engine, &key))?;
         let Some((mut account, link)) =
             account.zip(link).filter(|(account, link)| account.email.as_ref() == Some(&link.email))
         else {
-            return Ok(find_receipt(engine, &deed).await?.map_or(Outcome::BadInvitation, |_| Outcome::Joined));
+            return Ok(find_receipt(engine, &receipt_key).await?.map_or(Outcome::BadInvitation, |_| Outcome::Joined));
         };
         let LinkPurpose::Invitation { organization } = &link.purpose else { return Ok(Outcome::BadInvitation) };
         let Some(organization) = read(organization).await? else { return Ok(Outcome::OrganizationGone) };
@@ -44,7 +40,7 @@ pub async fn join(engine: &Engine, caller: &Caller, id: AccountId, key: &str, le
         draft.change.put(&account);
         draft.change.delete(&link);
         draft.change.require(&organization);
-        draft.change.create(Receipt::new(&deed, draft.now));
+        draft.change.create(Receipt::new(&receipt_key, draft.now));
         draft.audit(id, Action::JoinOrganization);
         draft.commit().await.map(|()| Outcome::Joined)
     })

@@ -7,9 +7,7 @@ pub use self::invitations::{MAX_INVITEES, invite, refused_invitees};
 use crate::records::{Account, Action, Organization, Receipt, Role};
 pub use crate::released::organizations::*;
 use crate::table::{Stored, until_settled};
-use crate::transaction::Caller;
-use crate::transaction::draft::Draft;
-use crate::transaction::receipt::find_receipt;
+use crate::transaction::{Caller, Draft, find_receipt};
 use crate::values::AccountId;
 use crate::{Engine, Result};
 
@@ -38,16 +36,16 @@ pub async fn organization_of(engine: &Engine, account: &Account) -> Result<Optio
 }
 
 pub async fn delete_organization(engine: &Engine, caller: &Caller, manager: &Manager, id: &str) -> Result<Outcome> {
-    let deed = format!("organization|{id}|{:?}", manager.account().map(|account| account.id));
+    let receipt_key = format!("organization|{id}|{:?}", manager.account().map(|account| account.id));
     until_settled(|| async {
         let organization = match read_managed(engine, manager, id).await? {
             Ok(organization) => organization,
-            Err(Outcome::NotFound) if find_receipt(engine, &deed).await?.is_some() => return Ok(Outcome::Done),
+            Err(Outcome::NotFound) if find_receipt(engine, &receipt_key).await?.is_some() => return Ok(Outcome::Done),
             Err(refused) => return Ok(refused),
         };
         let mut draft = Draft::new(engine, caller);
         draft.change.delete(&organization);
-        draft.change.create(Receipt::new(&deed, draft.now));
+        draft.change.create(Receipt::new(&receipt_key, draft.now));
         audit(&mut draft, manager, Action::DeleteOrganization);
         draft.commit().await.map(|()| Outcome::Done)
     })

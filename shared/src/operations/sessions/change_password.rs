@@ -1,16 +1,12 @@
 //! A signed-in person replaces their password. That ends their other sign-ins, and the owner is told.
 
-use super::sign_in::{Own, read_live};
+use super::sign_in::{SignedIn, read_live};
 use crate::clock::DAY;
 use crate::records::{Account, Action, Receipt};
 use crate::table::until_settled;
-use crate::transaction::claims::read_account;
-use crate::transaction::credentials::check_password;
-use crate::transaction::draft::Draft;
-use crate::transaction::limits::Limited;
-use crate::transaction::mail::Envelope;
-use crate::transaction::receipt::find_receipt;
-use crate::transaction::{Caller, Credentials, Identifier};
+use crate::transaction::{
+    Caller, Credentials, Draft, Envelope, Identifier, Limited, check_password, find_receipt, read_account,
+};
 use crate::values::{Epoch, Letter, Password};
 use crate::{Engine, Result};
 
@@ -18,7 +14,7 @@ use crate::{Engine, Result};
 pub async fn change_password(
     engine: &Engine,
     caller: &Caller,
-    own: &Own,
+    own: &SignedIn,
     current: &Password,
     new: &Password,
 ) -> Result<bool> {
@@ -29,14 +25,15 @@ pub async fn change_password(
     }
     // A repeat has the old password, and is known by its new one.
     let Some(account) = read_account(engine, own.account.id).await? else { return Ok(false) };
-    Ok(find_receipt(engine, &deed(own, &account)).await?.is_some() && check(engine, caller, own, new).await?.is_some())
+    Ok(find_receipt(engine, &receipt_key(own, &account)).await?.is_some()
+        && check(engine, caller, own, new).await?.is_some())
 }
 
-fn deed(own: &Own, changed: &Account) -> String {
+fn receipt_key(own: &SignedIn, changed: &Account) -> String {
     format!("password|{}|{}", own.sign_in.id.as_str(), changed.access_epoch().as_str())
 }
 
-async fn check(engine: &Engine, caller: &Caller, own: &Own, password: &Password) -> Result<Option<Account>> {
+async fn check(engine: &Engine, caller: &Caller, own: &SignedIn, password: &Password) -> Result<Option<Account>> {
     let Account { email, username, id, .. } = (*own.account).clone();
     let Some(identifier) = email.map(Identifier::Email).or(username.map(Identifier::Username)) else { return Ok(None) };
     let checked = check_password(engine, caller, &Credentials { identifier, password: password.clone() }).await?;
@@ -44,7 +41,7 @@ async fn check(engine: &Engine, caller: &Caller, own: &Own, password: &Password)
 }
 
 /// False if the password that was checked is no longer the account's.
-async fn replace(engine: &Engine, caller: &Caller, own: &Own, checked: &Account, new: &Password) -> Result<bool> {
+async fn replace(engine: &Engine, caller: &Caller, own: &SignedIn, checked: &Account, new: &Password) -> Result<bool> {
     Limited::PasswordChanges(checked.id, checked.password_epoch.as_str()).count(engine, caller).await?;
     let hash = new.hash().await?;
     until_settled(|| async {
@@ -59,7 +56,7 @@ async fn replace(engine: &Engine, caller: &Caller, own: &Own, checked: &Account,
         (account.password, account.sealed, account.pending) = (Some(hash.clone()), None, None);
         draft.change.put(&account);
         draft.change.put(&sign_in);
-        draft.change.create(Receipt::new(&deed(own, &account), draft.now));
+        draft.change.create(Receipt::new(&receipt_key(own, &account), draft.now));
         draft.audit(account.id, Action::ChangePassword);
         // An address that is not verified may be a stranger's.
         if let Some(email) = account.email.as_ref().filter(|_| account.is_verified()) {

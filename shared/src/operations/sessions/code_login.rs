@@ -1,18 +1,13 @@
 //! Signs in with a mailed code, which works only together with the challenge that its request was given.
 
 use super::proved::Proof;
-use crate::records::{Account, Action, AddressRecord, App, Budget, IssuedCode, LoginChallenge};
+use crate::records::{Account, Action, AddressRecord, App, IssuedCode, LoginChallenge};
 use crate::settings::CodeLogin;
-use crate::table::Stored;
-use crate::transaction::Caller;
-use crate::transaction::challenge::{Check, Miss, check};
-use crate::transaction::claims::{read_address, read_holder};
-use crate::transaction::draft::Draft;
-use crate::transaction::ip_limit::IpLimit;
-use crate::transaction::limits::Limited;
-use crate::transaction::mail::Envelope;
-use crate::transaction::mailbox::Mailbox;
-use crate::transaction::sign_in::{Tokens, open_sign_in};
+use crate::table::{Batch, Stored};
+use crate::transaction::{
+    Caller, Check, Decision, Draft, Envelope, Limited, MailKind, MailRequest, MailRule, Mailbox, Miss, Tokens, check,
+    open_sign_in, read_address, read_holder, request_mail,
+};
 use crate::values::{Address, Code, Language, Letter, Token, TokenHash};
 use crate::{Engine, Result};
 
@@ -23,43 +18,51 @@ pub async fn send_login_code(
     email: &Address,
     language: Option<Language>,
 ) -> Result<Token> {
-    let (ip_limit, lifetime) = (IpLimit::new(engine, caller, Limited::LoginCodesFromIp), engine.settings.code_lifetime);
-    let attempt = || async {
-        let read = Mailbox::read_for_guesses(engine, email, [None, Some(Limited::WrongLoginCodesAt(email))]);
-        let (passed, mailbox) = tokio::join!(ip_limit.pass(), read);
-        let (mut mailbox, mut draft) = (mailbox?, Draft::new(engine, caller));
-        mailbox.heed(passed, engine, Budget::Login, lifetime)?;
-        mailbox.spend(&mut draft, Budget::Login, lifetime)?;
-        let holder = read_holder(engine, email, &mailbox.record).await?;
+    let mut mail = MailRequest::new(email, MailKind::LoginCode, &[Limited::LoginCodesFromIp]);
+    mail.blocked_by = vec![Limited::WrongLoginCodesAt(email)];
+    request_mail(engine, caller, mail, &Sending { email, language }).await
+}
+
+struct Sending<'a> {
+    email: &'a Address,
+    language: Option<Language>,
+}
+
+impl MailRule for Sending<'_> {
+    type Plan = ();
+    type Outcome = Token;
+
+    async fn decide(&self, _: &Draft<'_>, _: &mut MailRequest<'_>, _: Batch) -> Result<Decision<Self>> {
+        Ok(Decision::Mail(()))
+    }
+
+    async fn write(&self, draft: &mut Draft<'_>, mailbox: &mut Mailbox, (): ()) -> Result<Token> {
+        let (engine, caller, lifetime) = (draft.engine, draft.caller, draft.engine.settings.code_lifetime);
+        let holder = read_holder(engine, self.email, &mailbox.record).await?;
         let app = caller.mail_app(holder.as_ref().map_or(App::DEFAULT_ID, |holder| &holder.app));
-        let language = caller.mail_language(language, holder.as_ref().and_then(|holder| holder.language));
+        let language = caller.mail_language(self.language, holder.as_ref().and_then(|holder| holder.language));
         let (challenge, mut codes) = (Token::generate(), Vec::new());
         let key = LoginChallenge::key(&challenge.hash());
-        let is_welcome = holder.is_some() || engine.settings.code_login == CodeLogin::Open;
-        let code = (is_welcome && mailbox.spend_quietly(&mut draft)).then(Code::generate_long);
+        let may_sign_in = holder.is_some() || engine.settings.code_login == CodeLogin::Open;
+        let code = (may_sign_in && mailbox.has_room).then(Code::generate_long);
         if let Some(code) = &code {
             let partition = holder.as_ref().map_or(key.pk.clone(), |holder| Account::partition(holder.id));
-            if holder.is_none() {
-                mailbox.record.add_trace(partition.clone(), draft.now);
-                draft.starts = true;
-            }
+            draft.starts = holder.is_none();
             let letter = Letter::LoginCode { code: code.expose().to_owned(), lifetime_seconds: lifetime.as_secs() };
-            draft.mail(&Envelope { to: email, partition, app, language }, letter, None, lifetime).await?;
+            draft.mail(&Envelope { to: self.email, partition, app, language }, letter, None, lifetime).await?;
         }
         draft.add_code(&mut codes, &key.pk, code.as_ref(), lifetime).await?;
-        draft.change.put(&mailbox.record);
         draft.change.create(LoginChallenge {
             id: challenge.hash(),
-            sealed: engine.keys.seal(&key, email).await?,
+            sealed: engine.keys.seal(&key, self.email).await?,
             holder: holder.as_ref().map(|holder| (digest(holder), holder.password_epoch.clone())),
             app: app.to_owned(),
             language,
             codes,
             expires_at: draft.now + lifetime,
         });
-        draft.commit().await.map(|()| challenge)
-    };
-    ip_limit.settle(attempt).await
+        Ok(challenge)
+    }
 }
 
 fn digest(account: &Account) -> TokenHash {
@@ -147,8 +150,6 @@ impl Check for Answering {
             // Whoever chose the password has not shown that they read this mailbox.
             account.password = None;
             account.end_access();
-            // The sign-in writes an account for which it is the first.
-            account.ever_signed_in = false;
             (record.holder, record.contested) = (Some(account.as_holder()), false);
             draft.change.put(&record);
             if held_by != Some(account.id) {
@@ -157,7 +158,8 @@ impl Check for Answering {
             draft.audit(account.id, Action::Verify);
         }
         draft.change.delete(&challenge);
-        let tokens = open_sign_in(draft, &mut account).await?;
+        draft.note_sign_in(&mut account, !was_verified);
+        let tokens = open_sign_in(draft, &account).await?;
         Ok(Ok(Some((account.into_inner(), tokens))))
     }
 }

@@ -4,8 +4,7 @@ use crate::Result;
 use crate::clock::Timestamp;
 use crate::records::{Account, AddressRecord, Source};
 use crate::table::Stored;
-use crate::transaction::draft::Draft;
-use crate::transaction::notice::Notice;
+use crate::transaction::{Draft, Notice};
 use crate::values::{AccountId, Address, Language};
 
 /// What somebody made while signed in without proof of the address may not be the mailbox owner's to have.

@@ -1,27 +1,16 @@
 //! Password reset by mail, which also proves the address.
 
-use std::time::Duration;
-
 use tokio::sync::OnceCell;
 
-use crate::clock::HOUR;
-
 use super::proved::{Proof, may_be_a_strangers};
-use crate::records::{Account, Action, Budget, Link, LinkPurpose};
-use crate::table::until_settled;
-use crate::transaction::Caller;
-use crate::transaction::claims::{find_holder, read_address, read_holder};
-use crate::transaction::counting::{confirm_all, count_all, refund_all};
-use crate::transaction::draft::Draft;
-use crate::transaction::ip_limit::IpLimit;
-use crate::transaction::limits::Limited;
-use crate::transaction::links::find_link;
-use crate::transaction::mail::Envelope;
-use crate::transaction::mailbox::Mailbox;
+use crate::records::{Account, Action, Link, LinkPurpose};
+use crate::table::{Batch, until_settled};
+use crate::transaction::{
+    Caller, Decision, Draft, Envelope, Limited, MailKind, MailRequest, MailRule, Mailbox, RESET_LIFETIME, confirm_all,
+    count_all, find_holder, find_link, read_address, read_holder, refund_all, request_mail,
+};
 use crate::values::{AccountId, Address, Language, Letter, Password};
 use crate::{Engine, Error, Result};
-
-const LINK_LIFETIME: Duration = HOUR;
 
 /// Mails a reset link if the address has an account. The budget is spent either way,
 /// so that neither the reply nor the limit tells which.
@@ -31,41 +20,39 @@ pub async fn forgot_password(
     email: &Address,
     language: Option<Language>,
 ) -> Result<()> {
-    let ip_limit = IpLimit::new(engine, caller, Limited::ResetsFromIp);
-    ip_limit
-        .settle(|| async {
-            let (passed, mailbox) = tokio::join!(ip_limit.pass(), Mailbox::read(engine, email));
-            let mut mailbox = mailbox?;
-            mailbox.heed(passed, engine, Budget::Reset, LINK_LIFETIME)?;
-            let mut draft = Draft::new(engine, caller);
-            mailbox.spend(&mut draft, Budget::Reset, LINK_LIFETIME)?;
-            draft.change.put(&mailbox.record);
-            if let Some(account) = read_holder(engine, email, &mailbox.record).await?
-                && mailbox.spend_quietly(&mut draft)
-            {
-                let envelope = Envelope::for_account(
-                    account.id,
-                    email,
-                    caller.mail_app(&account.app),
-                    caller.mail_language(language, account.language),
-                );
-                let purpose = LinkPurpose::ResetPassword {
-                    account: account.id,
-                    link_epoch: account.link_epoch.clone(),
-                    password_epoch: account.password_epoch.clone(),
-                };
-                let token = draft.issue_link(&envelope, purpose, LINK_LIFETIME);
-                let letter = Letter::ResetPassword {
-                    name: account.name.clone().map(Into::into),
-                    link: caller.service()?.link("reset-password", &[("token", token.expose())]),
-                    lifetime_seconds: LINK_LIFETIME.as_secs(),
-                };
-                draft.mail(&envelope, letter, Some(&token), LINK_LIFETIME).await?;
-                draft.audit(account.id, Action::ForgotPassword);
-            }
-            draft.commit().await
-        })
-        .await
+    let mail = MailRequest::new(email, MailKind::Reset, &[Limited::ResetsFromIp]);
+    request_mail(engine, caller, mail, &Forgotten { email, language }).await
+}
+
+struct Forgotten<'a> {
+    email: &'a Address,
+    language: Option<Language>,
+}
+
+impl MailRule for Forgotten<'_> {
+    type Plan = ();
+    type Outcome = ();
+
+    async fn decide(&self, _: &Draft<'_>, _: &mut MailRequest<'_>, _: Batch) -> Result<Decision<Self>> {
+        Ok(Decision::Mail(()))
+    }
+
+    async fn write(&self, draft: &mut Draft<'_>, mailbox: &mut Mailbox, (): ()) -> Result<()> {
+        let holder = read_holder(draft.engine, self.email, &mailbox.record).await?.filter(|_| mailbox.has_room);
+        let Some(account) = holder else { return Ok(()) };
+        let Account { id, name, app, language, link_epoch, password_epoch, .. } = account.into_inner();
+        let language = draft.caller.mail_language(self.language, language);
+        let envelope = Envelope::for_account(id, self.email, draft.caller.mail_app(&app), language);
+        let purpose = LinkPurpose::ResetPassword { account: id, link_epoch, password_epoch };
+        let token = draft.issue_link(&envelope, purpose, RESET_LIFETIME);
+        let letter = Letter::ResetPassword {
+            name: name.map(Into::into),
+            link: draft.caller.service()?.link("reset-password", &[("token", token.expose())]),
+            lifetime_seconds: RESET_LIFETIME.as_secs(),
+        };
+        draft.audit(id, Action::ForgotPassword);
+        draft.mail(&envelope, letter, Some(&token), RESET_LIFETIME).await
+    }
 }
 
 /// Which account a new password would open.

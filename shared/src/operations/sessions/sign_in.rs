@@ -2,13 +2,10 @@
 
 use crate::keys::{ACCESS_AUDIENCE, Purpose};
 use crate::records::{Account, Action, Receipt, Record, SignIn};
+pub use crate::released::sign_in::*;
 use crate::settings::LoginPolicy;
 use crate::table::{Stored, until_settled};
-use crate::transaction::Caller;
-use crate::transaction::claims::read_account;
-use crate::transaction::draft::Draft;
-use crate::transaction::receipt::find_receipt;
-use crate::transaction::sign_in::{AccessClaims, Chain, Tokens, advance, tokens};
+use crate::transaction::{AccessClaims, Caller, Chain, Draft, Tokens, advance, find_receipt, read_account, tokens};
 use crate::values::{AccountId, Token, TokenHash};
 use crate::{Engine, Result};
 
@@ -22,7 +19,8 @@ pub async fn exchange_auth_token(engine: &Engine, caller: &Caller, auth_token: &
         };
         let mut draft = Draft::new(engine, caller);
         draft.audit(account.id, Action::Login);
-        let tokens = advance(&mut draft, &mut account, &chain, sign_in).await?;
+        draft.note_sign_in(&mut account, false);
+        let tokens = advance(&mut draft, &account, &chain, sign_in).await?;
         draft.commit().await.map(|()| Some(tokens))
     })
     .await
@@ -46,7 +44,8 @@ pub async fn refresh(engine: &Engine, caller: &Caller, refresh_token: &str) -> R
             return tokens(&draft, &account, &chain, &successor).await.map(Some);
         }
         let tokens = if sign_in.refresh == Some(secret.hash()) {
-            Some(advance(&mut draft, &mut account, &chain, sign_in).await?)
+            draft.note_sign_in(&mut account, false);
+            Some(advance(&mut draft, &account, &chain, sign_in).await?)
         } else {
             draft.change.delete(&sign_in);
             draft.audit_failure(account.id, Action::Refresh, "token_reused");
@@ -68,14 +67,14 @@ pub async fn logout(engine: &Engine, caller: &Caller, refresh_token: &str) -> Re
 
 /// False if the account has no such sign-in, nor had it just now.
 pub(super) async fn end(engine: &Engine, caller: &Caller, account: AccountId, id: &TokenHash) -> Result<bool> {
-    let deed = format!("logout|{account}|{}", id.as_str());
+    let receipt_key = format!("logout|{account}|{}", id.as_str());
     until_settled(|| async {
         let Some((account, sign_in)) = read_live(engine, account, id).await? else {
-            return Ok(find_receipt(engine, &deed).await?.is_some());
+            return Ok(find_receipt(engine, &receipt_key).await?.is_some());
         };
         let mut draft = Draft::new(engine, caller);
         draft.change.delete(&sign_in);
-        draft.change.create(Receipt::new(&deed, draft.now));
+        draft.change.create(Receipt::new(&receipt_key, draft.now));
         draft.audit(account.id, Action::Logout);
         draft.commit().await.map(|()| true)
     })
@@ -88,15 +87,15 @@ pub async fn authenticate(engine: &Engine, access_token: &str) -> Result<Option<
 }
 
 /// A live sign-in, and its account.
-pub struct Own {
+pub struct SignedIn {
     pub(super) account: Stored<Account>,
     pub(super) sign_in: Stored<SignIn>,
 }
 
-pub async fn find_sign_in(engine: &Engine, access_token: &str) -> Result<Option<Own>> {
+pub async fn find_sign_in(engine: &Engine, access_token: &str) -> Result<Option<SignedIn>> {
     let claims = engine.signer().await?.check::<AccessClaims>(access_token, ACCESS_AUDIENCE, engine.clock.now());
     let Some(claims) = claims else { return Ok(None) };
-    Ok(read_live(engine, claims.sub, &claims.sid).await?.map(|(account, sign_in)| Own { account, sign_in }))
+    Ok(read_live(engine, claims.sub, &claims.sid).await?.map(|(account, sign_in)| SignedIn { account, sign_in }))
 }
 
 pub(super) async fn read_live(

@@ -3,10 +3,11 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::in_force::LimitInForce;
+use super::in_force::FullLimit;
 use super::timeline::History;
 use crate::Engine;
-use crate::records::{Account, Action, Event, JobStatus, Quota, Status, Suppression, SuppressionCause, Verification};
+use crate::error::Limit;
+use crate::records::{Account, Action, Event, Hold, JobStatus, Status, Suppression, SuppressionCause, Verification};
 use crate::settings::{ApiName, CodeLogin};
 use crate::values::Address;
 
@@ -42,9 +43,31 @@ pub struct Advice {
     pub verification: Option<String>,
 }
 
+macro_rules! causes {
+    ($($variant:ident = $name:literal),*) => {
+        #[derive(Clone, Copy, PartialEq)]
+        pub(super) enum Cause { $($variant),* }
+
+        impl Cause {
+            fn name(self) -> &'static str {
+                match self { $(Self::$variant => $name),* }
+            }
+        }
+    };
+}
+
+causes! {
+    Unknown = "unknown", Misspelt = "misspelt", RefusedDomain = "refused_domain", NoAddress = "no_address",
+    Typo = "typo", Bounced = "bounced", Complained = "complained", Held = "held", Delayed = "delayed",
+    Limited = "limited", Capped = "capped", ResetOnly = "reset_only", Undelivered = "undelivered",
+    Changing = "changing", NoPassword = "no_password", Verified = "verified", NeverMailed = "never_mailed",
+    Expired = "expired", Locked = "locked", Sent = "sent", StartAgain = "start_again"
+}
+
 impl Advice {
-    pub(super) fn about(cause: &'static str, address: Option<&Address>) -> Self {
-        Self { cause, remedy: None, limit: None, address: address.map(|it| it.as_str().to_owned()), verification: None }
+    pub(super) fn about(cause: Cause, address: Option<&Address>) -> Self {
+        let address = address.map(|it| it.as_str().to_owned());
+        Self { cause: cause.name(), remedy: None, limit: None, address, verification: None }
     }
 }
 
@@ -54,7 +77,7 @@ pub(super) struct Case<'a> {
     pub account: Option<&'a Account>,
     pub verification: Option<&'a Verification>,
     pub suppression: Option<&'a Suppression>,
-    pub limits: &'a [LimitInForce],
+    pub limits: &'a [FullLimit],
     pub stops_resets: bool,
     pub history: &'a History,
 }
@@ -64,8 +87,8 @@ impl Case<'_> {
         let suggestion = self.email.and_then(Address::suggestion);
         let (cause, remedy) = self.judge(engine, suggestion.is_some());
         let pending = self.account.and_then(|account| account.pending.as_ref()).map(|pending| &pending.email);
-        let address = if cause == "changing" { pending } else { suggestion.as_ref() };
-        let limit = self.own_limit().filter(|_| cause == "limited").map(|limit| limit.name);
+        let address = if cause == Cause::Changing { pending } else { suggestion.as_ref() };
+        let limit = self.own_limit().filter(|_| cause == Cause::Limited).map(|limit| limit.name);
         Advice {
             remedy,
             limit,
@@ -76,14 +99,15 @@ impl Case<'_> {
 
     /// A limit on their network may be a neighbour's doing, and stops no mail that support sends. So it is the cause only
     /// for somebody who needs no mail, or who has last been asking for more.
-    fn own_limit(&self) -> Option<&LimitInForce> {
+    fn own_limit(&self) -> Option<&FullLimit> {
         let is_asking = self.history.events.first().is_some_and(|it| it.action == Action::Resend && it.actor.is_none());
         let meets_network = is_asking || self.account.is_some_and(Account::is_verified);
-        let clearable = self.limits.iter().filter(|limit| !limit.is_cap() && (limit.ip.is_none() || meets_network));
+        let clearable =
+            self.limits.iter().filter(|it| it.limit != Limit::DailyCap && (it.ip.is_none() || meets_network));
         clearable.min_by_key(|limit| limit.ip.is_some())
     }
 
-    fn judge(&self, engine: &Engine, is_likely_typo: bool) -> (&'static str, Option<Remedy>) {
+    fn judge(&self, engine: &Engine, is_likely_typo: bool) -> (Cause, Option<Remedy>) {
         let (now, status) = (engine.clock.now(), self.verification.map(|it| it.status(engine.clock.now())));
         let is_unverified = self.account.is_some_and(|account| !account.is_verified());
         let is_done = self.account.is_some_and(Account::is_verified) || status == Some(Status::Verified);
@@ -108,44 +132,48 @@ impl Case<'_> {
         let bypass = is_unverified.then_some(Remedy::Verify);
         // A reset proves the mailbox, which support's word does not.
         let by_reset = (self.account.is_some() && has_passwords(engine) && !self.stops_resets)
-            .then_some(("reset_only", Some(Remedy::SendReset)));
+            .then_some((Cause::ResetOnly, Some(Remedy::SendReset)));
 
         if self.email.is_none() {
-            return ("no_address", Some(Remedy::CorrectAddress));
+            return (Cause::NoAddress, Some(Remedy::CorrectAddress));
         } else if is_likely_typo && !is_done {
-            return ("typo", is_unverified.then_some(Remedy::CorrectAddress));
+            return (Cause::Typo, is_unverified.then_some(Remedy::CorrectAddress));
         } else if let Some(Suppression { cause, .. }) = self.suppression {
             return (
-                if *cause == SuppressionCause::Bounce { "bounced" } else { "complained" },
+                if *cause == SuppressionCause::Bounce { Cause::Bounced } else { Cause::Complained },
                 Some(Remedy::LiftSuppression),
             );
         } else if status == Some(Status::Verified) {
-            return ("verified", None);
+            return (Cause::Verified, None);
         } else if status.is_some_and(|status| status != Status::Pending) {
-            return ("start_again", None);
+            return (Cause::StartAgain, None);
         }
-        let has_failed = match mail.map(|mail| (mail.status, mail.reason.as_deref())) {
-            Some((JobStatus::Queued, Some(Quota::CAP_REACHED))) => return by_reset.unwrap_or(("held", bypass)),
-            Some((JobStatus::Queued, Some(_))) => return ("delayed", bypass),
-            _ if self.own_limit().is_some() => return ("limited", Some(Remedy::ClearLimits)),
+        let has_failed = match mail.map(|mail| (mail.status, mail.held_by())) {
+            Some((_, Some(Hold::DailyCap))) => return by_reset.unwrap_or((Cause::Held, bypass)),
+            Some((_, Some(_))) => return (Cause::Delayed, bypass),
+            _ if self.own_limit().is_some() => return (Cause::Limited, Some(Remedy::ClearLimits)),
             fate => matches!(fate, Some((JobStatus::Failed | JobStatus::Bounced | JobStatus::Complained, _))),
         };
         let cause = match self.account {
-            _ if has_failed => "undelivered",
+            _ if has_failed => Cause::Undelivered,
             Some(account) if account.pending.as_ref().is_some_and(|it| Some(&it.email) != self.email) => {
-                return ("changing", None);
+                return (Cause::Changing, None);
             }
-            Some(account) if is_done && account.password.is_none() && send_again.is_some() => "no_password",
-            Some(_) if is_done => "verified",
-            Some(_) if mail.is_none() => "never_mailed",
-            Some(_) if mail.is_some_and(|mail| mail.created_at + engine.settings.link_lifetime <= now) => "expired",
-            None if self.verification.is_some_and(|it| it.locked_at.is_some()) => "locked",
-            None if status.is_none() && mail.is_none_or(|mail| mail.give_up_at <= now) => "start_again",
-            _ => "sent",
+            Some(account) if is_done && account.password.is_none() && send_again.is_some() => Cause::NoPassword,
+            Some(_) if is_done => Cause::Verified,
+            Some(_) if mail.is_none() => Cause::NeverMailed,
+            Some(_) if mail.is_some_and(|mail| mail.created_at + engine.settings.link_lifetime <= now) => {
+                Cause::Expired
+            }
+            None if self.verification.is_some_and(|it| it.locked_at.is_some()) => Cause::Locked,
+            None if status.is_none() && mail.is_none_or(|mail| mail.give_up_at <= now) => Cause::StartAgain,
+            _ => Cause::Sent,
         };
-        match self.limits.iter().any(LimitInForce::is_cap) {
-            true if matches!(cause, "sent" | "locked") => (cause, None),
-            true if !is_done || engine.settings.code_login != CodeLogin::Off => by_reset.unwrap_or(("capped", bypass)),
+        match self.limits.iter().any(|full| full.limit == Limit::DailyCap) {
+            true if matches!(cause, Cause::Sent | Cause::Locked) => (cause, None),
+            true if !is_done || engine.settings.code_login != CodeLogin::Off => {
+                by_reset.unwrap_or((Cause::Capped, bypass))
+            }
             _ => (cause, send_again),
         }
     }

@@ -4,8 +4,7 @@ use std::collections::BTreeSet;
 
 use crate::records::{Account, AddressRecord, Alias, UsernameClaim};
 use crate::table::Order;
-use crate::transaction::claims::{find_holder, read_account};
-use crate::transaction::verification::read_verification;
+use crate::transaction::{find_holder, read_account, read_verification};
 use crate::values::{AccountId, Address, TokenHash, Username, VerificationId};
 use crate::{Engine, Result};
 

@@ -1,17 +1,16 @@
 //! The limits that hold a person up now.
 
 use std::collections::HashSet;
+use std::time::Duration;
 
 use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::timeline::{Entry, History};
-use crate::clock::HOUR;
-use crate::error::{Limit, Refusal};
-use crate::records::{Account, Budget, MailClass, Verification};
-use crate::transaction::Caller;
-use crate::transaction::limits::Limited;
-use crate::transaction::mailbox::Mailbox;
+use crate::clock::Timestamp;
+use crate::error::Limit;
+use crate::records::{Account, Verification};
+use crate::transaction::{Caller, Limited, MailKind, Mailbox};
 use crate::values::{AccountId, Address, ClientIp};
 use crate::{Engine, Result};
 
@@ -24,19 +23,28 @@ pub struct LimitInForce {
     pub ip: Option<String>,
 }
 
+/// A limit that is full.
+pub(super) struct FullLimit {
+    /// As [`LimitInForce`] has it.
+    pub name: &'static str,
+    pub limit: Limit,
+    pub ip: Option<String>,
+    wait: Duration,
+}
+
+impl FullLimit {
+    pub fn view(self, now: Timestamp) -> LimitInForce {
+        LimitInForce { name: self.name, until: (now + self.wait).rfc3339(), ip: self.ip }
+    }
+}
+
 #[derive(Default)]
 pub(super) struct InForce {
-    pub limits: Vec<LimitInForce>,
+    pub limits: Vec<FullLimit>,
     /// The cap keeps a reserve for resets, which may be open while other mail waits.
     pub stops_resets: bool,
     /// One for each verification that has had wrong codes, since those leave no audit event.
     pub wrong_codes: Vec<Entry>,
-}
-
-impl LimitInForce {
-    pub(super) fn is_cap(&self) -> bool {
-        self.name == "daily_cap"
-    }
 }
 
 pub(super) async fn read(
@@ -69,46 +77,38 @@ pub(super) async fn read(
             ("wrong_passwords", ip, Limited::WrongPasswordsFromIp(AccountId::stand_in(email.as_str()))),
         ]);
     }
-    let hit = |limited: Limited| {
+    let tally = |limited: Limited| {
         // Somebody who has forgotten her password leaves only failures at a new IP address.
         let seen_at = history.last_ip(matches!(limited, Limited::WrongPasswordsForAccountFromIp(..)));
-        limited.event(engine, &Caller { ip: seen_at.map(ClientIp::parse), ..Caller::default() }).map(|tally| tally.hit)
+        limited.tally(engine, &Caller { ip: seen_at.map(ClientIp::parse), ..Caller::default() })
     };
     let mut keys = HashSet::new();
-    let counters = counters.into_iter().filter_map(|(name, ip, limited)| Some((name, ip, hit(limited)?)));
-    let counters: Vec<_> = counters.filter(|(.., hit)| keys.insert(hit.key().clone())).collect();
-    let guesses_at = |it: &Verification| hit(Limited::WrongCodesForVerification(&Verification::key(&it.id).pk));
-    let guesses: Vec<_> = history.verifications.iter().filter_map(|it| Some((it, guesses_at(it)?))).collect();
+    let counters = counters.into_iter().filter_map(|(name, ip, limited)| Some((name, ip, tally(limited)?)));
+    let counters: Vec<_> = counters.filter(|(.., tally)| keys.insert(tally.hit.key().clone())).collect();
+    let guesses_at = |it: &Verification| tally(Limited::WrongCodesForVerification(&Verification::key(&it.id).pk));
+    let guesses: Vec<_> = history.verifications.iter().filter_map(|it| Some((it, guesses_at(it)?.hit))).collect();
     keys.extend(guesses.iter().map(|(_, hit)| hit.key().clone()));
 
-    let (mut mailbox, batch) = Mailbox::read_with(engine, email, &Vec::from_iter(keys)).await?;
-    if account.is_none() && !history.verifications.is_empty() {
-        mailbox.class = MailClass::Keyed;
-    }
-    let mut waits: Vec<_> =
-        counters.iter().filter_map(|(name, ip, hit)| Some((*name, *ip, hit.wait_in(&batch, now)?))).collect();
-    for (name, budget, lifetime) in [
-        ("mails", Budget::Verification, engine.settings.link_lifetime),
-        ("reset_mails", Budget::Reset, HOUR),
-        ("login_mails", Budget::Login, engine.settings.code_lifetime),
-    ] {
-        if let Some(Refusal::Limit { limit, retry_after }) = mailbox.limit_in_force(engine, budget, lifetime) {
-            waits.push((if limit == Limit::DailyCap { "daily_cap" } else { name }, None, retry_after));
-        }
-    }
-    // Several counters can have one name, as the cap does for each budget.
-    waits.sort_by_key(|(.., wait)| std::cmp::Reverse(*wait));
-    let mut names = HashSet::new();
-    waits.retain(|(name, ip, _)| names.insert((*name, *ip)));
-    let limit = |(name, ip, wait): (_, Option<&str>, _)| LimitInForce {
-        name,
-        until: (now + wait).rfc3339(),
-        ip: ip.map(str::to_owned),
+    let (mailbox, batch) = Mailbox::read(engine, email, false, &Vec::from_iter(keys)).await?;
+    let counters = counters.into_iter().filter_map(|(name, ip, tally)| {
+        Some(FullLimit { name, limit: tally.limit, ip: ip.map(str::to_owned), wait: tally.hit.wait_in(&batch, now)? })
+    });
+    let usual = match account.is_none() && !history.verifications.is_empty() {
+        true => MailKind::Verification { lifetime: engine.settings.link_lifetime, has_link: true },
+        false => MailKind::Link,
     };
+    let mails = [("mails", usual), ("reset_mails", MailKind::Reset), ("login_mails", MailKind::LoginCode)];
+    let mails = mails.into_iter().filter_map(|(name, kind)| {
+        let (limit, wait) = mailbox.wait(engine, kind)?;
+        Some(FullLimit { name: if limit == Limit::DailyCap { "daily_cap" } else { name }, limit, ip: None, wait })
+    });
+    // Several limits can have one name, as the cap does for each kind of mail. The longest wait is shown.
+    let (mut limits, mut names) = (Vec::from_iter(counters.chain(mails)), HashSet::new());
+    limits.sort_by_key(|limit| std::cmp::Reverse(limit.wait));
+    limits.retain(|limit| names.insert((limit.name, limit.ip.clone())));
     let misses = guesses.iter().filter_map(|(verification, hit)| {
         let (count, at) = hit.misses_in(&batch)?;
         Some(Entry { count: Some(count), id: Some(verification.id.to_string()), ..Entry::new("wrong_codes", at) })
     });
-    let stops_resets = mailbox.limit_in_force(engine, Budget::Reset, HOUR).is_some();
-    Ok(InForce { limits: waits.into_iter().map(limit).collect(), stops_resets, wrong_codes: misses.collect() })
+    Ok(InForce { limits, stops_resets: mailbox.wait(engine, MailKind::Reset).is_some(), wrong_codes: misses.collect() })
 }

@@ -4,10 +4,7 @@ use std::time::Duration;
 
 use crate::records::{AdminClient, ConsoleSession};
 use crate::table::{Change, Stored};
-use crate::transaction::Caller;
-use crate::transaction::clients::find_client;
-use crate::transaction::counting::{confirm_all, count_all, refund_all};
-use crate::transaction::limits::Limited;
+use crate::transaction::{Caller, Limited, confirm_all, count_all, find_client, refund_all};
 use crate::values::{Token, is_identifier};
 use crate::{Engine, Result};
 

@@ -3,12 +3,13 @@
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::advice::{Advice, Case};
+use super::advice::{Advice, Case, Cause};
 use super::find::{Found, find, misspelling_of};
 use super::in_force::{self, InForce, LimitInForce};
 use super::timeline::{Entry, History};
+use crate::error::Limit;
 use crate::records::{Account, Verification};
-use crate::transaction::claims::read_address;
+use crate::transaction::read_address;
 use crate::{Engine, Result};
 
 #[derive(Serialize, JsonSchema)]
@@ -70,13 +71,13 @@ pub async fn look_up(engine: &Engine, text: &str) -> Result<Story> {
     let verification =
         history.verifications.iter().find(|it| asked_for.as_ref().map_or(has_newest_mail(it), |id| it.id == *id));
     let advice = match (&account, email) {
-        (None, None) => Advice::about("unknown", None),
-        (None, Some(email)) if timeline.is_empty() && limits.iter().all(LimitInForce::is_cap) => {
+        (None, None) => Advice::about(Cause::Unknown, None),
+        (None, Some(email)) if timeline.is_empty() && limits.iter().all(|full| full.limit == Limit::DailyCap) => {
             let slip = misspelling_of(engine, email).await?;
             let cause = match slip {
-                Some(_) => "misspelt",
-                None if engine.settings.domains.admit(email.clone()).is_err() => "refused_domain",
-                None => "unknown",
+                Some(_) => Cause::Misspelt,
+                None if engine.settings.domains.admit(email.clone()).is_err() => Cause::RefusedDomain,
+                None => Cause::Unknown,
             };
             Advice::about(cause, slip.as_ref())
         }
@@ -92,7 +93,7 @@ pub async fn look_up(engine: &Engine, text: &str) -> Result<Story> {
         account: account.map(Into::into),
         other_accounts: others.iter().map(ToString::to_string).collect(),
         suppressed: suppression.is_some(),
-        limits,
+        limits: limits.into_iter().map(|limit| limit.view(engine.clock.now())).collect(),
         timeline,
     })
 }

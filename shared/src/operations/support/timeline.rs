@@ -8,8 +8,7 @@ use serde_json::json;
 use crate::clock::Timestamp;
 use crate::records::{Account, AddressRecord, Event, Job, Key, MailJob, SignUp, Suppression, Verification};
 use crate::table::{Order, Stored};
-use crate::transaction::limits::PENDING_FOR;
-use crate::transaction::verification::read_verification;
+use crate::transaction::{PENDING_FOR, read_verification};
 use crate::values::VerificationId;
 use crate::{Engine, Result};
 

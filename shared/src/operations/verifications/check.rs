@@ -2,10 +2,7 @@
 
 use super::twilio::is_live;
 use crate::records::{Ending, IssuedCode, ProofMethod, Status, Verification, VerifiedBy};
-use crate::transaction::challenge::{Check, Miss, check};
-use crate::transaction::draft::Draft;
-use crate::transaction::limits::Limited;
-use crate::transaction::{Caller, Progress, find_verification};
+use crate::transaction::{Caller, Check, Draft, Limited, Miss, Progress, check, find_verification};
 use crate::values::{Address, Code, VerificationId};
 use crate::{Engine, Result};
 

@@ -1,22 +1,16 @@
 //! Ends a verification by its link, by "this wasn't me" or at the caller's word, and deletes one.
 
-use std::sync::Mutex;
-
 use crate::records::{Ending, Key, Pointer, Status, Verification, VerifiedBy};
 use crate::table::{Change, until_settled};
-use crate::transaction::claims::read_address;
-use crate::transaction::draft::Draft;
-use crate::transaction::{Caller, Progress, find_verification};
+use crate::transaction::{Caller, Draft, FirstRead, Progress, find_verification, read_address};
 use crate::values::VerificationId;
 use crate::{Engine, Result};
 
 /// Gives the verification as it is afterwards, or None if it has been deleted. One that is not pending stays as it is.
 pub async fn end(engine: &Engine, caller: &Caller, found: Progress, ending: Ending) -> Result<Option<Progress>> {
-    let (id, found) = (found.verification.id.clone(), Mutex::new(Some(found)));
+    let (id, found) = (found.verification.id.clone(), FirstRead::new(found));
     until_settled(|| async {
-        // The first attempt goes by what the caller has just read.
-        let first = found.lock().ok().and_then(|mut found| found.take());
-        let progress = if first.is_some() { first } else { find_verification(engine, &id).await? };
+        let progress = found.or(find_verification(engine, &id)).await?;
         let mut draft = Draft::new(engine, caller);
         let mut progress = match progress {
             Some(progress) if progress.verification.status(draft.now) == Status::Pending => progress,

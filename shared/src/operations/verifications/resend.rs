@@ -1,15 +1,14 @@
 //! Mails a verification again. Earlier links and codes go on working, and the count of guesses goes on.
 
-use tokio::sync::OnceCell;
-
-use super::send::Recipient;
+use super::send::{mail_kind, send};
 use super::twilio::open_code;
-use crate::records::Status;
-use crate::table::until_settled;
-use crate::transaction::draft::Draft;
-use crate::transaction::ip_limit::IpLimit;
-use crate::transaction::limits::Limited;
-use crate::transaction::{Caller, Progress, find_verification};
+use crate::clock::Timestamp;
+use crate::records::{Status, Verification};
+use crate::table::Batch;
+use crate::transaction::{
+    Caller, Decision, Draft, FirstRead, Limited, MailRequest, MailRule, Mailbox, Progress, find_verification,
+    request_mail,
+};
 use crate::values::{ClientIp, Code, TokenHash, VerificationId};
 use crate::{Engine, Result};
 
@@ -21,41 +20,66 @@ pub enum Asker<'a> {
     Page,
 }
 
-/// Gives the verification as it is afterwards, and whether a mail was queued. None is for one that is not pending,
-/// for a repeated request, or for a page that asks too soon.
+/// Gives the verification as it is afterwards, if there is one, and whether a mail was queued. No mail is queued for a
+/// verification that is not pending, for a repeated request, or for a page that asks too soon.
 pub async fn resend(
     engine: &Engine,
     caller: &Caller,
     id: &VerificationId,
     asker: Asker<'_>,
 ) -> Result<Option<(Progress, bool)>> {
-    let request = if let Asker::Server(key) = asker { key.map(TokenHash::of) } else { None };
-    let ip_limit = OnceCell::new();
-    until_settled(|| async {
-        let Some(mut progress) = find_verification(engine, id).await? else { return Ok(None) };
-        let (verification, now) = (&mut progress.verification, engine.clock.now());
-        let (caller, is_repeat) = match asker {
-            Asker::Page => (caller.clone(), now < verification.resend_at),
-            Asker::Server(_) => (
-                caller.on_behalf_of(verification.client_ip.as_deref().map(ClientIp::parse)),
-                request.is_some() && verification.mails.iter().any(|mail| mail.request == request),
-            ),
+    let Some(progress) = find_verification(engine, id).await? else { return Ok(None) };
+    let (verification, now) = (Verification::clone(&progress.verification), engine.clock.now());
+    if !asker.needs_mail(&verification, now) {
+        return Ok(Some((progress, false)));
+    }
+    let Verification { email, app, method, client_ip, expires_at, .. } = &verification;
+    let caller = match asker {
+        Asker::Page => caller,
+        Asker::Server(_) => &caller.on_behalf_of(client_ip.as_deref().map(ClientIp::parse)),
+    };
+    let (kind, partition) = (mail_kind(engine, *method, expires_at.since(now)), Verification::key(id).pk);
+    let mut mail = MailRequest::new(email, kind, &[Limited::ResendsFromIp]);
+    mail.blocked_by = vec![Limited::WrongCodesForVerification(&partition), Limited::WrongCodesAtForApp(email, app)];
+    (mail.expires_at, mail.refunds_if_suppressed) = (Some(*expires_at), true);
+    request_mail(engine, caller, mail, &Resending { id, asker, progress: FirstRead::new(progress) }).await
+}
+
+impl Asker<'_> {
+    fn key_digest(self) -> Option<TokenHash> {
+        if let Self::Server(key) = self { key.map(TokenHash::of) } else { None }
+    }
+
+    fn needs_mail(self, verification: &Verification, now: Timestamp) -> bool {
+        let is_repeat = match (self, self.key_digest()) {
+            (Self::Page, _) => now < verification.resend_at,
+            (_, digest) => digest.is_some() && verification.mails.iter().any(|mail| mail.request == digest),
         };
-        if is_repeat || verification.status(now) != Status::Pending {
-            return Ok(Some((progress, false)));
-        }
-        let ip_limit = ip_limit.get_or_init(|| async { IpLimit::new(engine, &caller, Limited::ResendsFromIp) }).await;
-        let (admitted, read) = tokio::join!(ip_limit.admit(), Recipient::read(engine, verification, &[]));
-        let (recipient, _) = read?;
-        recipient.heed(admitted, engine)?;
-        let code = open_code(engine, verification).await?.unwrap_or_else(Code::generate);
-        let mut draft = Draft::new(engine, &caller);
-        if let Err(error) = recipient.mail(&mut draft, verification, code, request.clone()).await {
-            ip_limit.waive().await;
-            return Err(error.within(verification.expires_at.since(now)));
-        }
-        ip_limit.commit(draft).await?;
-        Ok(Some((Progress { mail: None, ..progress }, true)))
-    })
-    .await
+        !is_repeat && verification.status(now) == Status::Pending
+    }
+}
+
+struct Resending<'a> {
+    id: &'a VerificationId,
+    asker: Asker<'a>,
+    progress: FirstRead<Progress>,
+}
+
+impl MailRule for Resending<'_> {
+    type Plan = Progress;
+    type Outcome = Option<(Progress, bool)>;
+
+    async fn decide(&self, draft: &Draft<'_>, _: &mut MailRequest<'_>, _: Batch) -> Result<Decision<Self>> {
+        Ok(match self.progress.or(find_verification(draft.engine, self.id)).await? {
+            Some(progress) if self.asker.needs_mail(&progress.verification, draft.now) => Decision::Mail(progress),
+            progress => Decision::Free(progress.map(|progress| (progress, false))),
+        })
+    }
+
+    async fn write(&self, draft: &mut Draft<'_>, mailbox: &mut Mailbox, progress: Progress) -> Result<Self::Outcome> {
+        let mut verification = progress.verification;
+        let code = open_code(draft.engine, &verification).await?.unwrap_or_else(Code::generate);
+        send(draft, mailbox, &mut verification, code, self.asker.key_digest()).await?;
+        Ok(Some((Progress { verification, mail: None }, true)))
+    }
 }

@@ -3,17 +3,17 @@
 use std::time::Duration;
 
 use serde::Serialize;
+use serde_json::json;
 use url::Url;
 
-use super::send::Recipient;
+use super::send::{mail_kind, send};
 use crate::clock::{DAY, Timestamp};
 use crate::metrics::Metric;
 use crate::records::{Pointer, ProofMethod, Verification};
-use crate::table::Stored;
-use crate::transaction::draft::Draft;
-use crate::transaction::ip_limit::IpLimit;
-use crate::transaction::limits::Limited;
-use crate::transaction::{Caller, Progress, find_verification};
+use crate::table::{Batch, Stored};
+use crate::transaction::{
+    Caller, Decision, Draft, Limited, MailRequest, MailRule, Mailbox, Progress, find_verification, request_mail,
+};
 use crate::values::{Address, Code, Language, Name, TokenHash, VerificationId};
 use crate::{Engine, Error, Result};
 
@@ -37,6 +37,32 @@ pub enum Outcome {
 }
 
 impl Request<'_> {
+    /// What a repeat with the same `Idempotency-Key` must match. It is stored, so this text must never change for a
+    /// request that an earlier release could make. A new field goes at the end, and only when it is given.
+    fn fingerprint(&self, caller: &Caller) -> TokenHash {
+        let fields = [
+            ("app", json!(self.app)),
+            ("email", json!(self.email)),
+            ("reference", json!(self.reference)),
+            ("method", json!(self.method)),
+            ("return_url", json!(self.return_url)),
+            ("language", json!(self.language)),
+            ("name", json!(self.name)),
+        ];
+        let fields = fields.map(|(name, value)| format!(r#""{name}":{value},"#)).concat();
+        let (seconds, nanos) = (self.lifetime.as_secs(), self.lifetime.subsec_nanos());
+        let ip = json!(caller.ip.map(|ip| ip.to_string()));
+        TokenHash::of(&format!(r#"[{{{fields}"lifetime":{{"secs":{seconds},"nanos":{nanos}}}}},{ip}]"#))
+    }
+
+    pub(super) fn first_mail(&self, engine: &Engine) -> MailRequest<'_> {
+        let kind = mail_kind(engine, self.method, self.lifetime);
+        let mut mail = MailRequest::new(&self.email, kind, &[Limited::SignUpsFromIp]);
+        mail.blocked_by = vec![Limited::WrongCodesAtForApp(&self.email, self.app)];
+        mail.metric = Some(Metric::Started);
+        mail
+    }
+
     /// With no mail yet.
     pub(super) fn verification(&self, id: VerificationId, caller: &Caller, now: Timestamp) -> Stored<Verification> {
         Stored::new(Verification {
@@ -69,39 +95,47 @@ pub async fn start(
     request: &Request<'_>,
     idempotency_key: Option<&str>,
 ) -> Result<Outcome> {
-    let (id, ip_limit) = (VerificationId::generate(request.app), IpLimit::new(engine, caller, Limited::SignUpsFromIp));
     let digest = idempotency_key.map(|key| TokenHash::of(&format!("idempotency|{}|{key}", request.app)));
-    let fields = serde_json::to_string(&(request, caller.ip.map(|ip| ip.to_string())));
-    let fields = Some(TokenHash::of(&fields.map_err(|cause| Error::internal("reading a request", cause))?));
-    let pointer_key = digest.as_ref().map(Pointer::key);
-    let attempt = || async {
-        let mut draft = Draft::new(engine, caller);
-        let mut verification = request.verification(id.clone(), caller, draft.now);
-        let read = Recipient::read(engine, &verification, pointer_key.as_slice());
-        // Not `try_join`: a repeat is answered even if its first request took the IP address's last place.
-        let (admitted, read) = tokio::join!(ip_limit.admit(), read);
-        let (recipient, mut others) = read?;
-        let earlier = pointer_key.as_ref().map(|key| others.take::<Pointer>(key)).transpose()?.flatten();
-        if let Some(pointer) = earlier.as_ref().filter(|pointer| pointer.expires_at > draft.now) {
-            ip_limit.waive().await;
-            if pointer.request != fields {
-                return Ok(Outcome::OtherRequest);
-            }
-            // A deletion takes the pointer too, so with no verification it has come between the two reads.
-            let progress = find_verification(engine, &pointer.verification).await?.ok_or(Error::Conflict)?;
-            return Ok(Outcome::Started(Box::new(progress)));
+    let mut mail = request.first_mail(engine);
+    mail.records.extend(digest.as_ref().map(Pointer::key));
+    request_mail(engine, caller, mail, &Starting { request, id: VerificationId::generate(request.app), digest }).await
+}
+
+struct Starting<'a> {
+    request: &'a Request<'a>,
+    id: VerificationId,
+    /// Of the idempotency key.
+    digest: Option<TokenHash>,
+}
+
+impl MailRule for Starting<'_> {
+    /// The key's expired pointer, which the new one replaces.
+    type Plan = Option<Stored<Pointer>>;
+    type Outcome = Outcome;
+
+    async fn decide(&self, draft: &Draft<'_>, _: &mut MailRequest<'_>, mut records: Batch) -> Result<Decision<Self>> {
+        let Some(digest) = &self.digest else { return Ok(Decision::Mail(None)) };
+        let pointer = match records.take::<Pointer>(&Pointer::key(digest))? {
+            Some(pointer) if pointer.expires_at > draft.now => pointer,
+            expired => return Ok(Decision::Mail(expired)),
+        };
+        if pointer.request != Some(self.request.fingerprint(draft.caller)) {
+            return Ok(Decision::Free(Outcome::OtherRequest));
         }
-        recipient.heed(admitted, engine)?;
-        if let Some(digest) = digest.clone() {
-            verification.pointer = Some(digest.clone());
-            let pointer =
-                Pointer { digest, verification: id.clone(), request: fields.clone(), expires_at: draft.now + DAY };
-            draft.change.put(&Stored::replacing(earlier, pointer));
+        // Deleting a verification deletes its pointer too, so if it is missing, that happened between the two reads.
+        let progress = find_verification(draft.engine, &pointer.verification).await?.ok_or(Error::Conflict)?;
+        Ok(Decision::Free(Outcome::Started(Box::new(progress))))
+    }
+
+    async fn write(&self, draft: &mut Draft<'_>, mailbox: &mut Mailbox, expired: Self::Plan) -> Result<Outcome> {
+        let mut verification = self.request.verification(self.id.clone(), draft.caller, draft.now);
+        verification.pointer = self.digest.clone();
+        if let Some(digest) = self.digest.clone() {
+            let request = Some(self.request.fingerprint(draft.caller));
+            let pointer = Pointer { digest, verification: self.id.clone(), request, expires_at: draft.now + DAY };
+            draft.change.put(&Stored::replacing(expired, pointer));
         }
-        recipient.mail(&mut draft, &mut verification, Code::generate(), None).await?;
-        ip_limit.commit(draft).await?;
-        engine.metrics.count(Metric::Started);
+        send(draft, mailbox, &mut verification, Code::generate(), None).await?;
         Ok(Outcome::Started(Box::new(Progress { verification, mail: None })))
-    };
-    ip_limit.settle(attempt).await
+    }
 }

@@ -4,8 +4,7 @@ use subtle::ConstantTimeEq;
 
 use crate::records::{Mailing, Verification};
 use crate::table::Change;
-use crate::transaction::verification::read_verification;
-use crate::transaction::{Caller, Progress, find_verification};
+use crate::transaction::{Caller, Progress, find_verification, read_verification};
 use crate::values::{LinkBase, Token, TokenHash, VerificationId};
 use crate::{Engine, Result};
 
@@ -35,10 +34,10 @@ pub enum Mailed {
 
 impl Mailed {
     /// A new link, and the hash to keep.
-    pub(super) fn issue(self, service: &LinkBase, verification: &Verification) -> Result<(String, TokenHash)> {
+    pub(super) fn issue(self, service: &LinkBase, verification: &Verification) -> (String, TokenHash) {
         let (page, secret) = (if self == Self::Verify { "v1/verify-email" } else { "v1/not-me" }, Token::generate());
         let token = format!("{}{}", verification.id.digits(), secret.expose());
-        Ok((service.link(page, &[("token", &token)]), secret.hash()))
+        (service.link(page, &[("token", &token)]), secret.hash())
     }
 
     /// The verification that `token` was mailed for as this kind of link. It changes nothing.
@@ -59,7 +58,7 @@ impl Mailed {
 pub async fn simulated_link(engine: &Engine, service: &LinkBase, id: &VerificationId) -> Result<Option<String>> {
     let simulated = read_verification(engine, id).await?.filter(|verification| verification.email.is_simulated());
     let Some(mut verification) = simulated else { return Ok(None) };
-    let (link, hash) = Mailed::Verify.issue(service, &verification)?;
+    let (link, hash) = Mailed::Verify.issue(service, &verification);
     verification.mails.iter_mut().for_each(|mail| mail.link = Some(hash.clone()));
     engine.table.commit(Change::new().with(&verification)).await.map(|()| Some(link))
 }

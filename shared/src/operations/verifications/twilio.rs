@@ -2,16 +2,13 @@
 
 use std::time::Duration;
 
-use super::send::Recipient;
+use super::send::{mail_kind, send};
 use super::start::Request;
-use crate::metrics::Metric;
 use crate::records::{Pointer, ProofMethod, Status, Verification};
-use crate::table::Stored;
-use crate::transaction::Caller;
-use crate::transaction::draft::Draft;
-use crate::transaction::ip_limit::IpLimit;
-use crate::transaction::limits::{Limited, TWILIO_SENDS};
-use crate::transaction::verification::read_verification;
+use crate::table::{Batch, Stored};
+use crate::transaction::{
+    Caller, Decision, Draft, MailRequest, MailRule, Mailbox, TWILIO_SENDS, read_verification, request_mail,
+};
 use crate::values::{Address, Code, Language, TokenHash, VerificationId};
 use crate::{Engine, Error, Result};
 
@@ -22,7 +19,7 @@ pub struct Start<'a> {
     pub custom_code: Option<Code>,
 }
 
-/// The refusals last until the live verification has expired, in so long.
+/// A refusal holds the time until the live verification expires.
 pub enum Outcome {
     Sent(Box<Verification>),
     TooManySends(Duration),
@@ -53,7 +50,6 @@ pub(super) async fn open_code(engine: &Engine, verification: &Verification) -> R
 /// Starts a verification, or sends the live one's code again.
 pub async fn start_or_repeat(engine: &Engine, caller: &Caller, start: &Start<'_>) -> Result<Outcome> {
     let Start { app, email, language, custom_code } = start;
-    let (id, digest) = (VerificationId::generate(app), digest(app, email));
     let request = Request {
         app,
         email: email.clone(),
@@ -64,42 +60,64 @@ pub async fn start_or_repeat(engine: &Engine, caller: &Caller, start: &Start<'_>
         name: None,
         lifetime: engine.settings.code_lifetime,
     };
-    let (ip_limit, pointer_key) = (IpLimit::new(engine, caller, Limited::SignUpsFromIp), [Pointer::key(&digest)]);
-    let attempt = || async {
-        let mut draft = Draft::new(engine, caller);
-        let mut verification = request.verification(id.clone(), caller, draft.now);
-        let read = Recipient::read(engine, &verification, &pointer_key);
-        let (admitted, read) = tokio::join!(ip_limit.admit(), read);
-        let (recipient, mut others) = read?;
-        let earlier = others.take::<Pointer>(&pointer_key[0])?;
-        let live = match earlier.as_ref().filter(|pointer| pointer.expires_at > draft.now) {
+    let rule =
+        Starting { request: &request, custom_code, id: VerificationId::generate(app), digest: digest(app, email) };
+    let mut mail = request.first_mail(engine);
+    mail.records = vec![Pointer::key(&rule.digest)];
+    request_mail(engine, caller, mail, &rule).await
+}
+
+struct Starting<'a> {
+    request: &'a Request<'a>,
+    custom_code: &'a Option<Code>,
+    id: VerificationId,
+    digest: TokenHash,
+}
+
+impl MailRule for Starting<'_> {
+    /// The address's pointer, and the verification that it leads to if that is live.
+    type Plan = (Option<Stored<Pointer>>, Option<Stored<Verification>>);
+    type Outcome = Outcome;
+
+    async fn decide(&self, draft: &Draft<'_>, mail: &mut MailRequest<'_>, mut found: Batch) -> Result<Decision<Self>> {
+        let (engine, pointer) = (draft.engine, found.take::<Pointer>(&Pointer::key(&self.digest))?);
+        let live = match pointer.as_ref().filter(|pointer| pointer.expires_at > draft.now) {
             Some(pointer) => read_verification(engine, &pointer.verification).await?.filter(|it| is_live(engine, it)),
             None => None,
         };
-        let is_new = live.is_none();
-        if let Some(live) = live {
-            let (wait, has_failed) = (live.expires_at.since(draft.now), live.status(draft.now) == Status::Failed);
-            if has_failed || live.mails.len() >= TWILIO_SENDS {
-                // Twilio's SDK may repeat a refused call by itself.
-                ip_limit.waive().await;
-                return Ok(if has_failed { Outcome::TooManyChecks(wait) } else { Outcome::TooManySends(wait) });
+        if let Some(live) = &live {
+            let time_left = live.expires_at.since(draft.now);
+            // These cost nothing, because Twilio's SDK may repeat a refused call by itself.
+            if live.status(draft.now) == Status::Failed {
+                return Ok(Decision::Free(Outcome::TooManyChecks(time_left)));
+            } else if live.mails.len() >= TWILIO_SENDS {
+                return Ok(Decision::Free(Outcome::TooManySends(time_left)));
             }
-            verification = live;
-            verification.language = language.or(verification.language);
-        } else {
-            verification.pointer = Some(digest.clone());
-            let expires_at = verification.expires_at;
-            let pointer = Pointer { digest: digest.clone(), verification: id.clone(), request: None, expires_at };
-            draft.change.put(&Stored::replacing(earlier, pointer));
+            (mail.kind, mail.metric) = (mail_kind(engine, live.method, time_left), None);
         }
-        recipient.heed(admitted, engine)?;
-        let code = custom_code.clone().or(open_code(engine, &verification).await?).unwrap_or_else(Code::generate);
-        verification.custom_code |= custom_code.is_some();
-        verification.sealed = Some(engine.keys.seal(&Verification::key(&verification.id), &code.expose()).await?);
-        recipient.mail(&mut draft, &mut verification, code, None).await?;
-        ip_limit.commit(draft).await?;
-        engine.metrics.add(Metric::Started, is_new.into());
+        Ok(Decision::Mail((pointer, live)))
+    }
+
+    async fn write(
+        &self,
+        draft: &mut Draft<'_>,
+        mailbox: &mut Mailbox,
+        (earlier, live): Self::Plan,
+    ) -> Result<Outcome> {
+        let mut verification = live.unwrap_or_else(|| {
+            let (mut new, digest) = (self.request.verification(self.id.clone(), draft.caller, draft.now), &self.digest);
+            new.pointer = Some(digest.clone());
+            let (verification, expires_at) = (self.id.clone(), new.expires_at);
+            let pointer = Pointer { digest: digest.clone(), verification, request: None, expires_at };
+            draft.change.put(&Stored::replacing(earlier, pointer));
+            new
+        });
+        verification.language = self.request.language.or(verification.language);
+        verification.custom_code |= self.custom_code.is_some();
+        let code = self.custom_code.clone().or(open_code(draft.engine, &verification).await?);
+        let (code, key) = (code.unwrap_or_else(Code::generate), Verification::key(&verification.id));
+        verification.sealed = Some(draft.engine.keys.seal(&key, &code.expose()).await?);
+        send(draft, mailbox, &mut verification, code, None).await?;
         Ok(Outcome::Sent(Box::new(verification.into_inner())))
-    };
-    ip_limit.settle(attempt).await
+    }
 }

@@ -7,16 +7,12 @@ use serde_json::json;
 use crate::clock::{MINUTE, Timestamp};
 use crate::keys::Purpose;
 use crate::metrics::Metric;
-use crate::records::{App, Budget, IssuedCode, Registration, Validation};
-use crate::table::{Change, Stored, until_settled};
-use crate::transaction::Caller;
-use crate::transaction::challenge::{Check, Miss, Posting, check};
-use crate::transaction::draft::Draft;
-use crate::transaction::ip_limit::IpLimit;
-use crate::transaction::limits::{Limited, PENDING_FOR};
-use crate::transaction::mail::Envelope;
-use crate::transaction::mailbox::Mailbox;
-use crate::transaction::notice::{Notice, Subject};
+use crate::records::{App, IssuedCode, Registration, Validation};
+use crate::table::{Batch, Change, Stored};
+use crate::transaction::{
+    Caller, Check, Decision, Draft, Envelope, Limited, MailKind, MailRequest, MailRule, Mailbox, Miss, Notice,
+    PENDING_FOR, Subject, check, code_lifetime_until, request_mail,
+};
 use crate::values::{Address, Code, Language, random_hex};
 use crate::{Engine, Error, Result};
 
@@ -75,51 +71,62 @@ pub enum Sending {
 
 /// Mails a code. A second call adds another under the same validation.
 pub async fn send_code(engine: &Engine, caller: &Caller, authorized: &Authorized, email: &Address) -> Result<Sending> {
-    let ip_limit = IpLimit::new(engine, caller, Limited::ResendsFromIp);
-    let partition = Registration::key(&authorized.0).pk;
-    let Some(lifetime) = Posting::lifetime(engine, authorized.1) else { return Ok(Sending::Unauthorized) };
-    let attempt = || async {
-        let read = Mailbox::read_for_code(engine, email, Some(&partition));
-        let (registration, mut mailbox) = tokio::try_join!(find_registration(engine, authorized), read)?;
-        let mut registration = match registration {
-            None => return Ok(Sending::Unauthorized),
-            Some(registration) if registration.email != *email => return Ok(Sending::OtherAddress),
-            Some(registration) if registration.is_completed() => return Ok(Sending::AlreadyValidated),
+    let Authorized(id, token_expires_at) = authorized;
+    let Some(lifetime) = code_lifetime_until(engine, *token_expires_at) else { return Ok(Sending::Unauthorized) };
+    let (key, mut mail) = (Registration::key(id), MailRequest::new(email, MailKind::Code(lifetime), &[]));
+    mail.blocked_by = vec![Limited::WrongCodes(&key.pk), Limited::WrongCodesAt(email)];
+    (mail.records, mail.expires_at, mail.refunds_if_suppressed) = (vec![key.clone()], Some(*token_expires_at), true);
+    request_mail(engine, caller, mail, &SendingCode { id, email, lifetime }).await
+}
+
+struct SendingCode<'a> {
+    id: &'a str,
+    email: &'a Address,
+    lifetime: Duration,
+}
+
+impl MailRule for SendingCode<'_> {
+    /// With the app's demo code, if the address is one of its demo addresses.
+    type Plan = (Stored<Registration>, Option<Code>);
+    type Outcome = Sending;
+
+    async fn decide(&self, draft: &Draft<'_>, mail: &mut MailRequest<'_>, mut found: Batch) -> Result<Decision<Self>> {
+        let registration = match found.take::<Registration>(&Registration::key(self.id))? {
+            Some(it) if it.expires_at <= draft.now => return Ok(Decision::Free(Sending::Unauthorized)),
+            Some(it) if it.email != *self.email => return Ok(Decision::Free(Sending::OtherAddress)),
+            Some(it) if it.is_completed() => return Ok(Decision::Free(Sending::AlreadyValidated)),
             Some(registration) => registration,
+            None => return Ok(Decision::Free(Sending::Unauthorized)),
         };
-        let mut validation = match registration.validation.take() {
-            Some(validation) => {
-                mailbox.heed(ip_limit.pass().await, engine, Budget::Verification, lifetime).map(|()| validation)?
-            }
-            // The registration was counted as the sign-up.
-            None => Validation { id: random_hex::<12>(), codes: Vec::new(), demo: false, validated_at: None },
-        };
-        let mut draft = Draft::new(engine, caller);
-        let demo_code = demo_code(engine, &registration).await?;
+        // The first code belongs to the registration, which was counted as a sign-up.
+        mail.late_limit = registration.validation.as_ref().map(|_| Limited::ResendsFromIp);
+        Ok(match demo_code(draft.engine, &registration).await? {
+            None => Decision::Mail((registration, None)),
+            demo_code => Decision::WriteOnly((registration, demo_code)),
+        })
+    }
+
+    async fn write(&self, draft: &mut Draft<'_>, _: &mut Mailbox, plan: Self::Plan) -> Result<Sending> {
+        let (mut registration, demo_code) = plan;
+        let Registration { app, language, validation, .. } = &mut *registration;
+        let first = || Validation { id: random_hex::<12>(), codes: Vec::new(), demo: false, validated_at: None };
+        let validation = validation.get_or_insert_with(first);
         // If the app's demo list has changed, a code of the other sort must not pass for this one.
         if validation.demo || demo_code.is_some() {
             validation.codes.clear();
         }
         validation.demo = demo_code.is_some();
         draft.starts = validation.codes.is_empty();
-        let envelope = Envelope {
-            to: email,
-            partition: partition.clone(),
-            app: &registration.app,
-            language: registration.language,
-        };
-        let posting = demo_code.map_or_else(|| Posting::new_code(lifetime, None), Posting::Demo);
-        draft.send_code(&mut validation.codes, &envelope, &mut mailbox, posting).await?;
-        registration.validation = Some(validation.clone());
+        let envelope = Envelope { to: self.email, partition: Registration::key(self.id).pk, app, language: *language };
+        let (codes, demo_lifetime) = (&mut validation.codes, draft.engine.settings.code_lifetime);
+        match demo_code {
+            Some(code) => draft.add_code(codes, &envelope.partition, Some(&code), demo_lifetime).await?,
+            None => draft.mail_code(codes, &envelope, None, self.lifetime).await?,
+        }
+        let sent = Sending::Sent(validation.clone());
         draft.change.put(&registration);
-        draft.commit().await?;
-        Ok(Sending::Sent(validation))
-    };
-    let sending = until_settled(attempt).await;
-    if sending.is_err() {
-        ip_limit.waive().await;
+        Ok(sent)
     }
-    sending.map_err(|error| error.within(authorized.1.since(engine.clock.now())))
 }
 
 async fn demo_code(engine: &Engine, registration: &Registration) -> Result<Option<Code>> {

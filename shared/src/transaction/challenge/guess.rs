@@ -77,7 +77,7 @@ type Verdict = Result<Timestamp, Miss>;
 pub async fn check<C: Check>(engine: &Engine, caller: &Caller, purpose: &C, code: &Code) -> Result<C::Outcome> {
     let partition = purpose.partition();
     let (own_count, judged, refunded, committed) = Default::default();
-    let tally = C::own_limit(&partition).event(engine, caller);
+    let tally = C::own_limit(&partition).tally(engine, caller);
     let guess = Guess { engine, caller, partition, code, tally, own_count, judged, refunded, committed };
     let outcome = until_settled(|| guess.attempt(purpose)).await;
     let missed = matches!(guess.judged.get(), Some((Err(_), Some(_))));
@@ -165,7 +165,7 @@ impl Guess<'_> {
             }
             _ => None,
         };
-        let counted = match address_limit.event(engine, self.caller) {
+        let counted = match address_limit.tally(engine, self.caller) {
             Some(tally) => tally.count_cheaply(engine).await.map(Some),
             None => Ok(None),
         };

@@ -1,10 +1,10 @@
 //! The one challenge: a code is sent, and guesses at it are counted and judged, whatever the code is for.
 
 mod guess;
-mod send;
+mod issue;
 
 pub use self::guess::{Check, Miss, check};
-pub use self::send::Posting;
+pub use self::issue::code_lifetime_until;
 
 /// What a code's MAC is made of. The partition binds it to its record.
 fn mac_input(partition: &str, code: &str) -> String {

@@ -1,0 +1,62 @@
+//! Counts a request against its limits once, however often the step starts over.
+
+use super::request::MailRequest;
+use crate::table::Counted;
+use crate::transaction::Caller;
+use crate::transaction::counting::{count_all, refund_all};
+use crate::transaction::draft::Draft;
+use crate::transaction::limits::{Limited, Tally};
+use crate::{Engine, Result};
+
+#[derive(Default)]
+pub struct RequestCount {
+    counted: Vec<Counted>,
+    /// Not counted yet, because its counter's last window has ended. The commit opens the next.
+    owed: Option<Tally>,
+}
+
+impl RequestCount {
+    pub async fn count(&mut self, engine: &Engine, caller: &Caller, request: &MailRequest<'_>) -> Result<()> {
+        match request.limits[..] {
+            _ if !self.counted.is_empty() => {}
+            // These are the commonest requests, and counting them this way usually saves a write.
+            [limit @ (Limited::SignUpsFromIp | Limited::ResendsFromIp)] => {
+                self.owed = self.owed.take().or_else(|| limit.tally(engine, caller));
+                if let Some(tally) = &self.owed {
+                    self.counted.extend(tally.count_unless_ended(engine).await?);
+                    self.owed.take_if(|_| !self.counted.is_empty());
+                }
+            }
+            _ => {
+                for _ in request.to {
+                    self.counted.extend(count_all(engine, caller, &request.limits).await?);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// For a request that has not been counted against anything else.
+    pub async fn count_late(&mut self, draft: &Draft<'_>, limit: Option<Limited<'_>>) -> Result<()> {
+        if let Some(limit) = limit.filter(|_| self.counted.is_empty()) {
+            self.counted.extend(limit.count(draft.engine, draft.caller).await?);
+        }
+        Ok(())
+    }
+
+    /// Commits the draft together with a count that is owed, so that neither is written without the other.
+    pub async fn commit(&mut self, mut draft: Draft<'_>) -> Result<()> {
+        self.owed.iter().for_each(|tally| draft.change.open_window(&tally.hit, draft.now));
+        draft.commit().await.map(|()| self.owed = None)
+    }
+
+    /// Makes a count that is still owed, for a request that has committed nothing.
+    pub async fn finish(&mut self, engine: &Engine) -> Result<()> {
+        let Some(tally) = self.owed.take() else { return Ok(()) };
+        tally.count(engine).await.map(drop)
+    }
+
+    pub async fn refund(&mut self, engine: &Engine) {
+        refund_all(engine, &std::mem::take(self).counted).await;
+    }
+}

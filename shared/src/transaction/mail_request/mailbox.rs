@@ -1,0 +1,153 @@
+//! Whether an address may be sent a mail now, and the budgets that the mail spends.
+
+use std::time::Duration;
+
+use crate::error::Limit;
+use crate::records::{AddressRecord, Budget, Inbox, Key, MailClass, Quota, Record, Shares};
+use crate::table::{Batch, Stored};
+use crate::transaction::draft::Draft;
+use crate::transaction::limits::{INVITATION_LIFETIME, RESET_LIFETIME, mails_per_address, mails_per_inbox};
+use crate::values::Address;
+use crate::{Engine, Result};
+
+/// A full limit, and how long it stays full.
+pub type Wait = (Limit, Duration);
+
+/// A duration is how long the mail's secret works.
+#[derive(Clone, Copy)]
+pub enum MailKind {
+    /// An account's verification link.
+    Link,
+    /// The same again, which anybody can ask for.
+    LinkAgain,
+    /// The code of a sign-up or an app registration.
+    Code(Duration),
+    /// Of the verification API. A mail with a link is still of use while no code would work.
+    Verification {
+        lifetime: Duration,
+        has_link: bool,
+    },
+    Reset,
+    LoginCode,
+    Invitation,
+}
+
+/// An address that is about to be mailed.
+pub struct Mailbox {
+    pub record: Stored<AddressRecord>,
+    /// False if the reply must say that a mail was sent, but the inbox has had too many. The rule then queues none.
+    pub has_room: bool,
+    /// False while the guesses are used up, so that no code would work.
+    pub takes_code: bool,
+    /// The address has no record of an earlier mail.
+    pub is_first_mail: bool,
+    hides_accounts: bool,
+    quota: Quota,
+    shares: Shares,
+    /// The budget that the address shares with other spellings of its inbox, unless it is exempt from that.
+    inbox: Option<Stored<Inbox>>,
+}
+
+impl Mailbox {
+    /// Reads `others` in the same call.
+    pub async fn read(engine: &Engine, to: &Address, hides_accounts: bool, others: &[Key]) -> Result<(Self, Batch)> {
+        let (key, inbox) = (AddressRecord::key(to), to.is_respelling().then(|| Inbox::of(to)));
+        let keys = [key.clone(), Quota::key()].into_iter().chain(inbox.as_ref().map(Inbox::item_key));
+        let mut batch = engine.table.get_batch(&keys.chain(others.to_vec()).collect::<Vec<_>>()).await?;
+        let record = batch.take(&key)?.unwrap_or_else(|| Stored::new(AddressRecord::new(to)));
+        // A verified account's address is exempt, except where that would show that there is such an account.
+        let inbox = match inbox.filter(|_| hides_accounts || !record.is_verified()) {
+            Some(empty) => Some(batch.take(&empty.item_key())?.unwrap_or_else(|| Stored::new(empty))),
+            None => None,
+        };
+        let quota = batch.take(&Quota::key())?.map(Stored::into_inner).unwrap_or_default();
+        let (shares, is_first_mail) = (engine.shares().await?, record.last_mail().is_none());
+        Ok((
+            Self { record, has_room: true, takes_code: true, is_first_mail, hides_accounts, quota, shares, inbox },
+            batch,
+        ))
+    }
+
+    /// The budget that a mail spends, its class, and how long its secret works.
+    fn terms(&self, engine: &Engine, kind: MailKind) -> (Budget, MailClass, Duration) {
+        let (link, code) = (engine.settings.link_lifetime, engine.settings.code_lifetime);
+        match kind {
+            MailKind::LinkAgain if self.hides_accounts => (Budget::HiddenResend, MailClass::Public, link),
+            MailKind::Link | MailKind::LinkAgain => (Budget::Verification, MailClass::Public, link),
+            MailKind::Code(lifetime) => (Budget::Verification, MailClass::Public, lifetime),
+            MailKind::Verification { lifetime, .. } => (Budget::Verification, MailClass::Keyed, lifetime),
+            MailKind::Reset => (Budget::Reset, MailClass::Recovery, RESET_LIFETIME),
+            MailKind::LoginCode => (Budget::Login, MailClass::Public, code),
+            MailKind::Invitation => (Budget::Verification, MailClass::Bulk, INVITATION_LIFETIME),
+        }
+    }
+
+    /// Whether the reply is the same whether or not a mail goes out, as a reset's is.
+    fn is_silent(&self, engine: &Engine, kind: MailKind) -> bool {
+        self.terms(engine, kind).0 != Budget::Verification
+    }
+
+    /// A suppression shows that the address has been mailed before, so it is not told to everybody.
+    pub(super) fn refuses_as_suppressed(&self, engine: &Engine, kind: MailKind) -> bool {
+        self.record.suppression.is_some() && !self.hides_accounts && !self.is_silent(engine, kind)
+    }
+
+    /// The longest wait for the daily cap, the inbox's budget and the address's own.
+    pub fn wait(&self, engine: &Engine, kind: MailKind) -> Option<Wait> {
+        let (limits, now) = (&engine.settings.limits, engine.clock.now());
+        let (budget, class, lifetime) = self.terms(engine, kind);
+        // The cap may hold a mail back for half of its secret's life. An invitation is never postponed to another day.
+        let send_by = if class == MailClass::Bulk { now } else { now + lifetime / 2 };
+        let inbox = self.inbox.as_ref().filter(|_| !self.is_silent(engine, kind));
+        let inbox_room_at = inbox.map_or(now, |inbox| inbox.room_at(false, &mails_per_inbox(limits)));
+        longest([
+            (Limit::DailyCap, self.quota.open_day(class, self.shares, now).since(send_by)),
+            (Limit::MailsPerAddress, inbox_room_at.since(now)),
+            (Limit::MailsPerAddress, self.record.room_at(budget, mails_per_address(limits)).since(now)),
+        ])
+    }
+
+    /// Counts the mail in the address's record and in its inbox, or gives the wait if there is no room for it.
+    pub(super) fn spend(&mut self, draft: &mut Draft, kind: MailKind) -> Option<Wait> {
+        // An earlier recipient of the same request may have counted against the same inbox.
+        if let Some(own) = &mut self.inbox {
+            let key = own.item_key();
+            draft.inboxes.iter().find(|it| it.item_key() == key).inspect(|it| *own = (*it).clone());
+        }
+        if let Some(wait) = self.wait(draft.engine, kind) {
+            return Some(wait);
+        }
+        // An address with no account spends its budget too, or the limit would tell it from one that has.
+        let (budget, ..) = self.terms(draft.engine, kind);
+        self.record.spend(budget, draft.now);
+        if self.is_silent(draft.engine, kind) {
+            self.inbox = self.inbox.take().filter(|_| !self.record.is_verified());
+            let windows = mails_per_inbox(&draft.engine.settings.limits);
+            self.has_room = self.inbox.as_ref().is_none_or(|inbox| inbox.room_at(true, &windows) <= draft.now);
+        } else {
+            self.spend_inbox(draft, false);
+        }
+        None
+    }
+
+    /// Writes the record, once the rule has queued its mail.
+    pub(super) fn save(mut self, draft: &mut Draft, to: &Address) {
+        if let Some((_, job)) = draft.mails.iter().find(|(recipient, _)| recipient == to) {
+            self.record.note_mail(job, draft.now);
+            // Only a silent mail has left the inbox uncounted so far, because it might not have been queued.
+            self.spend_inbox(draft, true);
+        }
+        draft.change.put(&self.record);
+    }
+
+    fn spend_inbox(&mut self, draft: &mut Draft, is_silent: bool) {
+        let Some(mut inbox) = self.inbox.take() else { return };
+        inbox.spend(is_silent, draft.now);
+        draft.inboxes.retain(|counted| counted.item_key() != inbox.item_key());
+        draft.inboxes.push(inbox);
+    }
+}
+
+pub(super) fn longest(waits: impl IntoIterator<Item = Wait>) -> Option<Wait> {
+    waits.into_iter().filter(|(_, wait)| !wait.is_zero()).max_by_key(|(_, wait)| *wait)
+}

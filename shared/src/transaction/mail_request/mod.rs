@@ -1,0 +1,13 @@
+//! The one step through which an operation asks for a mail.
+//!
+//! The operation describes the mail in a [`MailRequest`], and gives its own rule as a [`MailRule`]. The order of the
+//! work is in `step.rs` and nowhere else.
+
+mod count;
+mod mailbox;
+mod request;
+mod step;
+
+pub use self::mailbox::{MailKind, Mailbox};
+pub use self::request::{Decision, MailRequest, MailRule, Revealed};
+pub use self::step::{refused_recipients, request_mail};
