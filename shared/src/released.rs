@@ -4,7 +4,9 @@
 
 use crate::Engine;
 use crate::clock::Timestamp;
-use crate::http::{Answer, Call, Dialect, Method, Route};
+use crate::http::codes::ErrorCode;
+use crate::http::envelope::form::FormError;
+use crate::http::{Answer, Call, Dialect, Incoming, Method, Reply, Route};
 use crate::records::{Hold, MailClass, Quota, Shares};
 use crate::transaction::Caller;
 
@@ -38,6 +40,74 @@ pub mod sign_in {
 
 pub mod envelope {
     pub use crate::http::Dialect;
+}
+
+pub mod admin_envelope {
+    use super::{ErrorCode, Reply};
+
+    pub fn error(status: u16, code: &'static str, message: &str) -> Reply {
+        crate::http::envelope::admin::reply(ErrorCode { status, code }, message)
+    }
+}
+
+pub mod link_envelope {
+    use super::{ErrorCode, Reply};
+
+    pub fn error(status: u16, code: &'static str, message: &str) -> Reply {
+        crate::http::envelope::link::reply(ErrorCode { status, code }, message)
+    }
+}
+
+pub mod oauth_envelope {
+    use super::{ErrorCode, Reply};
+
+    pub fn error(status: u16, code: &'static str, message: &str) -> Reply {
+        crate::http::envelope::oauth::reply(ErrorCode { status, code }, message)
+    }
+}
+
+pub mod verification_envelope {
+    use super::{ErrorCode, Reply};
+
+    pub fn error(status: u16, code: &'static str, message: &str) -> Reply {
+        crate::http::envelope::verification::reply(ErrorCode { status, code }, message)
+    }
+}
+
+pub mod twilio_envelope {
+    use super::{ErrorCode, Reply};
+
+    pub fn error(status: u16, code: u32, message: &str) -> Reply {
+        crate::http::envelope::twilio::reply(ErrorCode { status, code }, message)
+    }
+}
+
+pub mod code_envelope {
+    use super::{ErrorCode, Reply};
+
+    pub fn error(status: u16, group: &'static str, code: u16, message: &str) -> Reply {
+        crate::http::envelope::code::reply(ErrorCode { status, code: (group, code) }, message)
+    }
+}
+
+pub mod onboarding_envelope {
+    use super::{ErrorCode, Reply};
+    use crate::http::envelope::onboarding;
+
+    /// The usual form, whose message is the status and the code.
+    pub fn error(status: u16, code: &'static str) -> Reply {
+        onboarding::reply(ErrorCode { status, code })
+    }
+
+    pub fn explained(status: u16, code: &'static str, message: &str) -> Reply {
+        onboarding::reply_with_message(ErrorCode { status, code }, message)
+    }
+}
+
+impl FormError {
+    pub fn new(request: &Incoming, code: u16, error: &'static str, description: impl Into<String>) -> Self {
+        Self::of(request, ErrorCode { status: 200, code: (code, error) }, description)
+    }
 }
 
 pub mod keys {

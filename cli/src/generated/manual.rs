@@ -9,14 +9,14 @@ use super::{commands, errors, settings};
 use crate::functions::all_routes;
 
 pub fn write_tables(template: &str) -> Result<()> {
-    let (settings, errors) = (settings::tables(template)?, errors::tables()?);
+    let settings = settings::tables(template)?;
     for (page, name, rows) in [
         ("docs/api.md", "routes", routes()),
         ("docs/commands.md", "commands", commands::rows()),
-        ("docs/errors.md", "named", errors.named),
-        ("docs/errors.md", "code-api", errors.code_api),
-        ("docs/errors.md", "form-api", errors.form_api),
-        ("docs/errors.md", "twilio", errors.twilio),
+        ("docs/errors.md", "named", errors::named()),
+        ("docs/errors.md", "code-api", errors::code_api()),
+        ("docs/errors.md", "form-api", errors::form_api()),
+        ("docs/errors.md", "twilio", errors::twilio()),
         ("docs/settings.md", "settings", settings.variables),
         ("docs/settings.md", "parameters", settings.parameters),
         ("docs/settings.md", "outputs", settings.outputs),

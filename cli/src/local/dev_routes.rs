@@ -15,8 +15,8 @@ use axum::middleware::{self, Next};
 use axum::response::Response;
 use axum::routing::{get, post};
 use mailproof_shared::clock::days;
-use mailproof_shared::http::Reply;
 use mailproof_shared::http::envelope::link;
+use mailproof_shared::http::{Reply, codes};
 use mailproof_shared::operations::accounts::customers::find_by_email;
 use mailproof_shared::operations::operator::api_keys::{add_key, remove_key};
 use mailproof_shared::values::Address;
@@ -50,29 +50,28 @@ pub fn router() -> Router<Arc<Service>> {
 }
 
 async fn refuse_method() -> Response {
-    respond(link::error(405, "method_not_allowed", "Method not allowed"))
+    respond(link::reply(codes::METHOD_NOT_ALLOWED, "Method not allowed"))
 }
 
 async fn refuse_other_sites(request: Request, next: Next) -> Response {
     if guard::may_use_dev_routes(request.headers()) {
         next.run(request).await
     } else {
-        respond(link::error(
-            403,
-            "foreign_origin",
+        respond(link::reply(
+            codes::FOREIGN_ORIGIN,
             "Other sites' pages cannot use /_dev; type its URL into the address bar",
         ))
     }
 }
 
 fn bad_request(message: &str) -> Response {
-    respond(link::error(400, "validation_failed", message))
+    respond(link::reply(codes::VALIDATION_FAILED, message))
 }
 
 fn result(outcome: anyhow::Result<Value>) -> Response {
     respond(
         outcome.map_or_else(
-            |error| link::error(500, "internal_error", &format!("{error:#}")),
+            |error| link::reply(codes::INTERNAL_ERROR, &format!("{error:#}")),
             |body| Reply::json(200, &body),
         ),
     )

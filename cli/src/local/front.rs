@@ -10,8 +10,8 @@ use axum::middleware::{self, Next};
 use axum::response::{IntoResponse, Response};
 
 use futures_util::StreamExt;
-use mailproof_shared::http::Incoming;
 use mailproof_shared::http::envelope::link;
+use mailproof_shared::http::{Incoming, codes};
 use mailproof_shared::values::random_hex;
 use tokio::net::TcpListener;
 
@@ -35,9 +35,8 @@ async fn check_host(State(service): State<Arc<Service>>, request: Request, next:
     if guard::is_own_host(request.headers(), service.engines[0].settings.public_url.as_ref()) {
         next.run(request).await
     } else {
-        respond(link::error(
-            403,
-            "foreign_host",
+        respond(link::reply(
+            codes::FOREIGN_HOST,
             "The local stack answers only at localhost and at MAILPROOF_PUBLIC_URL",
         ))
     }
@@ -53,7 +52,7 @@ async fn call_function(
 ) -> Response {
     let (head, body) = request.into_parts();
     let Ok(body) = read_body(body, LARGEST_BODY).await else {
-        return respond(link::error(400, "malformed_body", "The request body was cut short"));
+        return respond(link::reply(codes::MALFORMED_BODY, "The request body was cut short"));
     };
     let request = Incoming {
         id: random_hex::<8>(),

@@ -1,7 +1,7 @@
 use std::collections::BTreeMap;
 
 use mailproof_shared::http::envelope::admin;
-use mailproof_shared::http::{Answer, Call, Checks, Dialect, Loose, Method, Reply, Route, Text};
+use mailproof_shared::http::{Answer, Call, Checks, Dialect, Loose, Method, Reply, Route, Text, codes};
 use mailproof_shared::operations::accounts::customers::{self, NewCustomer, Outcome};
 use mailproof_shared::operations::accounts::erase::delete_account;
 use mailproof_shared::operations::organizations::organization_of;
@@ -139,12 +139,12 @@ fn reply(outcome: Outcome) -> Answer {
     Ok(match outcome {
         Outcome::Done(account) => Reply::json(200, &CustomerView::from(&*account)),
         Outcome::NotFound => return Err(UNKNOWN_CUSTOMER),
-        Outcome::AddressTaken => admin::error(409, "email_taken", "Email already registered"),
+        Outcome::AddressTaken => admin::reply(codes::EMAIL_TAKEN, "Email already registered"),
         Outcome::NoAddress => {
-            admin::error(409, "email_required", "The customer has no address to verify; give them one first")
+            admin::reply(codes::EMAIL_REQUIRED_CONFLICT, "The customer has no address to verify; give them one first")
         }
         Outcome::AlreadyVerified => {
-            admin::error(409, "already_verified", "The customer's address is verified; take that back first")
+            admin::reply(codes::ALREADY_VERIFIED_CONFLICT, "The customer's address is verified; take that back first")
         }
     })
 }

@@ -1,7 +1,7 @@
 //! What the console shows, and what it does to a verification, as routes of the admin API.
 
 use mailproof_shared::http::envelope::admin;
-use mailproof_shared::http::{Answer, Call, Checks, Dialect, Method, Problem, Reply, Route, Text};
+use mailproof_shared::http::{Answer, Call, Checks, Dialect, Method, Problem, Reply, Route, Text, codes};
 use mailproof_shared::operations::support::find::verification_id;
 use mailproof_shared::operations::support::overview::{MOST_DAYS, Stats, stats};
 use mailproof_shared::operations::support::story::{Story, look_up};
@@ -74,7 +74,7 @@ async fn get_stats(call: Call) -> Answer {
 }
 
 fn no_verification() -> Answer {
-    Ok(admin::error(404, "not_found", "No verification has this id"))
+    Ok(admin::reply(codes::NOT_FOUND, "No verification has this id"))
 }
 
 async fn resend_verification(call: Call) -> Answer {
@@ -82,7 +82,7 @@ async fn resend_verification(call: Call) -> Answer {
     match resend(&call.engine, &call.caller, &id, Asker::Server(call.idempotency_key().as_deref())).await? {
         None => no_verification(),
         Some((progress, _)) if call.status_of(&progress) == Status::Pending => Ok(Reply::empty(204)),
-        Some(_) => Ok(admin::error(409, "not_pending", "The verification is not pending")),
+        Some(_) => Ok(admin::reply(codes::NOT_PENDING, "The verification is not pending")),
     }
 }
 

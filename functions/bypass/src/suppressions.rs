@@ -1,5 +1,5 @@
 use mailproof_shared::http::envelope::admin;
-use mailproof_shared::http::{Answer, Call, Dialect, Method, Problem, Reply, Route, Text};
+use mailproof_shared::http::{Answer, Call, Dialect, Method, Problem, Reply, Route, Text, codes};
 use mailproof_shared::operations::delivery::suppressions::{find_suppression, lift_suppression};
 use mailproof_shared::records::{Suppression, SuppressionCause};
 use mailproof_shared::values::Address;
@@ -49,7 +49,7 @@ fn address(call: &Call) -> Result<Address, Problem> {
 async fn get_suppression(call: Call) -> Answer {
     Ok(match find_suppression(&call.engine, &address(&call)?).await? {
         Some(suppression) => Reply::json(200, &SuppressionView::from(suppression)),
-        None => admin::error(404, "not_suppressed", "The address is not suppressed"),
+        None => admin::reply(codes::NOT_SUPPRESSED, "The address is not suppressed"),
     })
 }
 

@@ -1,5 +1,5 @@
 use mailproof_shared::http::envelope::admin;
-use mailproof_shared::http::{Answer, Call, Dialect, Method, Problem, Reply, Route};
+use mailproof_shared::http::{Answer, Call, Dialect, Method, Problem, Reply, Route, codes};
 use mailproof_shared::operations::delivery::failed_webhooks::{list_failures, replay};
 use mailproof_shared::records::WebhookJob;
 use schemars::JsonSchema;
@@ -70,5 +70,5 @@ async fn list(call: Call) -> Answer {
 
 async fn replay_failure(call: Call) -> Answer {
     let queued = replay(&call.engine, call.parameter()).await?;
-    Ok(if queued { Reply::empty(204) } else { admin::error(404, "not_found", "No failed delivery has this id") })
+    Ok(if queued { Reply::empty(204) } else { admin::reply(codes::NOT_FOUND, "No failed delivery has this id") })
 }

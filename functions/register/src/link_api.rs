@@ -1,5 +1,5 @@
 use mailproof_shared::http::envelope::link::{self, Success, User};
-use mailproof_shared::http::{Answer, Call, Checks, Dialect, Method, Reply, Route, Text};
+use mailproof_shared::http::{Answer, Call, Checks, Dialect, Method, Reply, Route, Text, codes};
 use mailproof_shared::operations::accounts::register::{Outcome, Request, register};
 use mailproof_shared::transaction::LinkTarget;
 use mailproof_shared::values::{Name, Username};
@@ -69,7 +69,7 @@ async fn register_user(call: Call) -> Answer {
             let user = User::new(id, Some(&request.username), Some(&request.name), Some(&request.email), false);
             Reply::json(201, &Registered { success, user, requires_email_verification: true })
         }
-        Outcome::UsernameTaken => link::error(409, "username_taken", "Username already taken"),
+        Outcome::UsernameTaken => link::reply(codes::USERNAME_TAKEN, "Username already taken"),
         Outcome::AddressTaken => link::address_taken(),
     })
 }

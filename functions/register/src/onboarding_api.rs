@@ -1,5 +1,5 @@
 use mailproof_shared::http::envelope::onboarding::{self, Data};
-use mailproof_shared::http::{Access, Answer, Call, Checks, Dialect, Method, Problem, Reply, Route, Text};
+use mailproof_shared::http::{Access, Answer, Call, Checks, Dialect, Method, Problem, Reply, Route, Text, codes};
 use mailproof_shared::operations::verifications::validation::{Sending, authorize, send_code, start_registration};
 use mailproof_shared::values::Address;
 use schemars::JsonSchema;
@@ -58,7 +58,7 @@ async fn create_registration(call: Call) -> Answer {
     let email = checks.required("email", &body.email, |text| Address::parse_without_spaces(text).and_then(admit));
     let language = checks.language("language", &body.language);
     let (project, email) = checks.finish(project.zip(email))?;
-    let Some(app) = call.apps.find(&project) else { return Ok(onboarding::error(404, "project_not_found")) };
+    let Some(app) = call.apps.find(&project) else { return Ok(onboarding::reply(codes::PROJECT_NOT_FOUND)) };
     call.pass_turnstile(&body.turnstile_token).await?;
 
     let (registration, token) = start_registration(&call.engine, &call.caller, app, email, language).await?;
@@ -109,8 +109,10 @@ async fn create_validation(call: Call) -> Answer {
         }
         Sending::Unauthorized => return Err(Problem::Unauthorized),
         Sending::OtherAddress => {
-            onboarding::explained(409, "PreconditionFailed", "email_does_not_match_app_registration")
+            onboarding::reply_with_message(codes::PRECONDITION_FAILED, "email_does_not_match_app_registration")
         }
-        Sending::AlreadyValidated => onboarding::explained(409, "PreconditionFailed", "email_already_validated"),
+        Sending::AlreadyValidated => {
+            onboarding::reply_with_message(codes::PRECONDITION_FAILED, "email_already_validated")
+        }
     })
 }

@@ -48,7 +48,7 @@ async fn start(call: Call) -> Answer {
     let mut checks = Checks::default();
     // First, because `To` is then no address.
     if checks.opaque("Channel", &form.channel).is_some_and(|channel| !channel.eq_ignore_ascii_case("email")) {
-        return Ok(twilio::error(400, 60223, "Delivery channel disabled: only email is served"));
+        return Ok(twilio::reply(twilio::CHANNEL_DISABLED, "Delivery channel disabled: only email is served"));
     }
     let email = checks.required("To", &form.to, |text| call.parse_new_address(text));
     let language = checks.language("Locale", &form.locale);

@@ -3,7 +3,7 @@ use std::time::Duration;
 use mailproof_shared::clock::DAY;
 use mailproof_shared::http::envelope::verification;
 use mailproof_shared::http::verifications::VerificationReply;
-use mailproof_shared::http::{Answer, Call, Checks, Dialect, Loose, Method, Route, Text};
+use mailproof_shared::http::{Answer, Call, Checks, Dialect, Loose, Method, Route, Text, codes};
 use mailproof_shared::operations::verifications::start::{Outcome, Request, start};
 use mailproof_shared::records::{ProofMethod, Verification};
 use mailproof_shared::values::{ClientIp, Invalid, Name, parse_web_url};
@@ -91,7 +91,7 @@ async fn create(call: Call) -> Answer {
     {
         Outcome::Started(progress) => call.verification_reply(201, &progress).await,
         Outcome::OtherRequest => {
-            Ok(verification::error(422, "idempotency_mismatch", "This Idempotency-Key came with another body before"))
+            Ok(verification::reply(codes::IDEMPOTENCY_MISMATCH, "This Idempotency-Key came with another body before"))
         }
     }
 }

@@ -2,7 +2,7 @@ use std::collections::BTreeMap;
 
 use mailproof_shared::Error;
 use mailproof_shared::error::Refusal;
-use mailproof_shared::http::envelope::form::{FormError, OrError};
+use mailproof_shared::http::envelope::form::{self, FormError, OrError};
 use mailproof_shared::http::{Answer, Call, Dialect, Method, Reply, Route, Text};
 use mailproof_shared::metrics::Metric;
 use mailproof_shared::operations::accounts::resend::{Outcome, Request, resend};
@@ -74,7 +74,7 @@ async fn verify_email_native(call: Call) -> Answer {
         Ok(Outcome::Sent) => Reply::json(200, &Accepted { stat: "ok" }),
         Ok(Outcome::UnknownAddress) => invalid_input(Message::UnknownAddress),
         Ok(Outcome::AlreadyVerified) => {
-            FormError::new(&call.request, 540, "triggered_error", "an error was triggered in the flow")
+            FormError::of(&call.request, form::TRIGGERED_ERROR, "an error was triggered in the flow")
                 .saying(&call.request, Message::AlreadyVerified)
                 .reply()
         }
@@ -92,12 +92,11 @@ fn read_form<'a>(call: &'a Call, form: &FlowForm) -> Result<(&'a App, Address), 
     let app = call.apps.find(form.client_id.as_str());
     match app {
         None if form.client_id.is_missing() => {}
-        None => return Err(FormError::new(request, 402, "invalid_client", "client_id is not valid").into()),
+        None => return Err(FormError::of(request, form::INVALID_CLIENT, "client_id is not valid").into()),
         Some(app) if !app.login_client => {
-            return Err(FormError::new(
+            return Err(FormError::of(
                 request,
-                403,
-                "permission_error",
+                form::PERMISSION_ERROR,
                 "This client does not support log in and registration.",
             )
             .into());
@@ -131,10 +130,10 @@ fn read_form<'a>(call: &'a Call, form: &FlowForm) -> Result<(&'a App, Address), 
     else {
         let description =
             format!("could not find a flow named '{name}' with version '{version}' and locale '{locale}'");
-        return Err(FormError::new(request, 500, "unexpected_error", description).into());
+        return Err(FormError::of(request, form::UNEXPECTED_ERROR, description).into());
     };
     let Some(field) = flow.forms.get(form_name) else {
-        return Err(FormError::new(request, 200, "invalid_argument", format!("no such form '{form_name}'")).into());
+        return Err(FormError::of(request, form::INVALID_ARGUMENT, format!("no such form '{form_name}'")).into());
     };
     let Some(address) = form.form_fields.get(field).filter(|address| !address.is_missing()) else {
         return Err(FormError::missing(request, &[field]).into());

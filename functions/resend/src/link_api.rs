@@ -1,5 +1,5 @@
 use mailproof_shared::http::envelope::link::{self, Success};
-use mailproof_shared::http::{Answer, Call, Checks, Dialect, Method, Reply, Route, Text};
+use mailproof_shared::http::{Answer, Call, Checks, Dialect, Method, Reply, Route, Text, codes};
 use mailproof_shared::operations::accounts::resend::{Outcome, Request, resend};
 use mailproof_shared::transaction::LinkTarget;
 use mailproof_shared::values::Address;
@@ -32,7 +32,7 @@ struct Resend {
 async fn resend_link(call: Call) -> Answer {
     let body: Resend = call.json()?;
     if body.email.is_missing() {
-        return Ok(link::error(400, "missing_fields", "Missing email"));
+        return Ok(link::reply(codes::MISSING_FIELDS, "Missing email"));
     }
     let mut checks = Checks::default();
     let email = checks.required("email", &body.email, Address::parse);
@@ -46,7 +46,7 @@ async fn resend_link(call: Call) -> Answer {
     let request = Request { email, app: app.map(|app| app.id.as_str()), language, target: LinkTarget::Page(base) };
     Ok(match resend(&call.engine, &call.caller_in(app), &request).await? {
         Outcome::Sent => Reply::json(200, &Success::new("Verification email sent successfully")),
-        Outcome::AlreadyVerified => link::error(400, "already_verified", "Email already verified"),
+        Outcome::AlreadyVerified => link::reply(codes::ALREADY_VERIFIED, "Email already verified"),
         Outcome::UnknownAddress => link::user_not_found(),
     })
 }

@@ -44,7 +44,7 @@ async fn put_password(call: Call) -> Answer {
     let (current, new) = checks.finish(current.zip(new))?;
     Ok(match change_password(&call.engine, &call.caller, &own, &current, &new).await? {
         true => Reply::empty(204),
-        false => code::error(403, "auth", 3, "The current password is wrong. A reset sets one without it."),
+        false => code::reply(code::WRONG_PASSWORD, "The current password is wrong. A reset sets one without it."),
     })
 }
 
@@ -86,6 +86,6 @@ async fn list_sessions(call: Call) -> Answer {
 async fn end_session(call: Call) -> Answer {
     Ok(match end_sign_in(&call.engine, &call.caller, &own(&call).await?, call.parameter()).await? {
         true => Reply::empty(204),
-        false => code::error(404, "session", 404, "The account has no such sign-in."),
+        false => code::reply(code::NO_SIGN_IN, "The account has no such sign-in."),
     })
 }

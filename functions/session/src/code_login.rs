@@ -1,7 +1,7 @@
 //! Signing in with a mailed code.
 
 use mailproof_shared::http::envelope::link;
-use mailproof_shared::http::{Answer, Call, Checks, Dialect, Digits, Loose, Method, Reply, Route, Text};
+use mailproof_shared::http::{Answer, Call, Checks, Dialect, Digits, Loose, Method, Reply, Route, Text, codes};
 use mailproof_shared::operations::sessions::code_login::{login_with_code, send_login_code};
 use mailproof_shared::settings::CodeLogin;
 use mailproof_shared::values::{Address, Code};
@@ -78,6 +78,6 @@ async fn answer(call: Call) -> Answer {
     let (challenge, code) = checks.finish(challenge.zip(code))?;
     Ok(match login_with_code(&call.engine, &call.caller, &challenge, &code, keeps).await? {
         Some((account, tokens)) => signed_in(&account, tokens),
-        None => link::error(401, "invalid_code", "The code is wrong, expired or used"),
+        None => link::reply(codes::INVALID_CODE, "The code is wrong, expired or used"),
     })
 }

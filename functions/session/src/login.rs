@@ -1,7 +1,7 @@
 //! The link API's routes that take a password.
 
 use mailproof_shared::http::envelope::link::{self, Success, User};
-use mailproof_shared::http::{Answer, Call, Checks, Dialect, Method, Reply, Route, Text};
+use mailproof_shared::http::{Answer, Call, Checks, Dialect, Method, Reply, Route, Text, codes};
 use mailproof_shared::keys::SIGNED_LIFETIME;
 use mailproof_shared::operations::accounts::change_address::{self, change_address};
 use mailproof_shared::operations::sessions::login::{Outcome, login};
@@ -86,18 +86,17 @@ async fn log_in(call: Call) -> Answer {
     Ok(match login(&call.engine, &call.caller, &checks.finish(credentials)?).await? {
         Outcome::SignedIn(account, tokens) => signed_in(&account, tokens),
         Outcome::BadCredentials => bad_credentials(&call),
-        Outcome::NotVerified => link::error(403, "email_not_verified", "Email not verified"),
+        Outcome::NotVerified => link::reply(codes::EMAIL_NOT_VERIFIED, "Email not verified"),
         Outcome::NoAddress => {
-            link::error(403, "email_required", "This account has no email address; give it one with change-email")
+            link::reply(codes::EMAIL_REQUIRED, "This account has no email address; give it one with change-email")
         }
     })
 }
 
 fn bad_credentials(call: &Call) -> Reply {
     let hidden = call.engine.hides_accounts_from(&call.caller);
-    link::error(
-        401,
-        "invalid_credentials",
+    link::reply(
+        codes::INVALID_CREDENTIALS,
         if hidden { "Invalid credentials, or email not verified yet" } else { "Invalid credentials" },
     )
 }
@@ -132,7 +131,7 @@ async fn change_email(call: Call) -> Answer {
         change_address::Outcome::BadCredentials => bad_credentials(&call),
         change_address::Outcome::AddressTaken => link::address_taken(),
         change_address::Outcome::Unchanged => {
-            link::error(400, "already_verified", "new_email is already this account's verified address")
+            link::reply(codes::ALREADY_VERIFIED, "new_email is already this account's verified address")
         }
     })
 }

@@ -1,5 +1,6 @@
 //! OAuth 2's client credentials grant (RFC 6749, section 4.4), which gives an admin token.
 
+use mailproof_shared::http::codes::{self, ErrorCode};
 use mailproof_shared::http::envelope::{admin, oauth};
 use mailproof_shared::http::{Answer, Call, Dialect, Method, Reply, Route, Text};
 use mailproof_shared::keys::Purpose;
@@ -12,10 +13,10 @@ pub const TOKEN_PATH: &str = "/oauth2/token";
 pub fn routes() -> Vec<Route> {
     let routes = [
         Dialect::OAuth.route(Method::POST, TOKEN_PATH, "Get an admin token for a client", |call| {
-            create_token(call, oauth::error)
+            create_token(call, oauth::reply)
         }),
         Dialect::Admin.route(Method::POST, "/oauth/token", "Get an admin token, with the admin API's errors", |call| {
-            create_token(call, admin::error)
+            create_token(call, admin::reply)
         }),
     ];
     routes.map(|route| route.form::<Grant>().gives::<AdminToken>(200).refuses(&[401])).into()
@@ -38,16 +39,16 @@ struct AdminToken {
     expires_in: u64,
 }
 
-async fn create_token(call: Call, error: fn(u16, &'static str, &str) -> Reply) -> Answer {
+async fn create_token(call: Call, error_reply: fn(ErrorCode, &str) -> Reply) -> Answer {
     // The RFC forbids it, because URLs end up in logs.
     if call.query::<Grant>()?.client_secret.is_some() {
-        return Ok(error(400, "invalid_request", "client_secret must not be in the URL"));
+        return Ok(error_reply(codes::INVALID_REQUEST, "client_secret must not be in the URL"));
     }
     let grant: Grant = call.form()?;
     match grant.grant_type.as_str() {
         "client_credentials" => {}
-        "" => return Ok(error(400, "invalid_request", "The form field grant_type is required")),
-        _ => return Ok(error(400, "unsupported_grant_type", "grant_type must be client_credentials")),
+        "" => return Ok(error_reply(codes::INVALID_REQUEST, "The form field grant_type is required")),
+        _ => return Ok(error_reply(codes::UNSUPPORTED_GRANT_TYPE, "grant_type must be client_credentials")),
     }
     let field = |field: Option<Text>| field.map(|field| field.as_str().to_owned()).unwrap_or_default();
     let (id, secret) = call.request.basic().unwrap_or_else(|| (field(grant.client_id), field(grant.client_secret)));
@@ -57,7 +58,7 @@ async fn create_token(call: Call, error: fn(u16, &'static str, &str) -> Reply) -
             &AdminToken { access_token, token_type: "Bearer", expires_in: Purpose::Admin.lifetime().as_secs() },
         )
         .with("pragma", "no-cache"),
-        None => error(401, "invalid_client", "Unknown client, or wrong secret")
+        None => error_reply(codes::INVALID_CLIENT, "Unknown client, or wrong secret")
             .with("www-authenticate", "Basic realm=\"mailproof\""),
     })
 }

@@ -83,7 +83,7 @@ fn reply(outcome: Outcome, done: Reply) -> Reply {
     match outcome {
         Outcome::Done => done,
         Outcome::NotFound => code::no_organization(),
-        Outcome::NotOwner => code::error(403, "auth", 2, "Only the organization's owner or an admin may do this."),
+        Outcome::NotOwner => code::reply(code::FORBIDDEN, "Only the organization's owner or an admin may do this."),
     }
 }
 
@@ -147,7 +147,7 @@ async fn accept_invitation(call: Call) -> Answer {
     let key = checks.opaque("invitationKey", &body.invitation_key);
     let leaves = checks.flag("leaveCurrent", body.leave_current);
     let belongs = |way_on: &str| {
-        code::error(409, "organization", 3, &format!("The account belongs to another organization. {way_on}"))
+        code::reply(code::IN_OTHER_ORGANIZATION, &format!("The account belongs to another organization. {way_on}"))
     };
     Ok(match join(&call.engine, &call.caller, account.id, &checks.finish(key)?, leaves).await? {
         join::Outcome::Joined => return describe(&call, &signed_in().await?).await,

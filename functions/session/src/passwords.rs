@@ -1,7 +1,7 @@
 //! The link API's password reset.
 
 use mailproof_shared::http::envelope::link::{self, Success};
-use mailproof_shared::http::{Answer, Call, Checks, Dialect, Loose, Method, Reply, Route, Text};
+use mailproof_shared::http::{Answer, Call, Checks, Dialect, Loose, Method, Reply, Route, Text, codes};
 use mailproof_shared::operations::sessions::reset_password::{forgot_password, reset_keeping};
 use mailproof_shared::transaction::find_link;
 use mailproof_shared::values::Address;
@@ -87,6 +87,6 @@ async fn reset(call: Call) -> Answer {
             200,
             &PasswordSet { success: Success::new("Password reset successfully"), user_id: id.to_string() },
         ),
-        None => link::error(401, "invalid_token", "Invalid or expired reset token"),
+        None => link::reply(codes::INVALID_TOKEN, "Invalid or expired reset token"),
     })
 }

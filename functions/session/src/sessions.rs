@@ -60,7 +60,7 @@ fn pair(status: u16, tokens: Option<Tokens>) -> Reply {
 }
 
 fn bad_token() -> Reply {
-    code::error(400, "auth", 1, "Invalid or expired token.")
+    code::reply(code::BAD_TOKEN, "Invalid or expired token.")
 }
 
 async fn create_session(call: Call) -> Answer {

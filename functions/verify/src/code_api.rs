@@ -46,8 +46,8 @@ async fn verify_code(call: Call) -> Answer {
         Ok(Outcome::Created { account, auth_token }) => {
             Reply::json(201, &Created { id: account.to_string(), auth_token })
         }
-        Ok(Outcome::WrongCode) => code::error(400, "user", 408, "Invalid otpCode."),
-        Ok(Outcome::ExpiredCode) => code::error(400, "user", 409, "Expired otpCode."),
+        Ok(Outcome::WrongCode) => code::reply(code::WRONG_CODE, "Invalid otpCode."),
+        Ok(Outcome::ExpiredCode) => code::reply(code::EXPIRED_CODE, "Expired otpCode."),
         Ok(Outcome::BadToken(rejected)) => code::bad_sign_up_token(rejected),
         Ok(Outcome::AddressTaken) => code::address_taken(),
         Ok(Outcome::OrganizationGone) => code::no_organization(),
@@ -64,16 +64,20 @@ fn failed_step(error: &Error) -> Reply {
         Error::Table { access, record, .. } => Some((*access, *record)),
         _ => None,
     };
-    let (group, number, message) = match step {
-        Some((Read, Some(Kind::Link))) => ("invitation", 201, "Get invitation encountered error."),
-        Some((Read, Some(Kind::Organization))) => ("organization", 1201, "Get organization encountered DB error."),
-        Some((Read, _)) => ("user", 401, "Get user email verification data encountered error."),
-        Some((Write, Some(Kind::Counter | Kind::SignUp))) => {
-            ("user", 403, "Save user email verification data encountered error.")
+    let (code, message) = match step {
+        Some((Read, Some(Kind::Link))) => (code::INVITATION_READ_FAILED, "Get invitation encountered error."),
+        Some((Read, Some(Kind::Organization))) => {
+            (code::ORGANIZATION_READ_FAILED, "Get organization encountered DB error.")
         }
-        Some((Write, Some(Kind::Organization))) => ("organization", 1000, "Create organization encountered DB error."),
-        Some((Write, Some(Kind::SignIn))) => ("session", 201, "Failed to save auth token data."),
-        _ => ("user", 1000, "Create user encountered DB error."),
+        Some((Read, _)) => (code::SIGN_UP_READ_FAILED, "Get user email verification data encountered error."),
+        Some((Write, Some(Kind::Counter | Kind::SignUp))) => {
+            (code::SIGN_UP_WRITE_FAILED, "Save user email verification data encountered error.")
+        }
+        Some((Write, Some(Kind::Organization))) => {
+            (code::ORGANIZATION_WRITE_FAILED, "Create organization encountered DB error.")
+        }
+        Some((Write, Some(Kind::SignIn))) => (code::SIGN_IN_WRITE_FAILED, "Failed to save auth token data."),
+        _ => (code::ACCOUNT_WRITE_FAILED, "Create user encountered DB error."),
     };
-    code::error(500, group, number, message)
+    code::reply(code, message)
 }

@@ -1,4 +1,4 @@
-use mailproof_shared::http::envelope::form::{FormError, OrError};
+use mailproof_shared::http::envelope::form::{self, FormError, OrError};
 use mailproof_shared::http::{Answer, Call, Dialect, Method, Reply, Route, Text};
 use mailproof_shared::operations::accounts::redeem_link::{Outcome, Redeemed, redeem};
 use mailproof_shared::transaction::find_link;
@@ -44,13 +44,13 @@ async fn use_verification_code(call: Call) -> Answer {
         None => None,
     };
     let Redeemed { outcome, needs_reset: password_reset_required } = redeemed.unwrap_or(Outcome::Invalid.into());
-    let (code, error, description) = match outcome {
+    let (code, description) = match outcome {
         Outcome::Verified(id) => {
             return Ok(Reply::json(200, &Used { stat: "ok", uuid: id.to_string(), password_reset_required }));
         }
-        Outcome::AlreadyVerified(_) | Outcome::Invalid => (200, "invalid_argument", "verification code not recognized"),
-        Outcome::AddressTaken => (200, "invalid_argument", "another account has this email address now"),
-        Outcome::Expired => (416, "verification_code_expired", "verification code expired"),
+        Outcome::AlreadyVerified(_) | Outcome::Invalid => (form::INVALID_ARGUMENT, "verification code not recognized"),
+        Outcome::AddressTaken => (form::INVALID_ARGUMENT, "another account has this email address now"),
+        Outcome::Expired => (form::VERIFICATION_CODE_EXPIRED, "verification code expired"),
     };
-    Ok(FormError::new(&call.request, code, error, description).reply())
+    Ok(FormError::of(&call.request, code, description).reply())
 }

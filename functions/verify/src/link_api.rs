@@ -1,5 +1,5 @@
 use mailproof_shared::http::envelope::link::{self, Success};
-use mailproof_shared::http::{Answer, Call, Checks, Dialect, Method, Reply, Route, Text};
+use mailproof_shared::http::{Answer, Call, Checks, Dialect, Method, Reply, Route, Text, codes};
 use mailproof_shared::operations::accounts::redeem_link::{Outcome, redeem_for_any};
 use mailproof_shared::values::Address;
 use schemars::JsonSchema;
@@ -41,7 +41,7 @@ struct Verified {
 async fn verify_email(call: Call) -> Answer {
     let body: Verification = call.json()?;
     if body.token.is_missing() || body.email.is_missing() {
-        return Ok(link::error(400, "missing_fields", "Missing token or email"));
+        return Ok(link::reply(codes::MISSING_FIELDS, "Missing token or email"));
     }
     let mut checks = Checks::default();
     let (token, email) =
@@ -59,7 +59,7 @@ async fn verify_email(call: Call) -> Answer {
             Reply::json(200, &Verified { success, user_id: id.to_string(), password_reset_required })
         }
         Some(Outcome::Invalid | Outcome::Expired) => {
-            link::error(401, "invalid_token", "Invalid or expired verification token")
+            link::reply(codes::INVALID_TOKEN, "Invalid or expired verification token")
         }
         Some(Outcome::AddressTaken) => link::address_taken(),
         None => link::user_not_found(),

@@ -1,6 +1,6 @@
 use mailproof_shared::http::envelope::onboarding::{self, Data};
 use mailproof_shared::http::{
-    Access, Answer, Call, Checks, Dialect, Digits, Loose, Method, Problem, Reply, Route, Text,
+    Access, Answer, Call, Checks, Dialect, Digits, Loose, Method, Problem, Reply, Route, Text, codes,
 };
 use mailproof_shared::operations::verifications::validation::{Outcome, authorize, find_registration, validate};
 use mailproof_shared::values::Address;
@@ -53,7 +53,7 @@ async fn validate_email(call: Call) -> Answer {
     let body = match call.json::<Attempt>() {
         Ok(body) if !body.email.is_missing() && !body.otp.is_missing() => body,
         Ok(_) | Err(Problem::NoBody) => {
-            return Ok(onboarding::explained(409, "MissingParameter", "missing_email_and_otp"));
+            return Ok(onboarding::reply_with_message(codes::MISSING_PARAMETER, "missing_email_and_otp"));
         }
         Err(problem) => return Err(problem),
     };
@@ -75,9 +75,9 @@ async fn validate_email(call: Call) -> Answer {
             };
             Reply::json(200, &Data { data })
         }
-        Outcome::NotFound => onboarding::error(404, "email_validation_not_found"),
-        Outcome::WrongCode => onboarding::error(403, "otp_does_not_match"),
-        Outcome::ExpiredCode => onboarding::error(403, "otp_has_expired"),
+        Outcome::NotFound => onboarding::reply(codes::EMAIL_VALIDATION_NOT_FOUND),
+        Outcome::WrongCode => onboarding::reply(codes::OTP_DOES_NOT_MATCH),
+        Outcome::ExpiredCode => onboarding::reply(codes::OTP_HAS_EXPIRED),
     })
 }
 
@@ -108,7 +108,7 @@ async fn get_registration(call: Call) -> Answer {
     let Some(registration) =
         find_registration(&call.engine, &authorized).await?.filter(|own| own.id == call.parameter())
     else {
-        return Ok(onboarding::error(404, "app_registration_not_found"));
+        return Ok(onboarding::reply(codes::APP_REGISTRATION_NOT_FOUND));
     };
     let (status, validation_status) =
         if registration.is_completed() { ("COMPLETED", "validated") } else { ("STARTED", "sent") };

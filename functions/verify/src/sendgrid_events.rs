@@ -2,7 +2,7 @@
 
 use futures_util::{StreamExt, TryStreamExt, stream};
 use mailproof_shared::http::envelope::admin;
-use mailproof_shared::http::{Answer, Call, Dialect, Method, Problem, Reply, Route};
+use mailproof_shared::http::{Answer, Call, Dialect, Method, Problem, Reply, Route, codes};
 use mailproof_shared::operations::delivery::bounce::{Feedback, detail_of, record_report};
 use mailproof_shared::records::MailJob;
 use mailproof_shared::settings::ApiName;
@@ -18,7 +18,7 @@ pub fn routes() -> Vec<Route> {
 
 async fn take_events(call: Call) -> Answer {
     let Some(key) = &call.engine.settings.sendgrid_events else {
-        return Ok(admin::error(404, "not_found", "SENDGRID_WEBHOOK_PUBLIC_KEY is not set"));
+        return Ok(admin::reply(codes::NOT_FOUND, "SENDGRID_WEBHOOK_PUBLIC_KEY is not set"));
     };
     let header = |name: &str| call.request.header(&format!("x-twilio-email-event-webhook-{name}")).unwrap_or_default();
     if !key.has_signed(header("timestamp"), &call.request.body, header("signature")) {

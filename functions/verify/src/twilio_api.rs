@@ -106,7 +106,7 @@ async fn check(call: Call) -> Answer {
     form.payment.refuse(&mut checks);
     let code = checks.finish(code)?;
     let Some(name) = sid.as_deref().or(to.as_ref().map(Address::as_str)) else {
-        return Ok(twilio::error(400, 60221, "No target verification specified"));
+        return Ok(twilio::reply(twilio::NO_VERIFICATION_NAMED, "No target verification specified"));
     };
 
     let checking = Checking { id: &identify(&call, name).await?, as_twilio: Some(to.as_ref()) };

@@ -1,6 +1,6 @@
-use mailproof_shared::http::envelope::verification::{error, not_found, not_pending, wrong_code};
+use mailproof_shared::http::envelope::verification::{not_found, not_pending, reply, wrong_code};
 use mailproof_shared::http::verifications::VerificationReply;
-use mailproof_shared::http::{Answer, Call, Checks, Dialect, Digits, Loose, Method, Problem, Reply, Route};
+use mailproof_shared::http::{Answer, Call, Checks, Dialect, Digits, Loose, Method, Problem, Reply, Route, codes};
 use mailproof_shared::operations::verifications::check::{Checking, Verdict, check_code};
 use mailproof_shared::operations::verifications::end::{delete, end};
 use mailproof_shared::records::{Ending, Status};
@@ -56,9 +56,9 @@ async fn check(call: Call) -> Answer {
     Ok(match verdict {
         Verdict::Verified => return call.verification_reply(200, &progress).await,
         Verdict::WrongCode { attempts_left } => wrong_code(attempts_left),
-        Verdict::ExpiredCode => error(400, "code_expired", "The code has expired; a resend mails a new one"),
+        Verdict::ExpiredCode => reply(codes::CODE_EXPIRED, "The code has expired; a resend mails a new one"),
         Verdict::Locked => {
-            error(409, "code_locked", "Too many wrong codes; use the mail's link, or start a new verification")
+            reply(codes::CODE_LOCKED, "Too many wrong codes; use the mail's link, or start a new verification")
         }
         Verdict::NotPending => not_pending(call.status_of(&progress)),
         Verdict::HasNoCode => {

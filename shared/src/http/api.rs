@@ -66,7 +66,7 @@ impl Api {
         let (apps, dialect) = (engine.last_known_apps(), self.dialect_for(&request.path).unwrap_or(Dialect::Link));
         let mut reply = answer.unwrap_or_else(|problem| {
             self.report(&problem);
-            envelope::word(dialect, &problem, &request, &apps, self.service_url(&request))
+            envelope::error_reply(dialect, &problem, &request, &apps, self.service_url(&request))
         });
         let routes = self.paths.at(&request.path).into_iter().flat_map(|found| found.value);
         reply = routes
@@ -103,7 +103,9 @@ impl Api {
         if request.method == Method::OPTIONS && (found.is_ok() || is_cors) {
             return Ok(Reply::empty(204).with("allow", allowed()));
         }
-        let Ok(found) = &found else { return envelope::page::without_final_slash(request).ok_or(Problem::NotFound) };
+        let Ok(found) = &found else {
+            return envelope::page::redirect_without_final_slash(request).ok_or(Problem::NotFound);
+        };
         let method = if request.method == Method::HEAD { &Method::GET } else { &request.method };
         let route = found
             .value

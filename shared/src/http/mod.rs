@@ -3,6 +3,8 @@
 mod api;
 mod body;
 mod call;
+#[doc(hidden)]
+pub mod codes;
 pub mod console;
 mod content;
 mod cors;

@@ -1,7 +1,8 @@
-//! The refusals that any route can give. [`super::envelope`] words them for each API.
+//! The errors that any route can give. [`super::envelope`] turns them into each API's own error reply.
 
 use serde_json::Value;
 
+use super::codes::{self, ErrorCode};
 use super::reply::whole_seconds;
 use crate::Error;
 use crate::error::Refusal;
@@ -44,44 +45,37 @@ impl From<Error> for Problem {
 }
 
 impl Problem {
-    /// The HTTP status, a stable code and a message, for an API whose own description has no other.
-    pub(super) fn describe(&self) -> (u16, &'static str, String) {
+    /// The named code and the default message. An envelope may replace either with its API's own.
+    pub(super) fn describe(&self) -> (ErrorCode, String) {
         match self {
-            Self::NotFound => (404, "not_found", "No such route".to_owned()),
+            Self::NotFound => (codes::NOT_FOUND, "No such route".to_owned()),
             Self::MethodNotAllowed(allowed) => {
-                (405, "method_not_allowed", format!("Method not allowed; use {allowed}"))
+                (codes::METHOD_NOT_ALLOWED, format!("Method not allowed; use {allowed}"))
             }
-            Self::TooLarge(limit) => (413, "body_too_large", format!("The request body is larger than {limit} bytes")),
-            Self::NoBody => (400, "body_required", "The request body is required.".to_owned()),
-            Self::Unreadable(reason) => (400, "malformed_body", reason.clone()),
+            Self::TooLarge(limit) => (codes::BODY_TOO_LARGE, format!("The request body is larger than {limit} bytes")),
+            Self::NoBody => (codes::BODY_REQUIRED, "The request body is required.".to_owned()),
+            Self::Unreadable(reason) => (codes::MALFORMED_BODY, reason.clone()),
             Self::Fields(errors) => {
                 let each: Vec<_> = errors.iter().map(|error| format!("{}: {}", error.field, error.invalid)).collect();
-                (400, "validation_failed", each.join("; "))
+                (codes::VALIDATION_FAILED, each.join("; "))
             }
-            Self::Unauthorized => (401, "unauthorized", "Authorization required.".to_owned()),
-            Self::Forbidden(reason) => (403, "forbidden", (*reason).to_owned()),
-            Self::ChallengeFailed => {
-                (400, "turnstile_failed", "turnstile_token is missing, used or not valid".to_owned())
+            Self::Unauthorized => (codes::UNAUTHORIZED, "Authorization required.".to_owned()),
+            Self::Forbidden(reason) => (codes::FORBIDDEN, (*reason).to_owned()),
+            Self::ChallengeFailed => (codes::TURNSTILE_FAILED, "turnstile_token is missing, used or not valid".into()),
+            Self::Refused(Refusal::Suppressed) => {
+                let message = "Mail to this address bounced or was reported as spam, so no more is sent to it";
+                (codes::EMAIL_SUPPRESSED, message.to_owned())
             }
-            Self::Refused(Refusal::Suppressed) => (
-                400,
-                "email_suppressed",
-                "Mail to this address bounced or was reported as spam, so no more is sent to it".to_owned(),
-            ),
-            Self::Refused(Refusal::Limit { .. }) => (429, "rate_limited", "Rate limit exceeded".to_owned()),
+            Self::Refused(Refusal::Limit { .. }) => (codes::RATE_LIMITED, "Rate limit exceeded".to_owned()),
             Self::Refused(Refusal::StartAgain { after }) => {
-                let when = if after.is_zero() {
-                    String::new()
-                } else {
-                    format!(" in {} minutes", after.as_secs().div_ceil(60))
-                };
+                let minutes = after.as_secs().div_ceil(60);
+                let when = if after.is_zero() { String::new() } else { format!(" in {minutes} minutes") };
                 (
-                    429,
-                    "rate_limited",
+                    codes::RATE_LIMITED,
                     format!("Too many attempts, and waiting will not help this one. Start again{when}."),
                 )
             }
-            Self::Failed(_) => (500, "internal_error", "Internal server error.".to_owned()),
+            Self::Failed(_) => (codes::INTERNAL_ERROR, "Internal server error.".to_owned()),
         }
     }
 

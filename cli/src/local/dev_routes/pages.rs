@@ -5,8 +5,8 @@ use std::sync::{Arc, LazyLock};
 use anyhow::Result;
 use axum::extract::{Path, RawQuery, State};
 use axum::response::Response;
-use mailproof_shared::http::Reply;
 use mailproof_shared::http::envelope::link;
+use mailproof_shared::http::{Reply, codes};
 use mailproof_shared::render::RenderedPage;
 use mailproof_shared::values::{Address, Brand, random_hex};
 use minijinja::{Environment, Value, context};
@@ -110,7 +110,7 @@ fn page(template: &str, inbox: Value) -> Result<Reply> {
 }
 
 fn no_such_mail() -> Response {
-    respond(link::error(404, "not_found", "The inbox has no mail with that number"))
+    respond(link::reply(codes::NOT_FOUND, "The inbox has no mail with that number"))
 }
 
 fn answer(page: Result<Reply>) -> Response {

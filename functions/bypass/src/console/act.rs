@@ -1,4 +1,4 @@
-//! The console's actions. Each is the operation that the admin API's route for it calls.
+//! The console's actions. Each calls the same operation as the matching route of the admin API.
 
 use mailproof_shared::Error;
 use mailproof_shared::clock::Timestamp;
@@ -21,7 +21,7 @@ use mailproof_shared::records::Status;
 use mailproof_shared::transaction::Right;
 use mailproof_shared::values::{AccountId, Address, ClientIp};
 use schemars::JsonSchema;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 use crate::parse_reason;
@@ -40,15 +40,25 @@ pub struct Form {
     shown_at: Option<Text>,
 }
 
-/// The last word of the string that says why nothing was done.
-type Obstacle = &'static str;
-const CHANGED: Obstacle = "changed";
+/// Why an action was not taken. The page shows the translation `console-obstacle-<name>`.
+#[derive(Clone, Copy, Serialize)]
+#[serde(rename_all = "kebab-case")]
+enum Obstacle {
+    BadReason,
+    BadAddress,
+    /// Another account has the new address.
+    Taken,
+    Suppressed,
+    Limited,
+    /// The account, verification or webhook has changed since the form was shown.
+    Changed,
+}
 
-pub fn story_of(text: &str) -> String {
+pub fn story_path(text: &str) -> String {
     format!("/find?q={}", url::form_urlencoded::byte_serialize(text.as_bytes()).collect::<String>())
 }
 
-fn read(call: &Call) -> Result<(Remedy, Form), Problem> {
+fn read_permitted_action(call: &Call) -> Result<(Remedy, Form), Problem> {
     let (form, mut checks): (Form, _) = (call.form()?, Checks::default());
     let action = checks.typed("action", &form.action, "one of the console's actions");
     let action = checks.finish(action)?;
@@ -58,34 +68,39 @@ fn read(call: &Call) -> Result<(Remedy, Form), Problem> {
 }
 
 pub async fn ask(call: Call) -> Answer {
-    let (action, form) = read(&call)?;
-    question(&call, 200, action, &form, None).await
+    let (action, form) = read_permitted_action(&call)?;
+    confirmation_page(&call, action, &form, None).await
 }
 
-async fn question(call: &Call, status: u16, action: Remedy, form: &Form, obstacle: Option<Obstacle>) -> Answer {
+async fn confirmation_page(call: &Call, action: Remedy, form: &Form, obstacle: Option<Obstacle>) -> Answer {
     let story = look_up(&call.engine, form.q.as_str()).await?;
     let [reason, email] = [&form.reason, &form.email].map(|field| field.as_ref().map(Text::as_str));
     let details = json!({"action": action, "story": story, "reason": reason, "email": email, "obstacle": obstacle});
+    let status = match obstacle {
+        None => 200,
+        Some(Obstacle::BadReason | Obstacle::BadAddress) => 400,
+        Some(_) => 409,
+    };
     Ok(call.console_page("ask", status, details))
 }
 
 pub async fn act(call: Call) -> Answer {
-    let (action, form) = read(&call)?;
+    let (action, form) = read_permitted_action(&call)?;
     let obstacle = match perform(&call, action, &form).await {
-        Err(Problem::Refused(Refusal::Suppressed)) => "suppressed",
-        Err(Problem::Refused(Refusal::Limit { .. })) => "limited",
+        Err(Problem::Refused(Refusal::Suppressed)) => Obstacle::Suppressed,
+        Err(Problem::Refused(Refusal::Limit { .. })) => Obstacle::Limited,
         Ok(Err(obstacle)) => obstacle,
         Err(problem) => return Err(problem),
         Ok(Ok(())) => {
             let page = match action {
                 Remedy::Replay => "/webhooks?".to_owned(),
                 Remedy::Erase | Remedy::EraseVerification => "?".to_owned(),
-                _ => story_of(form.q.as_str()) + "&",
+                _ => story_path(form.q.as_str()) + "&",
             };
             return Ok(redirect(&call.caller, &format!("{page}done={}", json!(action).as_str().unwrap_or_default())));
         }
     };
-    question(&call, if obstacle.starts_with("bad") { 400 } else { 409 }, action, &form, Some(obstacle)).await
+    confirmation_page(&call, action, &form, Some(obstacle)).await
 }
 
 async fn perform(call: &Call, action: Remedy, form: &Form) -> Result<Result<(), Obstacle>, Problem> {
@@ -95,29 +110,30 @@ async fn perform(call: &Call, action: Remedy, form: &Form) -> Result<Result<(), 
     let story = look_up(engine, subject).await?;
     let email =
         story.email.as_deref().map(Address::parse).transpose().map_err(|e| Error::internal("reading an address", e))?;
-    let unless = |done: bool| if done { Ok(()) } else { Err(CHANGED) };
+    let changed_unless = |done: bool| if done { Ok(()) } else { Err(Obstacle::Changed) };
     Ok(match (action, AccountId::parse(subject), verification_id(subject), email) {
         (Remedy::Resend, ..) if has_mail_since(&story, "verify_link", shown_at) => Ok(()),
         (Remedy::SendReset, ..) if has_mail_since(&story, "reset_password", shown_at) => Ok(()),
-        (Remedy::Resend, .., Some(email)) => {
-            unless(matches!(resend::resend(engine, caller, &Request::hosted(email)).await?, resend::Outcome::Sent))
-        }
+        (Remedy::Resend, .., Some(email)) => changed_unless(matches!(
+            resend::resend(engine, caller, &Request::hosted(email)).await?,
+            resend::Outcome::Sent
+        )),
         (Remedy::SendReset, .., Some(email)) => Ok(forgot_password(engine, caller, &email, None).await?),
         (Remedy::ResendVerification, _, Some(id), _) => {
             let resent =
                 verification::resend(engine, caller, &id, Asker::Server(Some(shown_at).filter(|at| !at.is_empty())))
                     .await?;
-            unless(resent.is_some_and(|(progress, _)| call.status_of(&progress) == Status::Pending))
+            changed_unless(resent.is_some_and(|(progress, _)| call.status_of(&progress) == Status::Pending))
         }
         (Remedy::Verify | Remedy::Unverify, Some(id), ..) => match parse_reason(reason) {
             Ok(reason) => {
-                judged(set_verified_because(engine, caller, id, action == Remedy::Verify, Some(&reason)).await?)
+                obstacle_from(set_verified_because(engine, caller, id, action == Remedy::Verify, Some(&reason)).await?)
             }
-            Err(_) => Err("bad-reason"),
+            Err(_) => Err(Obstacle::BadReason),
         },
         (Remedy::CorrectAddress, Some(id), ..) => match Address::parse(new_email) {
-            Ok(new_email) => judged(set_address(engine, caller, id, &new_email).await?),
-            Err(_) => Err("bad-address"),
+            Ok(new_email) => obstacle_from(set_address(engine, caller, id, &new_email).await?),
+            Err(_) => Err(Obstacle::BadAddress),
         },
         (Remedy::LiftSuppression, .., Some(email)) => Ok(lift_suppression(engine, caller, &email).await?),
         (Remedy::ClearLimits, .., Some(email)) => {
@@ -128,24 +144,24 @@ async fn perform(call: &Call, action: Remedy, form: &Form) -> Result<Result<(), 
         }
         (Remedy::Erase, Some(id), ..) => Ok(delete_account(engine, caller, id).await.map(drop)?),
         (Remedy::EraseVerification, _, Some(id), _) => Ok(delete(engine, &id).await?),
-        (Remedy::Replay, ..) => unless(replay(engine, subject).await?),
-        _ => Err(CHANGED),
+        (Remedy::Replay, ..) => changed_unless(replay(engine, subject).await?),
+        _ => Err(Obstacle::Changed),
     })
 }
 
-/// Then the form has been sent twice, or a colleague was quicker.
+/// Whether this letter was queued after the form was shown: the form was sent twice, or a colleague acted first.
 fn has_mail_since(story: &Story, letter: &str, shown_at: &str) -> bool {
-    // Any later, and the time would have no four-digit year.
+    // The limit keeps the year at four digits, which RFC 3339 needs.
     let shown_at =
         shown_at.parse().ok().filter(|millis| *millis < 1 << 47).map(|it| Timestamp::from_millis(it).rfc3339());
-    let is_such = |entry: &&Entry| entry.kind == "mail" && entry.r#type.as_deref() == Some(letter);
-    shown_at.is_some_and(|shown_at| story.timeline.iter().filter(is_such).any(|entry| entry.at > shown_at))
+    let is_same_letter = |entry: &&Entry| entry.kind == "mail" && entry.r#type.as_deref() == Some(letter);
+    shown_at.is_some_and(|shown_at| story.timeline.iter().filter(is_same_letter).any(|entry| entry.at > shown_at))
 }
 
-fn judged(outcome: Outcome) -> Result<(), Obstacle> {
+fn obstacle_from(outcome: Outcome) -> Result<(), Obstacle> {
     match outcome {
         Outcome::Done(_) => Ok(()),
-        Outcome::AddressTaken => Err("taken"),
-        Outcome::NotFound | Outcome::NoAddress | Outcome::AlreadyVerified => Err(CHANGED),
+        Outcome::AddressTaken => Err(Obstacle::Taken),
+        Outcome::NotFound | Outcome::NoAddress | Outcome::AlreadyVerified => Err(Obstacle::Changed),
     }
 }

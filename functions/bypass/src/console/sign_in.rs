@@ -7,7 +7,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 use serde_json::json;
 
-use super::act::story_of;
+use super::act::story_path;
 
 #[derive(Deserialize, JsonSchema)]
 #[schemars(rename = "SignIn")]
@@ -23,7 +23,7 @@ pub async fn sign_in(call: Call) -> Answer {
     let Form { name, secret, q } = call.form()?;
     Ok(match open_session(&call.engine, &call.caller, name.as_str().trim(), secret.as_str()).await? {
         Some(session) => {
-            let target = q.filter(|q| !q.is_missing()).map(|q| story_of(q.as_str())).unwrap_or_default();
+            let target = q.filter(|q| !q.is_missing()).map(|q| story_path(q.as_str())).unwrap_or_default();
             redirect_with(&call.caller, &target, Some(&session))
         }
         None => call.console_page("sign_in", 401, json!({"refused": true, "name": name.as_str()})),

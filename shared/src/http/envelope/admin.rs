@@ -3,7 +3,9 @@
 use schemars::JsonSchema;
 use serde::Serialize;
 
+use crate::http::codes::ErrorCode;
 use crate::http::{Problem, Reply};
+pub use crate::released::admin_envelope::*;
 
 #[derive(Serialize, JsonSchema)]
 pub struct AdminError {
@@ -19,14 +21,13 @@ struct AdminErrorDetail {
     message: String,
 }
 
-pub fn error(status: u16, code: &'static str, message: &str) -> Reply {
-    Reply::json(
-        status,
-        &AdminError { error: AdminErrorDetail { status_code: status, code, message: message.to_owned() } },
-    )
+#[doc(hidden)]
+pub fn reply(ErrorCode { status, code }: ErrorCode, message: &str) -> Reply {
+    let error = AdminErrorDetail { status_code: status, code, message: message.to_owned() };
+    Reply::json(status, &AdminError { error })
 }
 
-pub(super) fn word(problem: &Problem) -> Reply {
-    let (status, code, message) = problem.describe();
-    error(status, code, &message)
+pub(super) fn error_reply(problem: &Problem) -> Reply {
+    let (code, message) = problem.describe();
+    reply(code, &message)
 }

@@ -1,4 +1,4 @@
-//! The console's way of showing a page, and an error as one.
+//! Replies that are a console page, including the pages for errors.
 
 use serde_json::{Value, json};
 use url::Url;
@@ -20,9 +20,10 @@ pub fn render(status: u16, view: &str, mut details: Value, request: &Incoming, s
         .with("referrer-policy", "same-origin")
 }
 
-/// Whoever is not signed in gets the form for that, wherever they were going.
-pub(super) fn word(problem: &Problem, request: &Incoming, service: Option<&Url>) -> Reply {
-    let (status, _, message) = problem.describe();
+/// A caller who is not signed in gets the sign-in form, whichever page they asked for.
+pub(super) fn error_reply(problem: &Problem, request: &Incoming, service: Option<&Url>) -> Reply {
+    let (code, message) = problem.describe();
+    let status = code.status;
     match problem {
         Problem::Unauthorized => {
             render(if request.method == Method::POST { status } else { 200 }, "sign_in", json!({}), request, service)

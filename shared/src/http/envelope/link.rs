@@ -6,8 +6,10 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 use crate::error::Refusal;
+use crate::http::codes::{self, ErrorCode};
 use crate::http::{Incoming, Problem, Reply};
 use crate::records::Account;
+pub use crate::released::link_envelope::*;
 use crate::values::{AccountId, Address, Name, Username};
 
 #[derive(Serialize, JsonSchema)]
@@ -80,23 +82,22 @@ impl From<&Account> for User {
     }
 }
 
-pub fn error(status: u16, code: &'static str, message: &str) -> Reply {
-    Reply::json(
-        status,
-        &LinkError { status: "error", code, message: message.to_owned(), errors: None, retry_after: None },
-    )
+#[doc(hidden)]
+pub fn reply(ErrorCode { status, code }: ErrorCode, message: &str) -> Reply {
+    let message = message.to_owned();
+    Reply::json(status, &LinkError { status: "error", code, message, errors: None, retry_after: None })
 }
 
 pub fn address_taken() -> Reply {
-    error(409, "email_taken", "Email already registered")
+    reply(codes::EMAIL_TAKEN, "Email already registered")
 }
 
 pub fn user_not_found() -> Reply {
-    error(404, "user_not_found", "User not found")
+    reply(codes::USER_NOT_FOUND, "User not found")
 }
 
-pub(super) fn word(problem: &Problem, request: &Incoming) -> Reply {
-    let (status, code, message) = problem.describe();
+pub(super) fn error_reply(problem: &Problem, request: &Incoming) -> Reply {
+    let (ErrorCode { status, code }, message) = problem.describe();
     let (message, errors) = match problem {
         Problem::Fields(errors) => {
             let by_field = errors.iter().map(|error| (error.field.clone(), error.invalid.reason.clone()));

@@ -34,7 +34,7 @@ impl Dialect {
     }
 }
 
-pub(super) fn word(
+pub(super) fn error_reply(
     dialect: Dialect,
     problem: &Problem,
     request: &Incoming,
@@ -42,16 +42,16 @@ pub(super) fn word(
     service: Option<&url::Url>,
 ) -> Reply {
     let reply = match dialect {
-        Dialect::Link => link::word(problem, request),
-        Dialect::Code => code::word(problem),
-        Dialect::Onboarding => onboarding::word(problem),
-        Dialect::Form => form::word(problem, request),
-        Dialect::Admin => admin::word(problem),
-        Dialect::Verification => verification::word(problem),
-        Dialect::Twilio => twilio::word(problem, request),
-        Dialect::OAuth => oauth::word(problem),
-        Dialect::Page => page::word(problem, request, apps),
-        Dialect::Console => console::word(problem, request, service),
+        Dialect::Link => link::error_reply(problem, request),
+        Dialect::Code => code::error_reply(problem),
+        Dialect::Onboarding => onboarding::error_reply(problem),
+        Dialect::Form => form::error_reply(problem, request),
+        Dialect::Admin => admin::error_reply(problem),
+        Dialect::Verification => verification::error_reply(problem),
+        Dialect::Twilio => twilio::error_reply(problem, request),
+        Dialect::OAuth => oauth::error_reply(problem),
+        Dialect::Page => page::error_reply(problem, request, apps),
+        Dialect::Console => console::error_reply(problem, request, service),
     };
     match (problem, problem.retry_after()) {
         (_, Some(seconds)) => reply.with("retry-after", seconds.to_string()),

@@ -1,9 +1,11 @@
-//! OAuth 2's errors, as RFC 6749 has them in section 5.2.
+//! OAuth 2's errors, as defined in RFC 6749, section 5.2.
 
 use schemars::JsonSchema;
 use serde::Serialize;
 
+use crate::http::codes::{self, ErrorCode};
 use crate::http::{Problem, Reply};
+pub use crate::released::oauth_envelope::*;
 
 #[derive(Serialize, JsonSchema)]
 pub(crate) struct OAuthError {
@@ -11,13 +13,15 @@ pub(crate) struct OAuthError {
     error_description: String,
 }
 
-pub fn error(status: u16, error: &'static str, description: &str) -> Reply {
-    // The RFC allows no quotes, backslashes or other than printable ASCII here.
+#[doc(hidden)]
+pub fn reply(ErrorCode { status, code: error }: ErrorCode, description: &str) -> Reply {
+    // The RFC allows only printable ASCII here, without quotes and backslashes.
     let error_description = description.replace(|c| !matches!(c, ' '..='~') || matches!(c, '"' | '\\'), "'");
     Reply::json(status, &OAuthError { error, error_description })
 }
 
-pub(super) fn word(problem: &Problem) -> Reply {
-    let (status, _, message) = problem.describe();
-    error(status, if status >= 500 { "server_error" } else { "invalid_request" }, &message)
+pub(super) fn error_reply(problem: &Problem) -> Reply {
+    let (ErrorCode { status, .. }, message) = problem.describe();
+    let code = if status >= 500 { codes::SERVER_ERROR } else { codes::INVALID_REQUEST };
+    reply(ErrorCode { status, ..code }, &message)
 }

@@ -4,7 +4,9 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 use crate::error::Refusal;
+use crate::http::codes::{self, ErrorCode};
 use crate::http::{Problem, Reply};
+pub use crate::released::onboarding_envelope::*;
 
 #[derive(Serialize, JsonSchema)]
 pub struct OnboardingError {
@@ -21,33 +23,35 @@ pub struct Data<T> {
     pub data: T,
 }
 
-/// The usual form, whose message is the status and the code.
-pub fn error(status: u16, code: &'static str) -> Reply {
-    explained(status, code, &format!("{status}:{code}"))
+/// An error with this API's usual message, `<status>:<code>`.
+#[doc(hidden)]
+pub fn reply(code: ErrorCode) -> Reply {
+    reply_with_message(code, &format!("{}:{}", code.status, code.code))
 }
 
-pub fn explained(status: u16, code: &'static str, message: &str) -> Reply {
+#[doc(hidden)]
+pub fn reply_with_message(ErrorCode { status, code }: ErrorCode, message: &str) -> Reply {
     Reply::json(status, &OnboardingError { code, message: message.to_owned(), detail: None })
 }
 
-pub(super) fn word(problem: &Problem) -> Reply {
-    let (status, code, message) = problem.describe();
+pub(super) fn error_reply(problem: &Problem) -> Reply {
+    let (code, message) = problem.describe();
     match problem {
         Problem::Fields(errors) => {
             let missing: Vec<&str> =
                 errors.iter().filter(|e| e.invalid.rule == "required").map(|e| e.field.as_str()).collect();
             match missing[..] {
-                [] => explained(409, "InvalidArgument", &message),
-                _ => explained(409, "MissingParameter", &format!("missing_{}", missing.join("_and_"))),
+                [] => reply_with_message(codes::INVALID_ARGUMENT, &message),
+                _ => reply_with_message(codes::MISSING_PARAMETER, &format!("missing_{}", missing.join("_and_"))),
             }
         }
-        Problem::NoBody => explained(409, "MissingParameter", "missing_body"),
-        Problem::Refused(Refusal::Limit { .. }) => error(status, "too_many_attempts"),
+        Problem::NoBody => reply_with_message(codes::MISSING_PARAMETER, "missing_body"),
+        Problem::Refused(Refusal::Limit { .. }) => reply(codes::TOO_MANY_ATTEMPTS),
         Problem::Refused(Refusal::StartAgain { .. }) => {
-            let code = "too_many_attempts";
+            let ErrorCode { status, code } = codes::TOO_MANY_ATTEMPTS;
             Reply::json(status, &OnboardingError { code, message: format!("{status}:{code}"), detail: Some(message) })
         }
-        Problem::Unauthorized => error(status, code),
-        _ => explained(status, code, &message),
+        Problem::Unauthorized => reply(code),
+        _ => reply_with_message(code, &message),
     }
 }

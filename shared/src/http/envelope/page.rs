@@ -1,4 +1,4 @@
-//! The hosted pages' way of showing an error: as a page.
+//! Replies that are a hosted page, including the pages for errors.
 
 use percent_encoding::{CONTROLS, utf8_percent_encode};
 
@@ -22,7 +22,7 @@ pub fn reply(status: u16, page: Result<RenderedPage, RenderError>) -> Reply {
     }
 }
 
-pub(super) fn word(problem: &Problem, request: &Incoming, apps: &Apps) -> Reply {
+pub(super) fn error_reply(problem: &Problem, request: &Incoming, apps: &Apps) -> Reply {
     let shown = match (problem, problem.retry_after()) {
         (_, Some(retry_after_seconds)) => PageProblem::TooManyRequests { retry_after_seconds },
         (Problem::Refused(Refusal::Suppressed), _) => PageProblem::Undeliverable,
@@ -30,14 +30,14 @@ pub(super) fn word(problem: &Problem, request: &Incoming, apps: &Apps) -> Reply 
         (Problem::Failed(_), _) => PageProblem::Unavailable,
         _ => PageProblem::BadRequest,
     };
-    // The forms say whose page they were on.
+    // Each form posts its app's id, so that the error page can have that app's branding.
     let fields = request.form_fields(Dialect::Page).unwrap_or_default();
     let app = apps.or_default(fields.get("app").and_then(|app| app.as_str()).unwrap_or_default());
-    render(problem.describe().0, &Page::Problem(shown), &app.brand, request.page_language(None))
+    render(problem.describe().0.status, &Page::Problem(shown), &app.brand, request.page_language(None))
 }
 
-/// Link rewriters add a slash. A page's own links are relative, so it is redirected to and not served there.
-pub(in crate::http) fn without_final_slash(request: &Incoming) -> Option<Reply> {
+/// Some mail scanners add a final slash to a link. Serving the page at that path would break its relative links.
+pub(in crate::http) fn redirect_without_final_slash(request: &Incoming) -> Option<Reply> {
     let page = request
         .path
         .strip_suffix('/')

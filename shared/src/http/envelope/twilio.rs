@@ -6,8 +6,25 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 use crate::error::Refusal;
+use crate::http::codes::{ErrorCode, error_codes};
 use crate::http::reply::whole_seconds;
 use crate::http::{Incoming, Problem, Reply};
+pub use crate::released::twilio_envelope::*;
+
+error_codes! {
+    ALL_CODES: u32;
+    BAD_CREDENTIALS = 401, 20003;
+    METHOD_NOT_ALLOWED = 405, 20004;
+    NOT_FOUND = 404, 20404;
+    RATE_LIMITED = 429, 20429;
+    INTERNAL_ERROR = 500, 20500;
+    INVALID_PARAMETER = 400, 60200;
+    TOO_MANY_CHECKS = 429, 60202;
+    TOO_MANY_SENDS = 429, 60203;
+    FEATURE_NOT_ENABLED = 403, 60204;
+    NO_VERIFICATION_NAMED = 400, 60221;
+    CHANNEL_DISABLED = 400, 60223;
+}
 
 /// It has no `type` and no `title`, with which Twilio's Python SDK would raise another exception.
 #[derive(Serialize, JsonSchema)]
@@ -18,35 +35,36 @@ pub(crate) struct TwilioError {
     status: u16,
 }
 
-pub fn error(status: u16, code: u32, message: &str) -> Reply {
+#[doc(hidden)]
+pub fn reply(ErrorCode { status, code }: ErrorCode<u32>, message: &str) -> Reply {
     let more_info = format!("https://www.twilio.com/docs/errors/{code}");
     Reply::json(status, &TwilioError { code, message: message.to_owned(), more_info, status })
 }
 
 pub fn too_many_checks(wait: Duration) -> Reply {
-    error(429, 60202, "Max check attempts reached").with("retry-after", whole_seconds(wait).to_string())
+    reply(TOO_MANY_CHECKS, "Max check attempts reached").with("retry-after", whole_seconds(wait).to_string())
 }
 
 pub fn too_many_sends(wait: Duration) -> Reply {
-    error(429, 60203, "Max send attempts reached").with("retry-after", whole_seconds(wait).to_string())
+    reply(TOO_MANY_SENDS, "Max send attempts reached").with("retry-after", whole_seconds(wait).to_string())
 }
 
 pub fn needs_opt_in() -> Reply {
-    error(403, 60204, "Service does not support this feature: the app needs twilio_custom_codes = true")
+    reply(FEATURE_NOT_ENABLED, "Service does not support this feature: the app needs twilio_custom_codes = true")
 }
 
-pub(super) fn word(problem: &Problem, request: &Incoming) -> Reply {
-    let (status, _, message) = problem.describe();
+pub(super) fn error_reply(problem: &Problem, request: &Incoming) -> Reply {
+    let (ErrorCode { status, .. }, message) = problem.describe();
     match problem {
         Problem::Unauthorized => {
-            error(status, 20003, "Authenticate").with("www-authenticate", "Basic realm=\"mailproof\"")
+            reply(BAD_CREDENTIALS, "Authenticate").with("www-authenticate", "Basic realm=\"mailproof\"")
         }
         // Programs match on these words.
-        Problem::NotFound => error(status, 20404, &format!("The requested resource {} was not found", request.path)),
-        Problem::MethodNotAllowed(_) => error(status, 20004, &message),
-        Problem::Refused(Refusal::Limit { .. }) => error(status, 20429, "Too many requests"),
-        Problem::Refused(Refusal::Suppressed) => error(status, 60200, &format!("Invalid parameter: To: {message}")),
-        Problem::Failed(_) => error(status, 20500, &message),
-        _ => error(status, 60200, &format!("Invalid parameter: {message}")),
+        Problem::NotFound => reply(NOT_FOUND, &format!("The requested resource {} was not found", request.path)),
+        Problem::MethodNotAllowed(_) => reply(METHOD_NOT_ALLOWED, &message),
+        Problem::Refused(Refusal::Limit { .. }) => reply(RATE_LIMITED, "Too many requests"),
+        Problem::Refused(Refusal::Suppressed) => reply(INVALID_PARAMETER, &format!("Invalid parameter: To: {message}")),
+        Problem::Failed(_) => reply(INTERNAL_ERROR, &message),
+        _ => reply(ErrorCode { status, ..INVALID_PARAMETER }, &format!("Invalid parameter: {message}")),
     }
 }

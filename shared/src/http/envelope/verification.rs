@@ -6,8 +6,10 @@ use lambda_http::http::StatusCode;
 use schemars::JsonSchema;
 use serde::Serialize;
 
+use crate::http::codes::{self, ErrorCode};
 use crate::http::{Problem, Reply};
 use crate::records::Status;
+pub use crate::released::verification_envelope::*;
 
 #[derive(Default, Serialize, JsonSchema)]
 pub(crate) struct ProblemDetails {
@@ -30,7 +32,7 @@ pub(crate) struct ProblemDetails {
 }
 
 impl ProblemDetails {
-    fn new(status: u16, code: &'static str, detail: &str) -> Self {
+    fn new(ErrorCode { status, code }: ErrorCode, detail: &str) -> Self {
         let title = StatusCode::from_u16(status).ok().and_then(|status| status.canonical_reason()).unwrap_or_default();
         Self { r#type: "about:blank", title, status, detail: detail.to_owned(), code, ..Self::default() }
     }
@@ -40,37 +42,36 @@ impl ProblemDetails {
     }
 }
 
-pub fn error(status: u16, code: &'static str, detail: &str) -> Reply {
-    ProblemDetails::new(status, code, detail).reply()
+#[doc(hidden)]
+pub fn reply(code: ErrorCode, detail: &str) -> Reply {
+    ProblemDetails::new(code, detail).reply()
 }
 
 pub fn not_found() -> Reply {
-    error(404, "not_found", "This app has no such verification")
+    reply(codes::NOT_FOUND, "This app has no such verification")
 }
 
 pub fn not_pending(status: Status) -> Reply {
-    let problem = ProblemDetails::new(409, "not_pending", "The verification is not pending");
+    let problem = ProblemDetails::new(codes::NOT_PENDING, "The verification is not pending");
     ProblemDetails { verification_status: Some(status), ..problem }.reply()
 }
 
 pub fn wrong_code(attempts_left: u32) -> Reply {
-    let problem = ProblemDetails::new(400, "wrong_code", "The code is not right");
+    let problem = ProblemDetails::new(codes::WRONG_CODE, "The code is not right");
     ProblemDetails { attempts_left: Some(attempts_left), ..problem }.reply()
 }
 
-pub(super) fn word(problem: &Problem) -> Reply {
-    let (status, code, detail) = problem.describe();
-    let details = ProblemDetails::new(status, code, &detail);
+pub(super) fn error_reply(problem: &Problem) -> Reply {
+    let (code, detail) = problem.describe();
+    let details = ProblemDetails::new(code, &detail);
     match problem {
         Problem::Fields(errors) => {
             let by_field = errors.iter().map(|error| (error.field.clone(), error.invalid.reason.clone()));
             ProblemDetails { errors: Some(by_field.collect()), ..details }.reply()
         }
-        Problem::NoBody => error(status, "malformed_body", &detail),
-        Problem::Unauthorized => {
-            error(status, code, "Send a key of this stack, from `mailproof key add`, as a bearer token")
-                .with("www-authenticate", "Bearer")
-        }
+        Problem::NoBody => reply(codes::MALFORMED_BODY, &detail),
+        Problem::Unauthorized => reply(code, "Send a key of this stack, from `mailproof key add`, as a bearer token")
+            .with("www-authenticate", "Bearer"),
         _ => details.reply(),
     }
 }
