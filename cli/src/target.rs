@@ -124,14 +124,12 @@ impl Target {
 }
 
 impl Operator {
-    /// Has a running local stack take in a change to its apps or keys at once.
+    /// Tells a running local stack to reload its apps and keys.
     pub async fn reload(&self) -> Result<()> {
         if let Place::Running(url) = &self.place {
-            let reloaded =
-                reqwest::Client::builder().no_proxy().build()?.post(format!("{url}/_dev/reload")).send().await;
-            reloaded
-                .and_then(|reply| reply.error_for_status())
-                .context("the change is stored, but the running stack did not take it in")?;
+            let request = reqwest::Client::builder().no_proxy().build()?.post(format!("{url}/_dev/reload"));
+            let reloaded = request.send().await.and_then(|reply| reply.error_for_status());
+            reloaded.context("the change is stored, but the running stack did not take it in")?;
         }
         Ok(())
     }

@@ -72,11 +72,11 @@ async fn start<F: Function>(
         async move { function.invoke(event.payload, Instant::now() + left).await.map_err(|error| error.to_string()) }
             .instrument(span)
     }));
-    // A layer's work comes after the result has been handed in, and before Lambda may freeze the process.
+    // A layer runs after the result has been sent to Lambda, and before Lambda can freeze the process.
     let engine = &engine;
-    let then_write_figures = ThenLayer::new(move |handed_in: Result<(), lambda_runtime::Error>| async move {
+    let then_write_figures = ThenLayer::new(move |sent: Result<(), lambda_runtime::Error>| async move {
         engine.write_figures().await;
-        handed_in
+        sent
     });
     runtime.layer(then_write_figures).run().await
 }

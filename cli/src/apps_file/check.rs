@@ -76,13 +76,8 @@ impl Checker<'_> {
     }
 
     fn flows(&mut self, entry: &syntax::App) -> Option<Vec<Flow>> {
-        self.refuse_repeats(
-            entry
-                .flow
-                .iter()
-                .map(|flow| (flow.name.span(), format!("{} {}", flow.name.get_ref(), flow.version.get_ref()))),
-            "flow",
-        );
+        let label = |flow: &syntax::Flow| format!("{} {}", flow.name.get_ref(), flow.version.get_ref());
+        self.refuse_repeats(entry.flow.iter().map(|flow| (flow.name.span(), label(flow))), "flow");
         let flows = entry.flow.iter().map(|flow| {
             let standard = Flow::standard();
             if flow.version.get_ref().eq_ignore_ascii_case("HEAD") {
@@ -125,12 +120,10 @@ impl Checker<'_> {
     }
 
     fn webhooks(&mut self, entry: &syntax::App) -> BTreeMap<String, String> {
-        // Compared as parsed, or of two spellings of one URL the second would silently replace the first's secret.
+        // URLs are compared after parsing. Otherwise a second spelling of one would silently replace its secret.
         let urls = entry.webhook.iter().map(|webhook| &webhook.url);
-        self.refuse_repeats(
-            urls.filter_map(|url| Some((url.span(), parse_web_url(url.get_ref()).ok()?.into()))),
-            "webhook",
-        );
+        let parsed = urls.filter_map(|url| Some((url.span(), parse_web_url(url.get_ref()).ok()?.into())));
+        self.refuse_repeats(parsed, "webhook");
         if let Some(extra) = entry.webhook.get(MAX_WEBHOOKS) {
             self.refuse(extra.url.span(), format!("an app can have at most {MAX_WEBHOOKS} webhooks"));
         }

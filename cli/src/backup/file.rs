@@ -18,7 +18,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use tempfile::NamedTempFile;
 
-use super::pulse::Pulse;
+use super::counter::RecordCounter;
 
 const FORMAT: u64 = 1;
 
@@ -107,13 +107,13 @@ impl Backup {
     /// Asks for the passphrase only once the file looks as if it had one.
     pub fn open(path: &Path, passphrase: impl FnOnce() -> Result<SecretString>) -> Result<Self> {
         let mut lines = Lines { input: BufReader::new(decrypt(path, passphrase)?), records: 0 };
-        let (header, mut pulse) = (lines.start()?, Pulse::start());
+        let (header, mut counter) = (lines.start()?, RecordCounter::start());
         while let Some(entry) = lines.next_entry()? {
             entry.check()?;
-            pulse.advance();
+            counter.advance();
         }
         lines.start()?;
-        Ok(Self { name: format!("the backup {} of {}", header.id, header.made_at), count: pulse.count, lines })
+        Ok(Self { name: format!("the backup {} of {}", header.id, header.made_at), count: counter.count, lines })
     }
 
     pub fn next_entry(&mut self) -> Result<Option<Entry>> {

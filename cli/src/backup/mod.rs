@@ -1,6 +1,6 @@
 //! What the commands `backup` and `restore` share: the file, its passphrase, and reading a whole table.
 
+mod counter;
 pub mod file;
 pub mod passphrase;
-mod pulse;
 pub mod scan;

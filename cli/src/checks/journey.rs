@@ -1,4 +1,4 @@
-//! Takes two made-up people through a stack, and names the link of the chain that does not hold.
+//! Signs up two test addresses on a stack, follows a verification and a bounce, and names the part that fails.
 
 use std::time::{Duration, Instant};
 
@@ -13,9 +13,9 @@ use serde_json::{Value, json};
 use tokio::sync::OnceCell;
 
 use super::Finding;
-use super::person::{Person, Standing};
+use super::person::{Person, PersonState};
 
-/// The stream brings a job to the mailer well within this. The tick can too, by chance, but not for both mails.
+/// The stream delivers a job well within this. The scheduled run can too, by chance, but not for both mails.
 const STREAM_TIME: Duration = Duration::from_secs(20);
 const POLL: Duration = Duration::from_millis(200);
 
@@ -46,25 +46,25 @@ pub struct Journey<'a> {
     pub http: reqwest::Client,
     pub url: &'a str,
     /// The longest wait for one mail, or for the bounce.
-    pub patience: Duration,
+    pub max_wait: Duration,
     /// False where SES sends from another region, whose events the stack does not get.
-    pub hears_bounces: bool,
+    pub receives_bounces: bool,
 }
 
 impl Journey<'_> {
     /// Prints each step as it passes. Gives what failed.
     pub async fn take(&self) -> anyhow::Result<Vec<Finding>> {
-        let (mut reader, mut bouncer) = (Person::new("success")?, Person::new("bounce")?);
+        let (mut verifier, mut bouncer) = (Person::new("success")?, Person::new("bounce")?);
         let key = Key { name: format!("doctor-{}", random_hex::<6>()), secret: OnceCell::new() };
         let walked = tokio::select! {
-            walked = self.walk(&mut reader, &mut bouncer, &key) => walked,
+            walked = self.walk(&mut verifier, &mut bouncer, &key) => walked,
             _ = tokio::signal::ctrl_c() => Err(Finding::failed("journey", "interrupted", "run it again")),
         };
         let remove = async {
             let engine = self.engine;
-            let removed = tokio::join!(reader.remove(engine), bouncer.remove(engine), remove_key(engine, &key.name));
+            let removed = tokio::join!(verifier.remove(engine), bouncer.remove(engine), remove_key(engine, &key.name));
             removed.0.and(removed.1).and(removed.2.map(drop)).map_err(|error| {
-                let left = format!("{}, {} and any key {}: {error}", reader.email(), bouncer.email(), key.name);
+                let left = format!("{}, {} and any key {}: {error}", verifier.email(), bouncer.email(), key.name);
                 Finding::failed("clean-up", left, "erase those two through the admin API, and remove the key")
             })
         };
@@ -72,13 +72,13 @@ impl Journey<'_> {
         Ok(walked.err().into_iter().chain(removed.err()).collect())
     }
 
-    async fn walk(&self, reader: &mut Person, bouncer: &mut Person, key: &Key) -> Step {
-        timed("sign-up", &format!("{} at {}", reader.email(), self.url), self.sign_up(reader, key)).await?;
-        timed("mail", "the stream woke the mailer, and SES took the mail", self.mail(reader)).await?;
-        timed("verify", "the hosted page's button verified the address", self.verify(reader)).await?;
+    async fn walk(&self, verifier: &mut Person, bouncer: &mut Person, key: &Key) -> Step {
+        timed("sign-up", &format!("{} at {}", verifier.email(), self.url), self.sign_up(verifier, key)).await?;
+        timed("mail", "the stream woke the mailer, and SES took the mail", self.mail(verifier)).await?;
+        timed("verify", "the hosted page's button verified the address", self.verify(verifier)).await?;
         timed("sign-up", &format!("{} at {}", bouncer.email(), self.url), self.sign_up(bouncer, key)).await?;
         timed("mail", "SES took the second mail", self.mail(bouncer)).await?;
-        if !self.hears_bounces {
+        if !self.receives_bounces {
             println!("{}", Finding::skipped("bounce", "none come back from SES in another region"));
             return Ok(());
         }
@@ -107,19 +107,19 @@ impl Journey<'_> {
 
     async fn mail(&self, person: &Person) -> Step {
         let was_taken =
-            |now: Standing| now.mail.filter(|mail| mail.status != JobStatus::Queued || mail.reason.is_some());
-        let prompt = STREAM_TIME.min(self.patience / 2);
-        if let Some(mail) = self.watch(person, prompt, was_taken).await? {
-            return judge(mail);
+            |now: PersonState| now.mail.filter(|mail| mail.status != JobStatus::Queued || mail.reason.is_some());
+        let stream_wait = STREAM_TIME.min(self.max_wait / 2);
+        if let Some(mail) = self.watch(person, stream_wait, was_taken).await? {
+            return check_delivery(mail);
         }
         eprintln!("the mail is still queued; waiting for the mailer's next run");
-        match self.watch(person, self.patience - prompt, was_taken).await? {
-            Some(mail) => judge(mail).and(Err(Finding::failed(
+        match self.watch(person, self.max_wait - stream_wait, was_taken).await? {
+            Some(mail) => check_delivery(mail).and(Err(Finding::failed(
                 "stream",
-                format!("the mail waited over {prompt:?}, until the mailer's own run found it"),
+                format!("the mail waited over {stream_wait:?}, until the mailer's own run found it"),
                 FIX_STREAM,
             ))),
-            None => Err(Finding::failed("mailer", format!("nothing took the mail in {:?}", self.patience), FIX_MAILER)),
+            None => Err(Finding::failed("mailer", format!("nothing took the mail in {:?}", self.max_wait), FIX_MAILER)),
         }
     }
 
@@ -133,8 +133,8 @@ impl Journey<'_> {
     }
 
     async fn bounce(&self, person: &Person) -> Step {
-        let text = || format!("SES took the mail, and no EventBridge event brought its bounce in {:?}", self.patience);
-        let suppressed = self.watch(person, self.patience, |now| now.is_suppressed.then_some(())).await?;
+        let text = || format!("SES took the mail, and no EventBridge event brought its bounce in {:?}", self.max_wait);
+        let suppressed = self.watch(person, self.max_wait, |now| now.is_suppressed.then_some(())).await?;
         suppressed.ok_or_else(|| Finding::failed("eventbridge", text(), FIX_EVENTBRIDGE))
     }
 
@@ -162,19 +162,19 @@ impl Journey<'_> {
         }
     }
 
-    /// Looks the person up until `sought` finds something, or `patience` runs out.
+    /// Looks the person up until `find` finds something, or `max_wait` runs out.
     async fn watch<T>(
         &self,
         person: &Person,
-        patience: Duration,
-        sought: impl Fn(Standing) -> Option<T>,
+        max_wait: Duration,
+        find: impl Fn(PersonState) -> Option<T>,
     ) -> Step<Option<T>> {
         let started = Instant::now();
         loop {
-            let standing = person.standing(self.engine).await.map_err(unreadable)?;
+            let state = person.state(self.engine).await.map_err(unreadable)?;
             let elsewhere = || Finding::failed("gateway", "the sign-up is not in this stack's table", FIX_GATEWAY);
-            let found = sought(standing.ok_or_else(elsewhere)?);
-            if found.is_some() || started.elapsed() >= patience {
+            let found = find(state.ok_or_else(elsewhere)?);
+            if found.is_some() || started.elapsed() >= max_wait {
                 return Ok(found);
             }
             tokio::time::sleep(POLL).await;
@@ -182,8 +182,8 @@ impl Journey<'_> {
     }
 }
 
-/// What the mailer made of a mail that it took.
-fn judge(mail: Delivery) -> Step {
+/// Passes if the mail was sent. Otherwise the stored reason says where to look.
+fn check_delivery(mail: Delivery) -> Step {
     let reason = mail.reason.unwrap_or_default();
     match mail.status {
         JobStatus::Sent | JobStatus::Bounced | JobStatus::Complained => Ok(()),

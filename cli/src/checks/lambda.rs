@@ -66,6 +66,6 @@ async fn concurrency_limit(vars: &Variables, config: &SdkConfig) -> Result<u64> 
     let request = reqwest::Client::builder().timeout(Duration::from_secs(20)).build()?.get(&url);
     let request = signed.output().headers().fold(request, |request, (name, value)| request.header(name, value));
     let settings: Value = request.send().await?.error_for_status()?.json().await?;
-    // What other functions have reserved is not to be had.
+    // Concurrency that other functions have reserved is not available to this stack.
     settings["AccountLimit"]["UnreservedConcurrentExecutions"].as_u64().context("the reply has no limit")
 }

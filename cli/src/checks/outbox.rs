@@ -21,8 +21,8 @@ pub async fn check(table: &Table, now: Timestamp, start_workers: &str) -> [Findi
     let webhooks = waiting::<WebhookJob>(table, &[Queue::Webhook], now, |job| job.delivery).await;
     // A receiver that is down is retried for days, and is no fault of the stack's.
     [
-        judge("mail", mail, now, MAIL_LATE_AFTER, start_workers),
-        judge("webhooks", webhooks, now, Duration::MAX, start_workers),
+        finding_for("mail", mail, now, MAIL_LATE_AFTER, start_workers),
+        finding_for("webhooks", webhooks, now, Duration::MAX, start_workers),
     ]
 }
 
@@ -43,7 +43,7 @@ async fn waiting<T: Job>(
     Ok(deliveries)
 }
 
-fn judge(
+fn finding_for(
     check: &'static str,
     waiting: Result<Vec<Delivery>>,
     now: Timestamp,
@@ -66,11 +66,9 @@ fn judge(
     let reason = oldest.reason.as_ref().map(|reason| format!(": {reason:?}")).unwrap_or_default();
     let text = format!("a job has been waiting for {} min{reason}", age.as_secs() / 60);
     if age > late_after {
-        Finding::failed(
-            check,
-            text,
-            "put that reason right at the provider, or raise the limit that it names; the mail is tried again by itself",
-        )
+        let fix = "put that reason right at the provider, or raise the limit that it names; \
+                   the mail is tried again by itself";
+        Finding::failed(check, text, fix)
     } else {
         Finding::passed(check, text)
     }

@@ -16,7 +16,7 @@ pub struct Person {
     pub verification: Option<VerificationId>,
 }
 
-pub struct Standing {
+pub struct PersonState {
     pub mail: Option<Delivery>,
     pub is_verified: bool,
     pub is_suppressed: bool,
@@ -32,7 +32,7 @@ impl Person {
     }
 
     /// None if this table does not know them.
-    pub async fn standing(&self, engine: &Engine) -> Result<Option<Standing>> {
+    pub async fn state(&self, engine: &Engine) -> Result<Option<PersonState>> {
         let (email, now) = (&self.trial.email, engine.clock.now());
         let found = match &self.verification {
             None => find_by_email(engine, email).await?.map(|it| (it.last_mail, it.account.verified_at.is_some())),
@@ -41,7 +41,7 @@ impl Person {
                 .map(|it| (it.mail, it.verification.status(now) == Status::Verified)),
         };
         let is_suppressed = find_suppression(engine, email).await?.is_some();
-        Ok(found.map(|(mail, is_verified)| Standing { mail, is_verified, is_suppressed }))
+        Ok(found.map(|(mail, is_verified)| PersonState { mail, is_verified, is_suppressed }))
     }
 
     /// A link like the one in their mail, to the stack at `url`.

@@ -39,7 +39,7 @@ pub async fn run(Args { journey, wait, target }: Args) -> Result<()> {
     Ok(())
 }
 
-async fn take_journey(target: &Target, deployment: Option<&Deployment>, patience: Duration) -> Result<Vec<Finding>> {
+async fn take_journey(target: &Target, deployment: Option<&Deployment>, max_wait: Duration) -> Result<Vec<Finding>> {
     let provider = deployment.and_then(|deployment| deployment.output("EmailProvider").ok()).unwrap_or("aws_ses");
     ensure!(
         provider == "aws_ses",
@@ -47,7 +47,7 @@ async fn take_journey(target: &Target, deployment: Option<&Deployment>, patience
     );
     let operator = target.open().await?;
     let http = reqwest::Client::builder().timeout(Duration::from_secs(40)).redirect(Policy::none());
-    let (http, url, hears_bounces) = match (deployment, &operator.place) {
+    let (http, url, receives_bounces) = match (deployment, &operator.place) {
         (Some(deployment), _) => {
             let own_region = deployment.config.region().map(AsRef::as_ref);
             (http, deployment.output("ApiUrl")?, deployment.output("SesRegion").ok() == own_region)
@@ -56,7 +56,7 @@ async fn take_journey(target: &Target, deployment: Option<&Deployment>, patience
         _ => bail!("the journey needs a running stack: mailproof serve --data {}", target.data_path().display()),
     };
     let engine = &operator.environment.engine;
-    Box::pin(Journey { engine, http: http.build()?, url, patience, hears_bounces }.take()).await
+    Box::pin(Journey { engine, http: http.build()?, url, max_wait, receives_bounces }.take()).await
 }
 
 /// Builds no engine, since that fails as a whole when the secret cannot be read.

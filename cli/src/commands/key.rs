@@ -41,11 +41,9 @@ pub async fn run(args: Args) -> Result<()> {
             let apps = engine.read_apps().await?;
             let app =
                 apps.find(&app).with_context(|| format!("there is no app {app}; `mailproof apps list` has them"))?;
-            let key = add_key(engine, &name, app).await?.with_context(|| {
-                format!(
-                    "there already is a key {name}; choose another name, or run `mailproof key remove {name}` first"
-                )
-            })?;
+            let advice = format!("choose another name, or run `mailproof key remove {name}` first");
+            let key = add_key(engine, &name, app).await?;
+            let key = key.with_context(|| format!("there already is a key {name}; {advice}"))?;
             let twilio = json!({
                 "account_sid": twilio_sid("AC", &app.id),
                 "auth_token": key.expose_auth_token(),

@@ -61,14 +61,8 @@ async fn rotate(Environment { engine, vars, config }: &Environment, force: bool)
     }
     // The rotation drops the previous secret, so nothing may depend on that one any more.
     reseal_all(engine).await?;
-    manager
-        .client()
-        .put_secret_value()
-        .secret_id(arn)
-        .secret_string(random_hex::<32>())
-        .send()
-        .await
-        .map_err(|e| failed(&e))?;
+    let put = manager.client().put_secret_value().secret_id(arn).secret_string(random_hex::<32>());
+    put.send().await.map_err(|e| failed(&e))?;
     println!("rotated the master secret");
     Ok(())
 }

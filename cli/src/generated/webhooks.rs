@@ -1,4 +1,4 @@
-//! The OpenAPI file's account of the webhooks. A test holds real events to it.
+//! Describes the webhooks in the OpenAPI file. A test checks real events against the description.
 
 use mailproof_shared::records::WebhookJob;
 use mailproof_shared::transaction::VerificationView;

@@ -22,7 +22,7 @@ pub(super) const TABLE_FILE: &str = "table.sqlite";
 #[derive(Clone)]
 pub struct DataDir(PathBuf);
 
-/// The system lets go of it when the process ends, however it ends.
+/// The operating system releases it when the process ends, however it ends.
 pub struct Lock(File);
 
 /// Closing the file is not enough: a child that another thread is starting shares it for a moment.
@@ -129,11 +129,7 @@ impl DataDir {
 
     fn lock_file(&self, name: &str) -> Result<File> {
         let path = self.0.join(name);
-        File::options()
-            .create(true)
-            .truncate(false)
-            .write(true)
-            .open(&path)
-            .with_context(|| format!("{} could not be opened", path.display()))
+        let file = File::options().create(true).truncate(false).write(true).open(&path);
+        file.with_context(|| format!("{} could not be opened", path.display()))
     }
 }

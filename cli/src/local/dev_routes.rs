@@ -57,10 +57,8 @@ async fn refuse_other_sites(request: Request, next: Next) -> Response {
     if guard::may_use_dev_routes(request.headers()) {
         next.run(request).await
     } else {
-        respond(link::reply(
-            codes::FOREIGN_ORIGIN,
-            "Other sites' pages cannot use /_dev; type its URL into the address bar",
-        ))
+        let message = "Other sites' pages cannot use /_dev; type its URL into the address bar";
+        respond(link::reply(codes::FOREIGN_ORIGIN, message))
     }
 }
 
@@ -68,13 +66,12 @@ fn bad_request(message: &str) -> Response {
     respond(link::reply(codes::VALIDATION_FAILED, message))
 }
 
-fn result(outcome: anyhow::Result<Value>) -> Response {
-    respond(
-        outcome.map_or_else(
-            |error| link::reply(codes::INTERNAL_ERROR, &format!("{error:#}")),
-            |body| Reply::json(200, &body),
-        ),
-    )
+fn reply_or_500(outcome: anyhow::Result<Reply>) -> Response {
+    respond(outcome.unwrap_or_else(|error| link::reply(codes::INTERNAL_ERROR, &format!("{error:#}"))))
+}
+
+fn json_or_500(outcome: anyhow::Result<Value>) -> Response {
+    reply_or_500(outcome.map(|body| Reply::json(200, &body)))
 }
 
 /// The address in `?to=`.
@@ -99,7 +96,7 @@ async fn is_verified(State(service): State<Arc<Service>>, RawQuery(query): RawQu
         Err(message) => return bad_request(&message),
     };
     let found = find_by_email(&service.engines[0], &address).await.map_err(Into::into);
-    result(found.map(|found| json!({"verified": found.is_some_and(|customer| customer.account.is_verified())})))
+    json_or_500(found.map(|found| json!({"verified": found.is_some_and(|customer| customer.account.is_verified())})))
 }
 
 async fn advance_clock(State(service): State<Arc<Service>>, body: Bytes) -> Response {
@@ -116,7 +113,7 @@ async fn advance_clock(State(service): State<Arc<Service>>, body: Bytes) -> Resp
         // Mail that is waiting goes out first, as it would have done while the time passed.
         workers.mailer.invoke(json!({})).await?;
         {
-            let _idle = tokio::join!(workers.mailer.turn.write(), workers.webhooks.turn.write());
+            let _idle = tokio::join!(workers.mailer.running.write(), workers.webhooks.running.write());
             workers.webhooks.function.settle(Instant::now() + TIME_LIMIT).await;
             service.clock.advance(by);
             service.data.save_clock(&service.clock)?;
@@ -128,20 +125,20 @@ async fn advance_clock(State(service): State<Arc<Service>>, body: Bytes) -> Resp
         }
         Ok(json!({"now": service.clock.now().rfc3339(), "offset_seconds": service.clock.offset().as_secs()}))
     };
-    result(advanced.await)
+    json_or_500(advanced.await)
 }
 
 async fn run_cleanup(State(service): State<Arc<Service>>, body: Bytes) -> Response {
     let event = if body.trim_ascii().is_empty() { Ok(json!({})) } else { serde_json::from_slice(&body) };
     match event.as_ref().map(mailproof_cleanup::is_dry_run) {
         Ok(Ok(dry_run)) => {
-            result(service.workers.cleanup.invoke(json!({"dry_run": dry_run})).await.map_err(Into::into))
+            json_or_500(service.workers.cleanup.invoke(json!({"dry_run": dry_run})).await.map_err(Into::into))
         }
         _ => bad_request("The body must be empty, or JSON such as {\"dry_run\": true}"),
     }
 }
 
-/// The demo plays an app's server. Only a key's hash is kept, so each run of the stack makes a new one.
+/// The demo needs an API key. Only a key's hash is kept, so each run of the stack makes a new one.
 async fn give_key(State(service): State<Arc<Service>>) -> Response {
     let make = || async {
         let engine = &service.engines[0];
@@ -149,12 +146,12 @@ async fn give_key(State(service): State<Arc<Service>>) -> Response {
         let key = add_key(engine, DEMO_KEY, engine.apps().await?.default_app()).await?;
         key.map(|key| key.expose()).context("the demo's key could not be replaced")
     };
-    result(service.demo_key.get_or_try_init(make).await.map(|key| json!({"key": key})))
+    json_or_500(service.demo_key.get_or_try_init(make).await.map(|key| json!({"key": key})))
 }
 
 async fn reload(State(service): State<Arc<Service>>) -> Response {
     for engine in &service.engines {
         engine.expire_signer().await;
     }
-    result(service.reload_apps().await.map(|()| json!({})).map_err(Into::into))
+    json_or_500(service.reload_apps().await.map(|()| json!({})).map_err(Into::into))
 }

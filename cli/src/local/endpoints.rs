@@ -24,10 +24,8 @@ pub struct Endpoints {
 impl Endpoints {
     pub fn apply(&self, vars: &mut Variables) {
         vars.set("MAILPROOF_LOCAL_ENDPOINT", &self.backend);
-        vars.set(
-            "AWS_ENDPOINT_URL_DYNAMODB",
-            self.dynamodb.as_ref().map_or(self.backend.as_str(), |url| url.as_str().trim_end_matches('/')),
-        );
+        let dynamodb = self.dynamodb.as_ref().map(|url| url.as_str().trim_end_matches('/'));
+        vars.set("AWS_ENDPOINT_URL_DYNAMODB", dynamodb.unwrap_or(&self.backend));
         vars.set("MAILPROOF_TABLE", &self.table);
         // The backend has taken in any MAILPROOF_SECRET, and serves it as Secrets Manager would.
         vars.set("MAILPROOF_SECRET", "");
@@ -39,12 +37,11 @@ impl Endpoints {
 
     /// The dummy access key is the function's name, so that a proxy can tell who made a call.
     pub async fn environment(&self, function: &str, vars: &Variables, clock: Clock) -> Result<Environment> {
+        let credentials = Credentials::new(function, "local", None, None, "local");
         let config = SdkConfig::builder()
             .behavior_version(BehaviorVersion::latest())
             .region(Region::from_static(REGION))
-            .credentials_provider(SharedCredentialsProvider::new(Credentials::new(
-                function, "local", None, None, "local",
-            )))
+            .credentials_provider(SharedCredentialsProvider::new(credentials))
             .endpoint_url(&self.backend)
             // With no TLS, nothing here can reach AWS.
             .http_client(aws_smithy_http_client::Builder::new().build_http())

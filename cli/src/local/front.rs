@@ -35,10 +35,8 @@ async fn check_host(State(service): State<Arc<Service>>, request: Request, next:
     if guard::is_own_host(request.headers(), service.engines[0].settings.public_url.as_ref()) {
         next.run(request).await
     } else {
-        respond(link::reply(
-            codes::FOREIGN_HOST,
-            "The local stack answers only at localhost and at MAILPROOF_PUBLIC_URL",
-        ))
+        let message = "The local stack answers only at localhost and at MAILPROOF_PUBLIC_URL";
+        respond(link::reply(codes::FOREIGN_HOST, message))
     }
 }
 
@@ -72,7 +70,7 @@ async fn call_function(
             service.workers.mailer.function.write_figures().await;
         }
         let reply = api.answer(request).await;
-        service.workers.look_at_stream();
+        service.workers.poll_stream_now();
         Some(reply)
     });
     answered.await.ok().flatten().map_or_else(|| StatusCode::INTERNAL_SERVER_ERROR.into_response(), respond)

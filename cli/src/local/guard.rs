@@ -8,8 +8,8 @@ fn header<'a>(headers: &'a HeaderMap, name: &str) -> Option<&'a str> {
     headers.get(name).map(|value| value.to_str().unwrap_or_default())
 }
 
-/// A page that has pointed its own name at 127.0.0.1 counts as same-origin to the browser.
-/// What gives it away is that name in `Host`.
+/// Stops DNS rebinding: a site that points its name at 127.0.0.1 is same-origin to the browser,
+/// but its requests still have that name in `Host`.
 pub fn is_own_host(headers: &HeaderMap, public_url: Option<&Url>) -> bool {
     let host = header(headers, "host").filter(|host| !host.contains(['@', '/', '\\', '?', '#']));
     let url = host.and_then(|host| Url::parse(&format!("http://{host}")).ok());

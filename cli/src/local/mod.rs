@@ -67,7 +67,7 @@ struct Service {
     inbox: Arc<Inbox>,
     vars: Variables,
     endpoints: Endpoints,
-    /// Until then a jump of the clock has no webhook to deliver, and need not ask every shard of their queue.
+    /// While this is false, advancing the clock skips the webhook run, which would query every shard of its queue.
     has_had_webhooks: AtomicBool,
     demo_key: OnceCell<String>,
     demo_secret: OnceCell<Token>,
@@ -145,27 +145,23 @@ impl Service {
         let mut apis = Vec::new();
         for (name, routes) in api_functions() {
             let engine = start(name).await?.engine;
-            apis.push((
-                name,
-                if name == "session" { mailproof_session::start(engine).await } else { Api::new(engine, routes) },
-            ));
+            let api = if name == "session" { mailproof_session::start(engine).await } else { Api::new(engine, routes) };
+            apis.push((name, api));
         }
         let (mailer, webhooks, cleanup) = (start("mailer").await?, start("webhook").await?, start("cleanup").await?);
         let workers = Workers::start(mailer, webhooks, cleanup, backend.inbox.clone(), engines.clone()).await?;
-        let (clock, data, inbox) = (backend.clock.clone(), backend.data.clone(), backend.inbox.clone());
-        let (has_had_webhooks, demo_key, demo_secret) = Default::default();
         let service = Self {
             apis,
             workers,
             engines,
-            clock,
-            data,
-            inbox,
             vars,
             endpoints,
-            has_had_webhooks,
-            demo_key,
-            demo_secret,
+            clock: backend.clock.clone(),
+            data: backend.data.clone(),
+            inbox: backend.inbox.clone(),
+            has_had_webhooks: AtomicBool::new(false),
+            demo_key: OnceCell::new(),
+            demo_secret: OnceCell::new(),
         };
         service.reload_apps().await?;
         Ok(service)

@@ -16,15 +16,12 @@ pub struct Stream {
 }
 
 impl Stream {
-    /// Starts at the stream's end. What came before is the first tick's to find.
+    /// Starts at the stream's end. The first scheduled run finds any older jobs.
     pub async fn open(environment: &Environment, arn: Option<String>) -> Result<Self> {
         let mut config = aws_sdk_dynamodbstreams::config::Builder::from(&environment.config);
         config.set_endpoint_url(aws::endpoint(&environment.vars, &environment.config, "DYNAMODB"));
-        let mut stream = Self {
-            client: Client::from_conf(config.build()),
-            arn: arn.context("the table has no stream")?,
-            iterators: Vec::new(),
-        };
+        let arn = arn.context("the table has no stream")?;
+        let mut stream = Self { client: Client::from_conf(config.build()), arn, iterators: Vec::new() };
         stream.find_shards().await.context("the table's stream could not be opened")?;
         Ok(stream)
     }
@@ -39,7 +36,7 @@ impl Stream {
             let reply = match self.client.get_records().shard_iterator(&iterator).send().await {
                 Ok(reply) => reply,
                 Err(error) => {
-                    // Any other fault leaves the place in the stream good.
+                    // After any other error the iterators are still valid.
                     if error.as_service_error().is_some_and(|e| {
                         e.is_expired_iterator_exception()
                             || e.is_trimmed_data_access_exception()
@@ -62,11 +59,8 @@ impl Stream {
             self.client.describe_stream().stream_arn(&self.arn).send().await.map_err(|e| anyhow!(with_causes(&e)))?;
         for shard in described.stream_description.iter().flat_map(|description| description.shards()) {
             let request = self.client.get_shard_iterator().stream_arn(&self.arn).set_shard_id(shard.shard_id.clone());
-            let reply = request
-                .shard_iterator_type(ShardIteratorType::Latest)
-                .send()
-                .await
-                .map_err(|e| anyhow!(with_causes(&e)))?;
+            let reply = request.shard_iterator_type(ShardIteratorType::Latest).send().await;
+            let reply = reply.map_err(|e| anyhow!(with_causes(&e)))?;
             self.iterators.extend(reply.shard_iterator);
         }
         Ok(())
@@ -76,7 +70,6 @@ impl Stream {
 fn as_lambda_record(record: &Record) -> Option<Value> {
     let keys = record.dynamodb()?.keys()?;
     let part = |name: &str| Some(json!({"S": keys.get(name)?.as_s().ok()?}));
-    Some(
-        json!({"eventName": record.event_name()?.as_str(), "dynamodb": {"Keys": {"pk": part("pk")?, "sk": part("sk")?}}}),
-    )
+    let keys = json!({"pk": part("pk")?, "sk": part("sk")?});
+    Some(json!({"eventName": record.event_name()?.as_str(), "dynamodb": {"Keys": keys}}))
 }

@@ -28,11 +28,11 @@ pub const TIME_LIMIT: Duration = Duration::from_secs(300);
 /// or a lease that is in use would seem to have run out and the mail would go twice.
 pub struct Hosted<F> {
     pub function: F,
-    pub turn: RwLock<()>,
+    pub running: RwLock<()>,
 }
 
-/// The mailer, with EventBridge's part: it is given the mailbox simulator's reports on what it has sent.
-/// Its tick also has every function write its figures, as each does on Lambda after an invocation.
+/// Stands in for EventBridge: after each run, the mailer gets the mailbox simulator's bounces and complaints.
+/// The scheduled run also writes every function's statistics, as Lambda does after each invocation.
 pub struct MailerWithReports(Mailer, Arc<Inbox>, Vec<Arc<Engine>>);
 
 impl Function for MailerWithReports {
@@ -66,17 +66,17 @@ pub struct Workers {
 
 impl<F: Function> Hosted<F> {
     fn new(function: F) -> Self {
-        Self { function, turn: RwLock::default() }
+        Self { function, running: RwLock::default() }
     }
 
     /// Runs alone, so that nothing is under way when it returns.
     pub async fn invoke(&self, event: Value) -> mailproof_shared::Result<Value> {
-        let _turn = self.turn.write().await;
+        let _running = self.running.write().await;
         Box::pin(self.function.invoke(event, Instant::now() + TIME_LIMIT)).await
     }
 
     async fn invoke_and_log(&self, event: Value) {
-        let _turn = self.turn.read().await;
+        let _running = self.running.read().await;
         if let Err(error) = Box::pin(self.function.invoke(event, Instant::now() + TIME_LIMIT)).await {
             tracing::error!(%error, "an invocation failed");
         }
@@ -117,33 +117,33 @@ impl Workers {
     }
 
     /// Something may have been written, so the next poll need not be waited for.
-    pub fn look_at_stream(&self) {
+    pub fn poll_stream_now(&self) {
         self.written.notify_one();
     }
 }
 
 pub fn spawn(service: &Arc<Service>, mut stream: Stream, tasks: &mut JoinSet<()>) {
     let ((to_mailer, mail), (to_webhooks, hooks)) = (mpsc::unbounded_channel(), mpsc::unbounded_channel());
-    let own = service.clone();
+    let task_service = service.clone();
     tasks.spawn(async move {
-        let Workers { mailer, written, .. } = &own.workers;
+        let Workers { mailer, written, .. } = &task_service.workers;
         tokio::join!(mailer.feed(mail, written), mailer.tick_every(MINUTE));
     });
-    let own = service.clone();
+    let task_service = service.clone();
     tasks.spawn(async move {
-        let Workers { webhooks, written, .. } = &own.workers;
+        let Workers { webhooks, written, .. } = &task_service.workers;
         tokio::join!(webhooks.feed(hooks, written), webhooks.tick_every(MINUTE));
     });
-    let own = service.clone();
+    let task_service = service.clone();
     tasks.spawn(async move {
         sleep(HOUR).await;
-        own.workers.cleanup.tick_every(HOUR).await;
+        task_service.workers.cleanup.tick_every(HOUR).await;
     });
-    let own = service.clone();
+    let task_service = service.clone();
     tasks.spawn(async move {
         loop {
             match stream.next_records().await {
-                Ok(records) if records.is_empty() => drop(timeout(POLL, own.workers.written.notified()).await),
+                Ok(records) if records.is_empty() => drop(timeout(POLL, task_service.workers.written.notified()).await),
                 Ok(records) => {
                     forward::<MailJob>(&records, &to_mailer);
                     forward::<WebhookJob>(&records, &to_webhooks);

@@ -78,7 +78,7 @@ impl Sheet {
             let line = if shares_lines { number } else { line };
             let Content::Customer(mut person) = content else { return Ok(Row { line, content }) };
             let values = addresses.digest(&serde_json::to_string(&person)?);
-            let content = match addresses.note(person.email.as_str(), [line, values])? {
+            let content = match addresses.insert_if_new(person.email.as_str(), [line, values])? {
                 Some([first, same]) if same == values => Content::Repeat(first),
                 Some([first, _]) => Content::Refused(format!(
                     "{} is also on {unit} {first} with other values, and the first row counts",
@@ -86,7 +86,7 @@ impl Sheet {
                 )),
                 None => {
                     if let Some(name) = &person.username
-                        && let Some([first, _]) = usernames.note(&name.folded(), [line, 0])?
+                        && let Some([first, _]) = usernames.insert_if_new(&name.folded(), [line, 0])?
                     {
                         person.notes.push(format!("the username {} is left out: {unit} {first} has it", name.as_str()));
                         person.username = None;

@@ -1,4 +1,4 @@
-//! What a row comes to, whatever file it was in.
+//! A parsed row, the same for every file format.
 
 use mailproof_shared::values::{Address, ImportedHash, Name, Username};
 use serde::{Deserialize, Serialize};
@@ -51,7 +51,7 @@ impl Person {
         }
     }
 
-    /// One that Mailproof cannot take is no reason to lose the person, who still has their address to sign in with.
+    /// An invalid username is dropped with a note, since the person can still sign in with their address.
     pub fn give_username(&mut self, text: &str) {
         // Many systems fill the field with the address.
         if text.is_empty() || text.eq_ignore_ascii_case(self.email.as_str()) {

@@ -1,4 +1,4 @@
-//! What a file has had so far: a hash table in a temporary file, so that memory stays flat.
+//! The keys already seen in a file: a hash table in a temporary file, so that memory stays flat.
 
 use std::fs::File;
 use std::hash::{BuildHasher, RandomState};
@@ -29,10 +29,10 @@ impl Seen {
     }
 
     /// Gives the numbers that `key` first came with, or remembers these as the first.
-    pub fn note(&mut self, key: &str, [first, second]: [u64; 2]) -> Result<Option<[u64; 2]>> {
+    pub fn insert_if_new(&mut self, key: &str, [first, second]: [u64; 2]) -> Result<Option<[u64; 2]>> {
         let (place, earlier) = self.find(key)?;
         if earlier.is_none() {
-            let [high, low] = self.stand_in(key);
+            let [high, low] = self.fingerprint(key);
             self.file.seek(place)?;
             self.file.write_all([high, low, first, second].map(u64::to_le_bytes).as_flattened()).context(NO_ROOM)?;
         }
@@ -43,12 +43,12 @@ impl Seen {
         Ok(self.find(key)?.1)
     }
 
-    fn stand_in(&self, key: &str) -> [u64; 2] {
+    fn fingerprint(&self, key: &str) -> [u64; 2] {
         [0_u8, 1].map(|half| self.hasher.hash_one((half, key)))
     }
 
     fn find(&mut self, key: &str) -> Result<(SeekFrom, Option<[u64; 2]>)> {
-        let wanted = self.stand_in(key);
+        let wanted = self.fingerprint(key);
         for step in 0..self.slots {
             let place = SeekFrom::Start((wanted[0] % self.slots + step) % self.slots * size_of::<Slot>() as u64);
             let mut slot = Slot::default();

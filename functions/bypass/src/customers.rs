@@ -16,32 +16,29 @@ use crate::{AddressField, UNKNOWN_CUSTOMER, customer_id, parse_reason};
 use mailproof_shared::transaction::Right;
 
 pub fn routes() -> Vec<Route> {
+    let api = Dialect::Admin;
     const ONE: &str = "/api/Customers/{id}";
     vec![
-        Dialect::Admin
-            .route(
-                Method::POST,
-                "/api/Customers/register",
-                "Create a customer with no password and no mail",
-                create_customer,
-            )
-            .json::<CustomerToCreate>()
-            .suggests_for("email")
-            .gives::<CreatedCustomer>(201)
-            .refuses(&[409]),
-        Dialect::Admin
-            .route(Method::GET, "/api/Customers", "Find a customer by address", find_customer)
+        api.route(
+            Method::POST,
+            "/api/Customers/register",
+            "Create a customer with no password and no mail",
+            create_customer,
+        )
+        .json::<CustomerToCreate>()
+        .suggests_for("email")
+        .gives::<CreatedCustomer>(201)
+        .refuses(&[409]),
+        api.route(Method::GET, "/api/Customers", "Find a customer by address", find_customer)
             .query::<AddressField>()
             .gives::<CustomerDetail>(200),
-        Dialect::Admin.route(Method::GET, ONE, "Read a customer", get_customer).gives::<CustomerDetail>(200),
-        Dialect::Admin
-            .route(Method::PATCH, ONE, "Verify a customer, or take verification back", patch_customer)
+        api.route(Method::GET, ONE, "Read a customer", get_customer).gives::<CustomerDetail>(200),
+        api.route(Method::PATCH, ONE, "Verify a customer, or take verification back", patch_customer)
             .json::<CustomerPatch>()
             .gives::<CustomerView>(200)
             .refuses(&[409]),
-        Dialect::Admin.route(Method::DELETE, ONE, "Erase a customer", delete_customer).takes_right(Right::Erase),
-        Dialect::Admin
-            .route(Method::PUT, "/api/Customers/{id}/email", "Give an unverified customer another address", put_address)
+        api.route(Method::DELETE, ONE, "Erase a customer", delete_customer).takes_right(Right::Erase),
+        api.route(Method::PUT, "/api/Customers/{id}/email", "Give an unverified customer another address", put_address)
             .json::<AddressField>()
             .suggests_for("email")
             .gives::<CustomerView>(200)
@@ -214,18 +211,14 @@ async fn patch_customer(call: Call) -> Answer {
         .for_each(|name| checks.refuse(name, Invalid::new("unknown", "Only emailVerified can be changed")));
     let verified = checks.typed("emailVerified", &body.email_verified, "true or false");
     let reason = checks.optional("reason", &body.reason, parse_reason);
-    reply(
-        customers::set_verified_because(&call.engine, &call.caller, id, checks.finish(verified)?, reason.as_deref())
-            .await?,
-    )
+    let verified = checks.finish(verified)?;
+    reply(customers::set_verified_because(&call.engine, &call.caller, id, verified, reason.as_deref()).await?)
 }
 
 async fn put_address(call: Call) -> Answer {
     let id = customer_id(&call)?;
-    reply(
-        customers::set_address(&call.engine, &call.caller, id, &call.json::<AddressField>()?.parse(Address::parse)?)
-            .await?,
-    )
+    let email = call.json::<AddressField>()?.parse(Address::parse)?;
+    reply(customers::set_address(&call.engine, &call.caller, id, &email).await?)
 }
 
 async fn delete_customer(call: Call) -> Answer {

@@ -7,17 +7,9 @@ use serde::Serialize;
 use crate::{Paging, UNKNOWN_CUSTOMER, customer_id};
 
 pub fn routes() -> Vec<Route> {
-    vec![
-        Dialect::Admin
-            .route(
-                Method::GET,
-                "/api/Customers/{id}/events",
-                "List a customer's audit events, newest first",
-                list_events,
-            )
-            .query::<Paging>()
-            .gives::<EventPage>(200),
-    ]
+    let summary = "List a customer's audit events, newest first";
+    let route = Dialect::Admin.route(Method::GET, "/api/Customers/{id}/events", summary, list_events);
+    vec![route.query::<Paging>().gives::<EventPage>(200)]
 }
 
 #[derive(Serialize, JsonSchema)]

@@ -32,7 +32,7 @@ fn customer_id(call: &Call) -> Result<AccountId, Problem> {
     AccountId::parse(call.parameter()).ok_or(UNKNOWN_CUSTOMER)
 }
 
-/// An admin's words for an audit event, on one line.
+/// The reason that an admin gives for an audit event, with its white space collapsed.
 fn parse_reason(text: &str) -> Result<String, Invalid> {
     let reason = text.split_whitespace().collect::<Vec<_>>().join(" ");
     let fits = (1..=500).contains(&reason.chars().count());
@@ -47,9 +47,7 @@ struct AddressField {
 
 impl AddressField {
     fn parse(self, parse: fn(&str) -> Result<Address, Invalid>) -> Result<Address, Problem> {
-        let mut checks = Checks::default();
-        let email = checks.required("email", &self.email, parse);
-        checks.finish(email)
+        Checks::run(|checks| checks.required("email", &self.email, parse))
     }
 }
 

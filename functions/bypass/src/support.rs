@@ -44,9 +44,9 @@ pub struct Search {
 }
 
 async fn get_story(call: Call) -> Answer {
-    let mut checks = Checks::default();
-    let text = checks.opaque("q", &call.query::<Search>()?.q);
-    Ok(Reply::json(200, &look_up(&call.engine, &checks.finish(text)?).await?))
+    let search: Search = call.query()?;
+    let text = Checks::run(|checks| checks.opaque("q", &search.q))?;
+    Ok(Reply::json(200, &look_up(&call.engine, &text).await?))
 }
 
 #[derive(Deserialize, JsonSchema)]

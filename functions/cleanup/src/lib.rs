@@ -1,6 +1,6 @@
 //! Purges accounts that never verified or signed in, and finishes erasures that were cut short.
 //!
-//! It keeps no place between runs: a purged account leaves the index, so the next run starts with what is left.
+//! It stores no cursor between runs: a purged account leaves the index, so the next run starts with what is left.
 
 use std::collections::HashSet;
 use std::sync::Arc;
@@ -23,7 +23,7 @@ use tokio::time::{Instant, timeout_at};
 /// No batch is begun with less time left than this.
 const BATCH_TIME: Duration = Duration::from_secs(15);
 /// With this much left, even a batch that is under way is dropped, so that there is still a report.
-const LAST_MOMENT: Duration = Duration::from_secs(2);
+const TIME_TO_REPORT: Duration = Duration::from_secs(2);
 const BATCH_SIZE: usize = 8;
 
 pub struct Cleanup {
@@ -50,7 +50,7 @@ impl Function for Cleanup {
         let dry_run = is_dry_run(&event)?;
         let mut report = Report { dry_run, complete: true, ..Report::default() };
         // Dropping the work loses nothing: an account is either still in the index or under an erasure mark.
-        match timeout_at(deadline - LAST_MOMENT, self.run(deadline, &mut report)).await {
+        match timeout_at(deadline - TIME_TO_REPORT, self.run(deadline, &mut report)).await {
             Ok(result) => result?,
             Err(_) => report.complete = false,
         }
@@ -125,11 +125,11 @@ impl Cleanup {
         Ok(())
     }
 
-    async fn clean(&self, queue: Queue, id: AccountId, made_by: Timestamp, dry_run: bool) -> Result<bool> {
+    async fn clean(&self, queue: Queue, id: AccountId, cutoff: Timestamp, dry_run: bool) -> Result<bool> {
         match queue {
             Queue::Erasure => finish_erasure(&self.engine, id).await,
-            _ if dry_run => would_purge(&self.engine, id, made_by).await,
-            _ => purge(&self.engine, id, made_by).await,
+            _ if dry_run => would_purge(&self.engine, id, cutoff).await,
+            _ => purge(&self.engine, id, cutoff).await,
         }
     }
 }

@@ -50,28 +50,20 @@ async fn create_user(call: Call) -> Answer {
     let invited =
         checks.optional("invitationKey", &body.invitation_key, |key| Ok(Organization::InvitationKey(key.to_owned())));
     if invited.is_some() && body.organization.is_some() {
-        checks.refuse(
-            "invitationKey",
-            Invalid::new("excluded_with", "Give either organization or invitationKey, not both"),
-        );
+        let invalid = Invalid::new("excluded_with", "Give either organization or invitationKey, not both");
+        checks.refuse("invitationKey", invalid);
     }
     let organization = body.organization.and_then(|organization| checks.object("organization", &organization));
-    let founded = organization
+    let created = organization
         .and_then(|new| checks.required("organization.name", &new.name, Name::parse))
         .map(Organization::New);
-    let named = checks.app(&call.apps, &body.app);
-    let app = &named.unwrap_or(call.apps.default_app()).id;
+    let named_app = checks.app(&call.apps, &body.app);
+    let app = &named_app.unwrap_or(call.apps.default_app()).id;
     let language = checks.language("locale", &body.locale);
     let (email, password) = checks.finish(email.zip(password))?;
     call.pass_turnstile(&body.turnstile_token).await?;
 
-    let request = Request {
-        email,
-        password,
-        name: Name::joined(first_name, last_name),
-        organization: founded.or(invited),
-        app,
-        language,
-    };
-    Ok(code::code_sent(start_sign_up(&call.engine, &call.caller_in(named), &request).await?))
+    let (name, organization) = (Name::joined(first_name, last_name), created.or(invited));
+    let request = Request { email, password, name, organization, app, language };
+    Ok(code::code_sent(start_sign_up(&call.engine, &call.caller_in(named_app), &request).await?))
 }

@@ -92,20 +92,14 @@ struct Sent {
 async fn create_validation(call: Call) -> Answer {
     let authorized = authorize(&call.engine, call.bearer()).await?.ok_or(Problem::Unauthorized)?;
     let body: NewValidation = call.json()?;
-    let mut checks = Checks::default();
-    let email = checks.required("email", &body.email, Address::parse_without_spaces);
-    let email = checks.finish(email)?;
+    let email = Checks::run(|checks| checks.required("email", &body.email, Address::parse_without_spaces))?;
 
     Ok(match send_code(&call.engine, &call.caller, &authorized, &email).await? {
         Sending::Sent(validation) => {
             let expires_at = validation.codes.last().map(|code| code.expires_at.rfc3339());
             let (id, email) = (validation.id, email.as_str().to_owned());
-            Reply::json(
-                200,
-                &Data {
-                    data: Sent { id, status: "sent", email, r#type: "onboarding", expires_at, demo: validation.demo },
-                },
-            )
+            let data = Sent { id, status: "sent", email, r#type: "onboarding", expires_at, demo: validation.demo };
+            Reply::json(200, &Data { data })
         }
         Sending::Unauthorized => return Err(Problem::Unauthorized),
         Sending::OtherAddress => {

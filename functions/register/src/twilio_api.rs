@@ -36,7 +36,7 @@ struct NewVerification {
     payment: Payment,
 }
 
-/// Mailproof has none of the buckets that the names refer to, but it has limits of its own for an IP address.
+/// The first IP address among the values of `RateLimits`. Its keys name Twilio's buckets, and are ignored.
 fn limited_ip(text: &str) -> Result<Option<ClientIp>, Invalid> {
     let limits: Map<String, Value> =
         serde_json::from_str(text).map_err(|_| Invalid::new("json", "Must be a JSON object"))?;
@@ -46,7 +46,7 @@ fn limited_ip(text: &str) -> Result<Option<ClientIp>, Invalid> {
 async fn start(call: Call) -> Answer {
     let (app, form): (_, NewVerification) = (call.twilio_service()?, call.form()?);
     let mut checks = Checks::default();
-    // First, because `To` is then no address.
+    // Checked first, because for another channel `To` is a phone number.
     if checks.opaque("Channel", &form.channel).is_some_and(|channel| !channel.eq_ignore_ascii_case("email")) {
         return Ok(twilio::reply(twilio::CHANNEL_DISABLED, "Delivery channel disabled: only email is served"));
     }

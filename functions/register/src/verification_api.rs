@@ -60,7 +60,7 @@ impl Reference {
             Self::Unsigned(number) => Ok(number.to_string()),
             Self::Signed(number) => Ok(number.to_string()),
             Self::Fraction(number) if number.abs() < 1e15 => Ok(number.to_string()),
-            // It would come back rounded, and so as somebody else's.
+            // It would come back rounded, and could then be another person's reference.
             Self::Fraction(_) => Err(Invalid::new("range", "Send a number this large as a string")),
         }
     }

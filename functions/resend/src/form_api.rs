@@ -86,22 +86,16 @@ async fn verify_email_native(call: Call) -> Answer {
     })
 }
 
-/// Follows the request from its client through the flow and the form to the address.
+/// Looks up the app, its flow and the flow's form, which names the field that holds the address.
 fn read_form<'a>(call: &'a Call, form: &FlowForm) -> Result<(&'a App, Address), Box<FormError>> {
     let request = &call.request;
     let app = call.apps.find(form.client_id.as_str());
-    match app {
-        None if form.client_id.is_missing() => {}
-        None => return Err(FormError::of(request, form::INVALID_CLIENT, "client_id is not valid").into()),
-        Some(app) if !app.login_client => {
-            return Err(FormError::of(
-                request,
-                form::PERMISSION_ERROR,
-                "This client does not support log in and registration.",
-            )
-            .into());
-        }
-        Some(_) => {}
+    if app.is_none() && !form.client_id.is_missing() {
+        return Err(FormError::of(request, form::INVALID_CLIENT, "client_id is not valid").into());
+    }
+    if app.is_some_and(|app| !app.login_client) {
+        let description = "This client does not support log in and registration.";
+        return Err(FormError::of(request, form::PERMISSION_ERROR, description).into());
     }
     let or_default =
         |given: &Option<Text>, default: Option<&String>| match given.as_ref().filter(|given| !given.is_missing()) {

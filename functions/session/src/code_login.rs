@@ -19,7 +19,7 @@ pub fn routes() -> Vec<Route> {
             .gives::<Challenge>(200)
             .refuses(&[404, 429]),
         Dialect::Link
-            .route(Method::POST, "/api/v1/auth/login-code/verify", "Sign in with the mailed code", answer)
+            .route(Method::POST, "/api/v1/auth/login-code/verify", "Sign in with the mailed code", verify_code)
             .json::<LoginCode>()
             .gives::<SignedIn>(200)
             .refuses(&[401, 404, 429]),
@@ -70,7 +70,7 @@ struct LoginCode {
     keep_account: Option<Loose<bool>>,
 }
 
-async fn answer(call: Call) -> Answer {
+async fn verify_code(call: Call) -> Answer {
     let (body, mut checks): (LoginCode, _) = (call.json()?, Checks::default());
     let (challenge, code) =
         (checks.opaque("challenge", &body.challenge), checks.digits("code", &body.code, Code::parse_long));

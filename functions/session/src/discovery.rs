@@ -9,24 +9,12 @@ use serde::Serialize;
 const JWKS: &str = "/.well-known/jwks.json";
 
 pub fn routes() -> Vec<Route> {
+    let configuration =
+        |path, summary| Dialect::Link.route(Method::GET, path, summary, get_configuration).gives::<Configuration>(200);
     vec![
         Dialect::Link.route(Method::GET, JWKS, "The public keys", get_keys).gives::<KeySet>(200),
-        Dialect::Link
-            .route(
-                Method::GET,
-                "/.well-known/openid-configuration",
-                "The issuer, and where its keys are",
-                get_configuration,
-            )
-            .gives::<Configuration>(200),
-        Dialect::Link
-            .route(
-                Method::GET,
-                "/.well-known/oauth-authorization-server",
-                "The issuer and its keys, where RFC 8414 looks",
-                get_configuration,
-            )
-            .gives::<Configuration>(200),
+        configuration("/.well-known/openid-configuration", "The issuer, and where its keys are"),
+        configuration("/.well-known/oauth-authorization-server", "The issuer and its keys, where RFC 8414 looks"),
     ]
 }
 

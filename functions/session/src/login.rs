@@ -95,10 +95,8 @@ async fn log_in(call: Call) -> Answer {
 
 fn bad_credentials(call: &Call) -> Reply {
     let hidden = call.engine.hides_accounts_from(&call.caller);
-    link::reply(
-        codes::INVALID_CREDENTIALS,
-        if hidden { "Invalid credentials, or email not verified yet" } else { "Invalid credentials" },
-    )
+    let message = if hidden { "Invalid credentials, or email not verified yet" } else { "Invalid credentials" };
+    link::reply(codes::INVALID_CREDENTIALS, message)
 }
 
 #[derive(Deserialize, JsonSchema)]

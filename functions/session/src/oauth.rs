@@ -52,13 +52,10 @@ async fn create_token(call: Call, error_reply: fn(ErrorCode, &str) -> Reply) -> 
     }
     let field = |field: Option<Text>| field.map(|field| field.as_str().to_owned()).unwrap_or_default();
     let (id, secret) = call.request.basic().unwrap_or_else(|| (field(grant.client_id), field(grant.client_secret)));
-    Ok(match grant_admin_token(&call.engine, &id, &secret).await? {
-        Some(access_token) => Reply::json(
-            200,
-            &AdminToken { access_token, token_type: "Bearer", expires_in: Purpose::Admin.lifetime().as_secs() },
-        )
-        .with("pragma", "no-cache"),
-        None => error_reply(codes::INVALID_CLIENT, "Unknown client, or wrong secret")
-            .with("www-authenticate", "Basic realm=\"mailproof\""),
-    })
+    let Some(access_token) = grant_admin_token(&call.engine, &id, &secret).await? else {
+        let refusal = error_reply(codes::INVALID_CLIENT, "Unknown client, or wrong secret");
+        return Ok(refusal.with("www-authenticate", "Basic realm=\"mailproof\""));
+    };
+    let token = AdminToken { access_token, token_type: "Bearer", expires_in: Purpose::Admin.lifetime().as_secs() };
+    Ok(Reply::json(200, &token).with("pragma", "no-cache"))
 }

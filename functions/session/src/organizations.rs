@@ -14,36 +14,33 @@ use mailproof_shared::operations::organizations::join::{self, join};
 use mailproof_shared::operations::organizations::{
     MAX_INVITEES, Manager, Outcome, delete_organization, invite, refused_invitees,
 };
-use mailproof_shared::operations::sessions::sign_in::authenticate;
 use mailproof_shared::records::Role;
 use mailproof_shared::transaction::Right;
 use mailproof_shared::values::{Address, Invalid};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::sessions::{Me, describe};
+use crate::sessions::{Me, me_reply, signed_in_account};
 
 pub fn routes() -> Vec<Route> {
+    let api = Dialect::Code;
     vec![
-        Dialect::Code
-            .route(
-                Method::POST,
-                "/api/v1/organizations/{id}/invitations/email",
-                "Invite people by mail",
-                create_invitations,
-            )
-            .needs(Access::AccessTokenOrAdmin)
-            .json::<Invitations>()
-            .suggests_for("invitees")
-            .gives::<Invited>(201)
-            .refuses(&[403, 404, 429]),
-        Dialect::Code
-            .route(Method::DELETE, "/api/v1/organizations/{id}", "Delete an organization", remove_organization)
+        api.route(
+            Method::POST,
+            "/api/v1/organizations/{id}/invitations/email",
+            "Invite people by mail",
+            create_invitations,
+        )
+        .needs(Access::AccessTokenOrAdmin)
+        .json::<Invitations>()
+        .suggests_for("invitees")
+        .gives::<Invited>(201)
+        .refuses(&[403, 404, 429]),
+        api.route(Method::DELETE, "/api/v1/organizations/{id}", "Delete an organization", remove_organization)
             .needs(Access::AccessTokenOrAdmin)
             .takes_right(Right::Erase)
             .refuses(&[403, 404]),
-        Dialect::Code
-            .route(Method::POST, "/api/v1/me/invitations", "Accept an invitation", accept_invitation)
+        api.route(Method::POST, "/api/v1/me/invitations", "Accept an invitation", accept_invitation)
             .needs(Access::AccessToken)
             .json::<Acceptance>()
             .gives::<Me>(200)
@@ -73,10 +70,7 @@ async fn manager(call: &Call) -> Result<Manager, Problem> {
     if call.caller.may(Right::ActAsAdmin) {
         return Ok(Manager::Admin);
     }
-    authenticate(&call.engine, call.bearer())
-        .await?
-        .map(|account| Manager::Account(Box::new(account)))
-        .ok_or(Problem::Unauthorized)
+    Ok(Manager::Account(Box::new(signed_in_account(call).await?)))
 }
 
 fn reply(outcome: Outcome, done: Reply) -> Reply {
@@ -93,10 +87,8 @@ async fn create_invitations(call: Call) -> Answer {
     let mut checks = Checks::default();
     let invitees = checks.typed("invitees", &body.invitees, "an array");
     if let Some(count) = invitees.as_ref().map(Vec::len).filter(|count| !(1..=MAX_INVITEES).contains(count)) {
-        checks.refuse(
-            "invitees",
-            Invalid::new("len", format!("Must list 1 to {MAX_INVITEES} people")).against(count.clamp(1, MAX_INVITEES)),
-        );
+        let invalid = Invalid::new("len", format!("Must list 1 to {MAX_INVITEES} people"));
+        checks.refuse("invitees", invalid.against(count.clamp(1, MAX_INVITEES)));
     }
     let addresses = invitees.iter().flatten().take(MAX_INVITEES).enumerate().filter_map(|(index, invitee)| {
         let invitee = checks.object(&format!("invitees[{index}]"), invitee)?;
@@ -107,13 +99,13 @@ async fn create_invitations(call: Call) -> Answer {
     let addresses: Vec<_> = listed.iter().cloned().collect::<BTreeSet<_>>().into_iter().collect();
 
     match invite(&call.engine, &call.caller, &manager, call.parameter(), &addresses).await {
-        Err(Error::Refused(refusal)) => name_refused(&call, refusal, &listed).await,
+        Err(Error::Refused(refusal)) => refusal_by_invitee(&call, refusal, &listed).await,
         outcome => Ok(reply(outcome?, Reply::json(201, &Invited { invited: addresses.len() }))),
     }
 }
 
-/// The refusal that lasts longest, with each invitee who has one.
-async fn name_refused(call: &Call, first: Refusal, listed: &[Address]) -> Answer {
+/// Replies with the refusal that has the longest wait, and lists each invitee who was refused.
+async fn refusal_by_invitee(call: &Call, first: Refusal, listed: &[Address]) -> Answer {
     let refused = refused_invitees(&call.engine, &call.caller, listed).await?;
     let wait =
         |refusal: &Refusal| if let Refusal::Limit { retry_after, .. } = refusal { *retry_after } else { Duration::MAX };
@@ -141,20 +133,19 @@ struct Acceptance {
 }
 
 async fn accept_invitation(call: Call) -> Answer {
-    let signed_in = async || authenticate(&call.engine, call.bearer()).await?.ok_or(Problem::Unauthorized);
-    let account = signed_in().await?;
+    let account = signed_in_account(&call).await?;
     let (body, mut checks): (Acceptance, _) = (call.json()?, Checks::default());
     let key = checks.opaque("invitationKey", &body.invitation_key);
     let leaves = checks.flag("leaveCurrent", body.leave_current);
-    let belongs = |way_on: &str| {
-        code::reply(code::IN_OTHER_ORGANIZATION, &format!("The account belongs to another organization. {way_on}"))
+    let in_another = |advice: &str| {
+        code::reply(code::IN_OTHER_ORGANIZATION, &format!("The account belongs to another organization. {advice}"))
     };
     Ok(match join(&call.engine, &call.caller, account.id, &checks.finish(key)?, leaves).await? {
-        join::Outcome::Joined => return describe(&call, &signed_in().await?).await,
+        join::Outcome::Joined => return me_reply(&call, &signed_in_account(&call).await?).await,
         join::Outcome::BadInvitation => code::bad_invitation(),
         join::Outcome::OrganizationGone => code::no_organization(),
-        join::Outcome::Belongs(Role::Owner) => belongs("It owns that one, which must be deleted first."),
-        join::Outcome::Belongs(Role::Member) => belongs("Send leaveCurrent: true to leave it."),
+        join::Outcome::Belongs(Role::Owner) => in_another("It owns that one, which must be deleted first."),
+        join::Outcome::Belongs(Role::Member) => in_another("Send leaveCurrent: true to leave it."),
     })
 }
 

@@ -105,7 +105,7 @@ fn password_changed(call: &Call, link: &Link) -> Reply {
     call.page(200, &Page::PasswordChanged { continue_url: call.continue_url(link) }, Some(link))
 }
 
-/// A used or expired link still says which look and language its page should have.
+/// A used or expired link still decides the branding and language of its page.
 async fn reset_page(call: &Call, token: &Text, link: Option<&Link>, refused: bool) -> Answer {
     let form = match link {
         Some(link) => password_form(call, token, link, refused).await?,

@@ -82,11 +82,7 @@ async fn reset(call: Call) -> Answer {
         Some(link) => reset_keeping(&call.engine, &call.caller, &link, &password, keeps).await?,
         None => None,
     };
-    Ok(match account {
-        Some(id) => Reply::json(
-            200,
-            &PasswordSet { success: Success::new("Password reset successfully"), user_id: id.to_string() },
-        ),
-        None => link::reply(codes::INVALID_TOKEN, "Invalid or expired reset token"),
-    })
+    let Some(id) = account else { return Ok(link::reply(codes::INVALID_TOKEN, "Invalid or expired reset token")) };
+    let success = Success::new("Password reset successfully");
+    Ok(Reply::json(200, &PasswordSet { success, user_id: id.to_string() }))
 }

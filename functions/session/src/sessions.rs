@@ -10,19 +10,17 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 pub fn routes() -> Vec<Route> {
+    let api = Dialect::Code;
     const SESSIONS: &str = "/api/v1/me/sessions";
     vec![
-        Dialect::Code
-            .route(Method::POST, SESSIONS, "Trade an authToken for a sign-in", create_session)
+        api.route(Method::POST, SESSIONS, "Trade an authToken for a sign-in", create_session)
             .json::<AuthToken>()
             .gives::<TokenPair>(201),
-        Dialect::Code
-            .route(Method::PATCH, SESSIONS, "Trade a refresh token for a new pair", refresh_session)
+        api.route(Method::PATCH, SESSIONS, "Trade a refresh token for a new pair", refresh_session)
             .json::<RefreshToken>()
             .gives::<TokenPair>(200),
-        Dialect::Code.route(Method::DELETE, SESSIONS, "Sign out", delete_session).json::<RefreshToken>(),
-        Dialect::Code
-            .route(Method::GET, "/api/v1/me", "Read the signed-in account", get_me)
+        api.route(Method::DELETE, SESSIONS, "Sign out", delete_session).json::<RefreshToken>(),
+        api.route(Method::GET, "/api/v1/me", "Read the signed-in account", get_me)
             .needs(Access::AccessToken)
             .gives::<Me>(200),
     ]
@@ -47,13 +45,11 @@ struct TokenPair {
     refresh_token: String,
 }
 
-fn token(name: &str, field: &Text) -> Result<String, Problem> {
-    let mut checks = Checks::default();
-    let token = checks.opaque(name, field);
-    checks.finish(token)
+fn required_token(name: &str, field: &Text) -> Result<String, Problem> {
+    Checks::run(|checks| checks.opaque(name, field))
 }
 
-fn pair(status: u16, tokens: Option<Tokens>) -> Reply {
+fn token_pair_reply(status: u16, tokens: Option<Tokens>) -> Reply {
     tokens.map_or_else(bad_token, |tokens| {
         Reply::json(status, &TokenPair { access_token: tokens.access, refresh_token: tokens.refresh })
     })
@@ -64,17 +60,17 @@ fn bad_token() -> Reply {
 }
 
 async fn create_session(call: Call) -> Answer {
-    let token = token("authToken", &call.json::<AuthToken>()?.auth_token)?;
-    Ok(pair(201, exchange_auth_token(&call.engine, &call.caller, &token).await?))
+    let token = required_token("authToken", &call.json::<AuthToken>()?.auth_token)?;
+    Ok(token_pair_reply(201, exchange_auth_token(&call.engine, &call.caller, &token).await?))
 }
 
 async fn refresh_session(call: Call) -> Answer {
-    let token = token("refreshToken", &call.json::<RefreshToken>()?.refresh_token)?;
-    Ok(pair(200, refresh(&call.engine, &call.caller, &token).await?))
+    let token = required_token("refreshToken", &call.json::<RefreshToken>()?.refresh_token)?;
+    Ok(token_pair_reply(200, refresh(&call.engine, &call.caller, &token).await?))
 }
 
 async fn delete_session(call: Call) -> Answer {
-    let token = token("refreshToken", &call.json::<RefreshToken>()?.refresh_token)?;
+    let token = required_token("refreshToken", &call.json::<RefreshToken>()?.refresh_token)?;
     Ok(if logout(&call.engine, &call.caller, &token).await? { Reply::empty(204) } else { bad_token() })
 }
 
@@ -94,22 +90,17 @@ struct MyOrganization {
     role: Role,
 }
 
-async fn get_me(call: Call) -> Answer {
-    let account = authenticate(&call.engine, call.bearer()).await?.ok_or(Problem::Unauthorized)?;
-    describe(&call, &account).await
+pub async fn signed_in_account(call: &Call) -> Result<Account, Problem> {
+    authenticate(&call.engine, call.bearer()).await?.ok_or(Problem::Unauthorized)
 }
 
-pub async fn describe(call: &Call, account: &Account) -> Answer {
+async fn get_me(call: Call) -> Answer {
+    me_reply(&call, &signed_in_account(&call).await?).await
+}
+
+pub async fn me_reply(call: &Call, account: &Account) -> Answer {
     let organization = organization_of(&call.engine, account).await?;
-    let me = Me {
-        id: account.id.to_string(),
-        email: account.email.as_ref().map(|email| email.as_str().to_owned()),
-        email_verified: account.is_verified(),
-        organization: organization.map(|(organization, role)| MyOrganization {
-            id: organization.id,
-            name: organization.name.into(),
-            role,
-        }),
-    };
-    Ok(Reply::json(200, &me))
+    let organization = organization.map(|(it, role)| MyOrganization { id: it.id, name: it.name.into(), role });
+    let email = account.email.as_ref().map(|email| email.as_str().to_owned());
+    Ok(Reply::json(200, &Me { id: account.id.to_string(), email, email_verified: account.is_verified(), organization }))
 }

@@ -38,9 +38,7 @@ async fn verify_code(call: Call) -> Answer {
         Err(rejected) => return Ok(code::bad_sign_up_token(rejected)),
     };
     let body: OneTimeCode = call.json()?;
-    let mut checks = Checks::default();
-    let otp = checks.code("otpCode", &body.otp_code);
-    let otp = checks.finish(otp)?;
+    let otp = Checks::run(|checks| checks.code("otpCode", &body.otp_code))?;
 
     Ok(match check_code(&call.engine, &call.caller, authorized, &otp).await {
         Ok(Outcome::Created { account, auth_token }) => {
@@ -57,7 +55,7 @@ async fn verify_code(call: Call) -> Answer {
     })
 }
 
-/// This API has a code for each step that can fail, and the kind of record at fault shows which it was.
+/// This API has an error code for each step that can fail. The kind of record in the error identifies the step.
 fn failed_step(error: &Error) -> Reply {
     tracing::error!(%error, "the request failed");
     let step = match error {

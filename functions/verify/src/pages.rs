@@ -12,27 +12,18 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 pub fn routes() -> Vec<Route> {
-    let page = |route: Route| route.gives_page().refuses(&[400, 409, 410]);
-    vec![
-        page(
-            Dialect::Page
-                .route(Method::GET, "/verify-email", "Show the button that verifies", show_confirm)
-                .query::<LinkToken>(),
-        ),
-        page(Dialect::Page.route(Method::POST, "/verify-email", "Verify the address", confirm).form::<Confirmation>()),
-        page(
-            Dialect::Page
-                .route(Method::GET, "/not-me", "Show the button that disowns a sign-up", show_disown)
-                .query::<LinkToken>(),
-        ),
-        page(Dialect::Page.route(Method::POST, "/not-me", "Release the address", release).form::<LinkToken>()),
-        page(
-            Dialect::Page
-                .route(Method::GET, "/invitation", "Show an invitation's key", show_invitation)
-                .open_with(&[ApiName::Code])
-                .query::<InvitationKey>(),
-        ),
-    ]
+    let pages = Dialect::Page;
+    let routes = [
+        pages.route(Method::GET, "/verify-email", "Show the button that verifies", show_confirm).query::<LinkToken>(),
+        pages.route(Method::POST, "/verify-email", "Verify the address", confirm).form::<Confirmation>(),
+        pages.route(Method::GET, "/not-me", "Show the button that disowns a sign-up", show_disown).query::<LinkToken>(),
+        pages.route(Method::POST, "/not-me", "Release the address", release).form::<LinkToken>(),
+        pages
+            .route(Method::GET, "/invitation", "Show an invitation's key", show_invitation)
+            .open_with(&[ApiName::Code])
+            .query::<InvitationKey>(),
+    ];
+    routes.map(|route| route.gives_page().refuses(&[400, 409, 410])).into()
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -109,7 +100,9 @@ async fn confirm(call: Call) -> Answer {
 
 async fn show_disown(call: Call) -> Answer {
     let token = LinkToken::of(&call)?;
-    let Some(found) = find_disownable(&call.engine, &token).await? else { return gone(&call, &token).await };
+    let Some(found) = find_disownable(&call.engine, &token).await? else {
+        return no_link_page(&call, &token).await;
+    };
     Ok(match settled(&call.engine, &found).await? {
         Some(outcome) => disowned_page(&call, outcome, found.link()),
         None => {
@@ -120,7 +113,9 @@ async fn show_disown(call: Call) -> Answer {
 
 async fn release(call: Call) -> Answer {
     let token = LinkToken::of(&call)?;
-    let Some(found) = find_disownable(&call.engine, &token).await? else { return gone(&call, &token).await };
+    let Some(found) = find_disownable(&call.engine, &token).await? else {
+        return no_link_page(&call, &token).await;
+    };
     Ok(disowned_page(&call, disown(&call.engine, &call.caller, &found).await?, found.link()))
 }
 
@@ -132,8 +127,8 @@ fn disowned_page(call: &Call, outcome: disown::Outcome, link: &Link) -> Reply {
     }
 }
 
-/// For a "this wasn't me" token with no link, which it may just have deleted itself.
-async fn gone(call: &Call, token: &str) -> Answer {
+/// A "this wasn't me" token has no link once it has been used. A second click then shows the same result.
+async fn no_link_page(call: &Call, token: &str) -> Answer {
     Ok(match find_disowned(&call.engine, token).await? {
         Some(receipt) => call.page_for_app(200, &Page::Disowned, &receipt.app.unwrap_or_default(), receipt.language),
         None => call.invalid_link(None),

@@ -27,7 +27,7 @@ pub fn routes() -> Vec<Route> {
 }
 
 /// From a verification's SID, or from its address.
-async fn identify(call: &Call, name: &str) -> Result<VerificationId, Problem> {
+async fn find_id(call: &Call, name: &str) -> Result<VerificationId, Problem> {
     let app = &call.twilio_service()?.id;
     let id = match Address::parse(name) {
         Ok(email) => latest_for(&call.engine, app, &email).await?,
@@ -37,7 +37,7 @@ async fn identify(call: &Call, name: &str) -> Result<VerificationId, Problem> {
 }
 
 async fn find_live(call: &Call) -> Result<Progress, Problem> {
-    let progress = find_verification(&call.engine, &identify(call, call.parameter_named("Sid")).await?).await?;
+    let progress = find_verification(&call.engine, &find_id(call, call.parameter_named("Sid")).await?).await?;
     progress.filter(|progress| is_live(&call.engine, &progress.verification)).ok_or(Problem::NotFound)
 }
 
@@ -71,7 +71,7 @@ async fn update(call: Call) -> Answer {
     let progress = end(&call.engine, &call.caller, find_live(&call).await?, ending).await?.ok_or(Problem::NotFound)?;
     match progress.verification.ended {
         Some((ended, _)) if ended == ending => Ok(Reply::json(200, &call.twilio_verification(&progress.verification)?)),
-        // Canceling must not be a way to five more guesses at once.
+        // Otherwise a caller could cancel a locked verification, start another, and get five new guesses.
         _ if call.status_of(&progress) == Status::Failed => Ok(too_many_checks(&call, &progress)),
         _ => Err(Problem::NotFound),
     }
@@ -109,7 +109,7 @@ async fn check(call: Call) -> Answer {
         return Ok(twilio::reply(twilio::NO_VERIFICATION_NAMED, "No target verification specified"));
     };
 
-    let checking = Checking { id: &identify(&call, name).await?, as_twilio: Some(to.as_ref()) };
+    let checking = Checking { id: &find_id(&call, name).await?, as_twilio: Some(to.as_ref()) };
     let (verdict, progress) =
         check_code(&call.engine, &call.caller, &checking, &code).await?.ok_or(Problem::NotFound)?;
     let mut state = call.twilio_state(&progress.verification);

@@ -23,7 +23,7 @@ pub fn routes() -> Vec<Route> {
             .query::<PageToken>(),
         page(pages.route(Method::POST, "/v1/check-email", "Verify with the typed code", enter_code))
             .form::<TypedCode>(),
-        page(pages.route(Method::GET, "/v1/check-status", "Tell that page's script whether to go on", tell_state))
+        page(pages.route(Method::GET, "/v1/check-status", "Tell that page's script whether to go on", get_state))
             .query::<PageToken>()
             .gives::<State>(200)
             .refuses(&[]),
@@ -89,7 +89,7 @@ struct State {
     next: Option<String>,
 }
 
-async fn tell_state(call: Call) -> Answer {
+async fn get_state(call: Call) -> Answer {
     let progress = find_for_page(&call).await?.map(|(_, progress)| progress);
     let state = State {
         waiting: progress.as_ref().is_some_and(|progress| call.status_of(progress) == Status::Pending),
@@ -105,7 +105,7 @@ async fn find_for_link(call: &Call, link: Mailed) -> Result<Option<(String, Prog
     Ok(link.find(&call.engine, &token).await?.map(|progress| (token, progress)))
 }
 
-async fn press(call: &Call, link: Mailed, ending: Ending) -> Result<Option<Progress>, Problem> {
+async fn end_by_link(call: &Call, link: Mailed, ending: Ending) -> Result<Option<Progress>, Problem> {
     let Some((_, found)) = find_for_link(call, link).await? else { return Ok(None) };
     Ok(end(&call.engine, &call.caller, found, ending).await?)
 }
@@ -121,7 +121,7 @@ async fn show_confirm(call: Call) -> Answer {
 }
 
 async fn confirm(call: Call) -> Answer {
-    let progress = press(&call, Mailed::Verify, Ending::Verified(VerifiedBy::Link)).await?;
+    let progress = end_by_link(&call, Mailed::Verify, Ending::Verified(VerifiedBy::Link)).await?;
     Ok(progress.map_or_else(|| call.invalid_link(None), |progress| call.onward(&progress)))
 }
 
@@ -131,11 +131,11 @@ async fn show_disown(call: Call) -> Answer {
 }
 
 async fn disown(call: Call) -> Answer {
-    let progress = press(&call, Mailed::NotMe, Ending::Canceled).await?;
+    let progress = end_by_link(&call, Mailed::NotMe, Ending::Canceled).await?;
     Ok(progress.map_or_else(|| call.invalid_link(None), |progress| disown_page(&call, String::new(), &progress)))
 }
 
-/// Whoever did not ask for the mail is given no way on to the app.
+/// These pages have no link to the app, because the reader says that they did not ask for the mail.
 fn disown_page(call: &Call, token: String, progress: &Progress) -> Reply {
     let Verification { email, app, language, .. } = &*progress.verification;
     let page = match call.status_of(progress) {

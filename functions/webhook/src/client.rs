@@ -26,18 +26,18 @@ pub struct Failure {
 }
 
 impl Failure {
-    pub fn passing(reason: impl Display) -> Self {
+    pub fn transient(reason: impl Display) -> Self {
         Self { reason: reason.to_string(), is_final: false, retry_after: Duration::ZERO }
     }
 
-    pub fn lasting(reason: impl Display) -> Self {
-        Self { is_final: true, ..Self::passing(reason) }
+    pub fn permanent(reason: impl Display) -> Self {
+        Self { is_final: true, ..Self::transient(reason) }
     }
 }
 
 pub struct Client {
     local: bool,
-    /// Made on first use: it reads the trust store, and most ticks send nothing.
+    /// Made on first use: it reads the trust store, and most scheduled runs send nothing.
     http: OnceLock<reqwest::Result<reqwest::Client>>,
 }
 
@@ -48,7 +48,7 @@ impl Client {
 
     pub async fn post(&self, url: &Url, headers: [(&'static str, String); 3], body: String) -> Result<(), Failure> {
         // A URL that spells out its IP address never reaches the resolver.
-        check_webhook_url(url, self.local).map_err(Failure::lasting)?;
+        check_webhook_url(url, self.local).map_err(Failure::permanent)?;
         let http = self.http.get_or_init(|| {
             reqwest::Client::builder()
                 .user_agent(concat!("Mailproof/", env!("CARGO_PKG_VERSION")))
@@ -58,22 +58,22 @@ impl Client {
                 .dns_resolver(Arc::new(GuardedResolver { local: self.local }))
                 .build()
         });
-        let http = http.as_ref().map_err(Failure::passing)?;
+        let http = http.as_ref().map_err(Failure::transient)?;
         let request = || {
             let request = http.post(url.clone()).header("content-type", "application/json").body(body.clone());
             headers.iter().fold(request, |request, (name, value)| request.header(*name, value))
         };
         let reply = timeout(TIMEOUT, reconnect::send(request)).await;
-        let reply = reply.map_err(|_| Failure::passing(format!("The request timed out after {TIMEOUT:?}")))?;
+        let reply = reply.map_err(|_| Failure::transient(format!("The request timed out after {TIMEOUT:?}")))?;
         // The URL can hold a key of the receiver's, so it stays out of reasons and logs.
-        let reply = reply.map_err(|error| Failure::passing(with_causes(&error.without_url())))?;
+        let reply = reply.map_err(|error| Failure::transient(with_causes(&error.without_url())))?;
         let reason = format!("The receiver answered {}", reply.status());
         match reply.status() {
             status if status.is_success() => Ok(()),
-            StatusCode::GONE => Err(Failure::lasting(reason)),
+            StatusCode::GONE => Err(Failure::permanent(reason)),
             _ => {
                 let wait = reply.headers().get("retry-after").and_then(|value| parse_retry_after(value.to_str().ok()?));
-                Err(Failure { retry_after: wait.unwrap_or_default(), ..Failure::passing(reason) })
+                Err(Failure { retry_after: wait.unwrap_or_default(), ..Failure::transient(reason) })
             }
         }
     }
@@ -87,7 +87,7 @@ fn parse_retry_after(text: &str) -> Option<Duration> {
     }
 }
 
-/// The connection is made to the very addresses that were checked, so a name that changes its answer gains nothing.
+/// Connects to exactly the addresses that it has checked, which defeats DNS rebinding.
 struct GuardedResolver {
     local: bool,
 }

@@ -28,7 +28,7 @@ impl Courier {
     }
 
     /// Writes the job back, which ends its lease.
-    pub async fn put_back(&self, job: &Stored<WebhookJob>) {
+    pub async fn release(&self, job: &Stored<WebhookJob>) {
         outbox::report_unrecorded(self.engine.table.commit(Change::new().with(job)).await);
     }
 
@@ -49,19 +49,19 @@ impl Courier {
                 job.delivery.back_off(now + retry_after.min(LONGEST_RETRY), FIRST_RETRY, LONGEST_RETRY, reason);
             }
         }
-        self.put_back(&job).await;
+        self.release(&job).await;
     }
 
     async fn post(&self, apps: &Apps, job: &WebhookJob) -> Result<(), Failure> {
         let engine = &self.engine;
-        let secrets = apps.secrets(engine, &job.app).await.map_err(Failure::passing)?;
+        let secrets = apps.secrets(engine, &job.app).await.map_err(Failure::transient)?;
         let secret = secrets
             .webhook_secrets
             .get(job.url.as_str())
-            .ok_or_else(|| Failure::lasting("The app no longer has this endpoint"))?;
+            .ok_or_else(|| Failure::permanent("The app no longer has this endpoint"))?;
         let secrets: Vec<_> =
-            secret.split(' ').map(SigningSecret::parse).collect::<Result<_, _>>().map_err(Failure::lasting)?;
-        let body: String = engine.keys.open(&job.item_key(), &job.sealed).await.map_err(Failure::passing)?;
+            secret.split(' ').map(SigningSecret::parse).collect::<Result<_, _>>().map_err(Failure::permanent)?;
+        let body: String = engine.keys.open(&job.item_key(), &job.sealed).await.map_err(Failure::transient)?;
         // The receiver compares this with its own clock, which a local stack's jumps do not move.
         let timestamp = Clock::default().now().seconds();
         let signatures: Vec<_> = secrets.iter().map(|secret| secret.sign(&job.event_id, timestamp, &body)).collect();

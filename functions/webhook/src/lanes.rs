@@ -1,4 +1,4 @@
-//! Gives each endpoint a lane of its own, so that one which hangs holds up only itself.
+//! Limits concurrent deliveries for each endpoint (its "lane"), so that one that hangs delays no other.
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -9,8 +9,8 @@ use tokio::sync::{Semaphore, SemaphorePermit};
 use tokio::time::{Instant, timeout};
 use url::Url;
 
-const AT_ONCE: usize = 25;
-const MOST_WAITING: usize = 250;
+const MAX_CONCURRENT: usize = 25;
+const MAX_WAITING: usize = 250;
 /// With the request's own 15 seconds, well within a job's lease.
 const LONGEST_WAIT: Duration = Duration::from_secs(12);
 const SLOW_FOR: Duration = Duration::from_secs(60);
@@ -19,26 +19,26 @@ const SLOW_FOR: Duration = Duration::from_secs(60);
 pub struct Lanes(Mutex<HashMap<Url, Arc<Lane>>>);
 
 pub struct Lane {
-    places: Semaphore,
+    permits: Semaphore,
     slow_until: Mutex<Option<Instant>>,
 }
 
 impl Lanes {
     pub fn of(&self, job: &WebhookJob) -> Arc<Lane> {
-        let new = || Arc::new(Lane { places: Semaphore::new(AT_ONCE), slow_until: Mutex::default() });
+        let new = || Arc::new(Lane { permits: Semaphore::new(MAX_CONCURRENT), slow_until: Mutex::default() });
         self.0.lock().unwrap_or_else(PoisonError::into_inner).entry(job.url.clone()).or_insert_with(new).clone()
     }
 
     /// Each delivery in a lane holds a reference to it.
-    pub fn is_crowded(lane: &Arc<Lane>) -> bool {
-        Arc::strong_count(lane) > MOST_WAITING
+    pub fn is_full(lane: &Arc<Lane>) -> bool {
+        Arc::strong_count(lane) > MAX_WAITING
     }
 }
 
 impl Lane {
-    /// None if no place comes free in time.
+    /// None if no permit becomes free in time.
     pub async fn enter(&self) -> Option<SemaphorePermit<'_>> {
-        timeout(LONGEST_WAIT, self.places.acquire()).await.ok()?.ok()
+        timeout(LONGEST_WAIT, self.permits.acquire()).await.ok()?.ok()
     }
 
     pub fn is_slow(&self) -> bool {

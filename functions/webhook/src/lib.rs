@@ -26,7 +26,7 @@ use crate::lanes::Lanes;
 pub use crate::signature::SigningSecret;
 
 /// How long a batch is waited for. Whatever takes longer goes on in the background, and its endpoint counts as slow.
-const PROMPT: Duration = Duration::from_secs(2);
+const SLOW_AFTER: Duration = Duration::from_secs(2);
 
 pub struct Webhooks {
     outbox: Outbox,
@@ -37,19 +37,19 @@ pub struct Webhooks {
 }
 
 impl Function for Webhooks {
-    /// Takes a stream batch, or anything else as the tick.
+    /// Takes a stream batch, and treats any other event as the scheduled run.
     async fn invoke(&self, event: Value, deadline: Instant) -> Result<Value> {
         if event.get("Records").is_some() {
             return Ok(json!({"jobs": outbox::work(&FromStream(self), &event, deadline).await?}));
         }
         let jobs = outbox::work(self, &event, deadline).await;
-        self.settle(deadline - PROMPT).await;
+        self.settle(deadline - SLOW_AFTER).await;
         Ok(json!({"jobs": jobs?}))
     }
 }
 
-/// The stream brings nothing more until an invocation has ended, and Lambda freezes what that leaves running.
-/// So a slow endpoint's events are left to the tick, which can wait for them.
+/// The stream sends its next batch only after an invocation ends, and Lambda then freezes any background work.
+/// So a slow endpoint's events are left for the scheduled run, which can wait for them.
 struct FromStream<'a>(&'a Webhooks);
 
 impl Worker for FromStream<'_> {
@@ -65,7 +65,7 @@ impl Worker for FromStream<'_> {
 
     async fn deliver(&self, jobs: Vec<Stored<WebhookJob>>) -> Result<()> {
         let (slow, others): (Vec<_>, _) = jobs.into_iter().partition(|job| self.0.lanes.of(job).is_slow());
-        tokio::join!(self.0.deliver(others), join_all(slow.iter().map(|job| self.0.courier.put_back(job)))).0
+        tokio::join!(self.0.deliver(others), join_all(slow.iter().map(|job| self.0.courier.release(job)))).0
     }
 }
 
@@ -89,8 +89,8 @@ impl Worker for Webhooks {
         if !jobs.iter().all(|job| has_endpoint(&apps, job)) {
             apps = engine.read_apps().await?;
         }
-        let by = Instant::now() + PROMPT;
-        join_all(jobs.into_iter().map(|job| self.send_off(apps.clone(), job, by))).await;
+        let by = Instant::now() + SLOW_AFTER;
+        join_all(jobs.into_iter().map(|job| self.start_delivery(apps.clone(), job, by))).await;
         Ok(())
     }
 }
@@ -109,20 +109,20 @@ impl Webhooks {
     }
 
     /// Starts the delivery in its endpoint's lane, and waits for it until `by` unless that is known to be slow.
-    async fn send_off(&self, apps: Arc<Apps>, job: Stored<WebhookJob>, by: Instant) {
+    async fn start_delivery(&self, apps: Arc<Apps>, job: Stored<WebhookJob>, by: Instant) {
         let (lane, courier, under_way) = (self.lanes.of(&job), self.courier.clone(), self.under_way.subscribe());
-        if Lanes::is_crowded(&lane) {
-            return courier.put_back(&job).await;
+        if Lanes::is_full(&lane) {
+            return courier.release(&job).await;
         }
-        let own = lane.clone();
+        let task_lane = lane.clone();
         let delivery = async move {
             let (_under_way, started) = (under_way, Instant::now());
-            match own.enter().await {
-                Some(_place) => Box::pin(courier.deliver(&apps, job)).await,
-                None => courier.put_back(&job).await,
+            match task_lane.enter().await {
+                Some(_permit) => Box::pin(courier.deliver(&apps, job)).await,
+                None => courier.release(&job).await,
             }
-            if started.elapsed() < PROMPT {
-                own.set_slow(false);
+            if started.elapsed() < SLOW_AFTER {
+                task_lane.set_slow(false);
             }
         };
         let task = tokio::spawn(delivery.in_current_span());

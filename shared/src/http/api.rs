@@ -1,4 +1,4 @@
-//! Takes a request to its handler, and sees that whatever happens comes back in the right envelope.
+//! Routes a request to its handler, and turns any failure into that API's error reply.
 
 use std::collections::BTreeMap;
 use std::panic::AssertUnwindSafe;
@@ -20,7 +20,7 @@ use crate::{Engine, Error, Result};
 
 const MAX_USER_AGENT: usize = 256;
 
-/// One function's routes, less those of the APIs that are closed.
+/// One function's routes, without those of the APIs that are turned off.
 pub struct Api {
     engine: Arc<Engine>,
     paths: matchit::Router<Vec<Route>>,
@@ -75,7 +75,7 @@ impl Api {
         if dialect.has_cors() {
             reply = cors::allow(reply, &request, &apps);
         }
-        // The pattern and not the path, which can hold an address.
+        // Logs the route pattern, because the path can contain an email address.
         tracing::info!(
             gateway_request_id = request.id,
             method = %request.method,
@@ -92,7 +92,7 @@ impl Api {
         let (started, engine) = (Instant::now(), &self.engine);
         let is_cors = request.headers.contains_key("origin");
         if is_cors {
-            // CORS needs the apps even for a reply that no handler gives. A failure comes up again below.
+            // Even a 404 needs the apps for its CORS headers. If loading fails, the second attempt below reports it.
             drop(timeout(engine.settings.table_timeout, engine.apps()).await);
         }
         let found = self.paths.at(&request.path);
@@ -104,7 +104,7 @@ impl Api {
             return Ok(Reply::empty(204).with("allow", allowed()));
         }
         let Ok(found) = &found else {
-            return envelope::page::redirect_without_final_slash(request).ok_or(Problem::NotFound);
+            return envelope::page::final_slash_redirect(request).ok_or(Problem::NotFound);
         };
         let method = if request.method == Method::HEAD { &Method::GET } else { &request.method };
         let route = found
@@ -118,7 +118,7 @@ impl Api {
         }
         let mut caller = self.caller(request).await?;
         if route.dialect == Dialect::Console {
-            caller = console::admit(engine, request, route.access, caller).await?;
+            caller = console::authenticate(engine, request, route.access, caller).await?;
         }
         let is_admin = caller.may(Right::ActAsAdmin);
         if route.access == Access::Admin && !is_admin {
@@ -128,14 +128,14 @@ impl Api {
             require(&caller, route.right)?;
         }
         let key_app = self.key_app(route.access, request).await?;
-        let held_back = route.depends_on_address && engine.hides_accounts_from(&caller);
+        let pads_timing = route.depends_on_address && engine.hides_accounts_from(&caller);
         let decode = |(name, value): (&str, &str)| (name.into(), percent_decode_str(value).decode_utf8_lossy().into());
         let (apps, dialect, parameters) =
             (engine.apps().await?, route.dialect, found.params.iter().map(decode).collect());
         let call =
             Call { engine: engine.clone(), apps, caller, request: request.clone(), dialect, parameters, key_app };
         let answer = (route.handler)(call).await;
-        if held_back {
+        if pads_timing {
             if started.elapsed() > engine.settings.hide_floor {
                 tracing::warn!(route = route.path, "a reply took longer than MAILPROOF_HIDE_FLOOR_MS");
             }

@@ -60,7 +60,7 @@ impl Call {
         read(self.request.query_fields(self.dialect)?)
     }
 
-    /// "" if there is none, which no check accepts.
+    /// The bearer token. Without one it is "", which fails every token check.
     pub fn bearer(&self) -> &str {
         self.request.bearer().unwrap_or_default()
     }
@@ -86,17 +86,12 @@ impl Call {
 
     /// Passes if Turnstile is off. Call it after the other checks: a token can be presented only once.
     pub async fn pass_turnstile(&self, token: &Option<Text>) -> Result<(), Problem> {
-        let mut checks = Checks::default();
-        let token = checks.optional("turnstile_token", token, |text| Ok(text.to_owned()));
-        let token = checks.finish(Some(token.unwrap_or_default()))?;
+        let token = Checks::run(|checks| Some(checks.optional("turnstile_token", token, |text| Ok(text.to_owned()))))?;
         let Some(turnstile) = self.engine.turnstile.as_ref().filter(|_| !self.caller.may(Right::SkipTurnstile)) else {
             return Ok(());
         };
-        if turnstile.accepts(&token, self.caller.ip.unwrap_or_default()).await? {
-            Ok(())
-        } else {
-            Err(Problem::ChallengeFailed)
-        }
+        let passed = turnstile.accepts(&token.unwrap_or_default(), self.caller.ip.unwrap_or_default()).await?;
+        passed.then_some(()).ok_or(Problem::ChallengeFailed)
     }
 
     /// A hosted page in the brand and language of the mail that `link` came in.

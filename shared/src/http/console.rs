@@ -19,7 +19,7 @@ impl Incoming {
         cookies.into_iter().find_map(|cookies| cookies.split(';').find_map(own))
     }
 
-    /// Browsers say where a form was sent from, and no page can change that.
+    /// Goes by `Sec-Fetch-Site` and `Origin`, which browsers set and a page cannot change.
     fn is_from_another_site(&self, service: Option<&Url>) -> bool {
         let is_own = |origin: &str| {
             origin.split_once("://").is_some_and(|(_, host)| Some(host) == self.header("host"))
@@ -30,13 +30,13 @@ impl Incoming {
     }
 }
 
-/// What each form of a session carries. Only who has the cookie can work it out.
-fn form_token(session: &Token) -> TokenHash {
+/// The token in each of a session's forms. It is derived from the cookie, so another site cannot know it.
+fn csrf_token(session: &Token) -> TokenHash {
     TokenHash::of(&format!("console form|{}", session.expose()))
 }
 
-/// The caller as the member of staff whose cookie the request has. A bearer token counts for nothing here.
-pub(super) async fn admit(
+/// Identifies the member of staff by the session cookie, and checks the CSRF token. A bearer token is ignored.
+pub(super) async fn authenticate(
     engine: &Engine,
     request: &Incoming,
     access: Access,
@@ -53,7 +53,7 @@ pub(super) async fn admit(
     let session = request.console_session().ok_or(Problem::Unauthorized)?;
     let client = find_session(engine, &session).await?.ok_or(Problem::Unauthorized)?;
     let fields = request.form_fields(Dialect::Console)?;
-    if is_post && fields.get("csrf").and_then(Value::as_str).and_then(TokenHash::from_hex) != Some(form_token(&session))
+    if is_post && fields.get("csrf").and_then(Value::as_str).and_then(TokenHash::from_hex) != Some(csrf_token(&session))
     {
         return Err(FORGED);
     }
@@ -64,12 +64,12 @@ fn service_url(caller: &Caller) -> Option<&Url> {
     caller.service.as_ref().map(|service| service.url())
 }
 
-/// Leads to `target` below the console's own path.
+/// Redirects to `target` below the console's own path.
 pub fn redirect(caller: &Caller, target: &str) -> Reply {
     Reply::empty(303).with("location", root(service_url(caller)) + target)
 }
 
-/// The same, and the browser keeps `session`, or with None forgets the one that it has.
+/// Like [`redirect`], and sets the session cookie, or clears it for None.
 pub fn redirect_with(caller: &Caller, target: &str, session: Option<&Token>) -> Reply {
     let (value, seconds) = session.map_or(("", 0), |session| (session.expose(), SESSION_LIFETIME.as_secs()));
     let path = root(service_url(caller));
@@ -83,7 +83,7 @@ impl Call {
         if let Some((name, session)) = self.caller.admin.as_ref().zip(self.request.console_session()) {
             details["staff"] = json!({
                 "name": name,
-                "csrf": form_token(&session),
+                "csrf": csrf_token(&session),
                 "may_change": self.caller.may(Right::Change),
                 "may_erase": self.caller.may(Right::Erase),
             });

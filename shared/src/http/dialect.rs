@@ -16,8 +16,8 @@ pub enum Dialect {
     Console,
 }
 
-/// Where a mistyped path is likely to have been meant for. The function that gets such paths knows no routes but its own.
-const NEIGHBOURHOODS: &[(Dialect, &[&str])] = &[
+/// Chooses the error format for an unknown path. The function that gets such paths knows only its own routes.
+const PATH_PREFIXES: &[(Dialect, &[&str])] = &[
     (Dialect::Link, &["/api/v1/auth", "/.well-known/"]),
     (Dialect::Code, &["/api/v1/"]),
     (Dialect::Page, &["/v1/check-", "/v1/resend-email", "/v1/verify-email", "/v1/not-me"]),
@@ -46,7 +46,7 @@ const NEIGHBOURHOODS: &[(Dialect, &[&str])] = &[
 ];
 
 impl Dialect {
-    /// The APIs that its routes are open with, unless a route says otherwise.
+    /// Its routes are served while any of these APIs is turned on, unless a route names others.
     pub(super) fn apis(self) -> &'static [ApiName] {
         match self {
             Self::Link => &[ApiName::Link],
@@ -68,6 +68,6 @@ impl Dialect {
     /// The best guess for a path that no route declares, so that even its 404 suits the caller.
     pub fn of(path: &str) -> Option<Self> {
         let is_near = |prefixes: &[&str]| prefixes.iter().any(|prefix| path.starts_with(prefix));
-        NEIGHBOURHOODS.iter().find(|(_, prefixes)| is_near(prefixes)).map(|(dialect, _)| *dialect)
+        PATH_PREFIXES.iter().find(|(_, prefixes)| is_near(prefixes)).map(|(dialect, _)| *dialect)
     }
 }

@@ -13,7 +13,7 @@ use crate::engine::apps::Apps;
 use crate::records::App;
 use crate::values::{Code, Invalid, Language};
 
-/// A field that should be a `T`. Deserializing it cannot fail: [`Checks`] finds out what it holds.
+/// A field that should be a `T`. Any JSON value deserializes into it, and [`Checks`] validates it afterwards.
 pub struct Loose<T>(Value, PhantomData<fn() -> T>);
 
 pub type Text = Loose<String>;
@@ -67,11 +67,19 @@ impl JsonSchema for Digits {
     }
 }
 
-/// Each method gives None for a field that is at fault, and remembers why.
+/// Collects a request's field errors. Each method returns None for an invalid field, and records the reason.
 #[derive(Default)]
 pub struct Checks(Vec<FieldError>);
 
 impl Checks {
+    /// Runs `check` and finishes, for a request whose fields need only one call.
+    #[doc(hidden)]
+    pub fn run<T>(check: impl FnOnce(&mut Self) -> Option<T>) -> Result<T, Problem> {
+        let mut checks = Self::default();
+        let value = check(&mut checks);
+        checks.finish(value)
+    }
+
     pub fn required<T>(
         &mut self,
         name: &str,
@@ -79,7 +87,7 @@ impl Checks {
         parse: impl FnOnce(&str) -> Result<T, Invalid>,
     ) -> Option<T> {
         if field.0.is_null() || field.0 == "" {
-            return self.fail(name, &Value::from(""), Invalid::new("required", "This field is required."));
+            return self.fail_as_missing(name);
         }
         self.text(name, field, parse)
     }
@@ -100,7 +108,7 @@ impl Checks {
         parsed.map_or_else(|invalid| self.fail(name, &field.0, invalid), Some)
     }
 
-    /// A token or key, which only its operation can judge.
+    /// A required token or key. It is only trimmed, because the operation decides whether it is valid.
     pub fn opaque(&mut self, name: &str, field: &Text) -> Option<String> {
         self.required(name, field, |text| Ok(text.trim().to_owned()))
     }
@@ -126,9 +134,7 @@ impl Checks {
     /// `expected` completes "Must be …".
     pub fn typed<T: DeserializeOwned>(&mut self, name: &str, field: &Loose<T>, expected: &str) -> Option<T> {
         match T::deserialize(&field.0) {
-            _ if field.0.is_null() => {
-                self.fail(name, &Value::from(""), Invalid::new("required", "This field is required."))
-            }
+            _ if field.0.is_null() => self.fail_as_missing(name),
             Ok(value) => Some(value),
             Err(_) => self.fail(name, &field.0, Invalid::new("type", format!("Must be {expected}"))),
         }
@@ -161,9 +167,13 @@ impl Checks {
         self.0.push(FieldError { field: name.to_owned(), invalid, original: None });
     }
 
-    /// Gives `values` if no field was at fault. Required fields go in zipped together.
+    /// Returns `values` if every field was valid. Pass several required fields as `a.zip(b)`.
     pub fn finish<T>(self, values: Option<T>) -> Result<T, Problem> {
         values.filter(|_| self.0.is_empty()).ok_or(Problem::Fields(self.0))
+    }
+
+    fn fail_as_missing<T>(&mut self, name: &str) -> Option<T> {
+        self.fail(name, &Value::from(""), Invalid::new("required", "This field is required."))
     }
 
     fn fail<T>(&mut self, name: &str, original: &Value, invalid: Invalid) -> Option<T> {

@@ -6,13 +6,13 @@
 use base64::Engine as _;
 use base64::engine::general_purpose::STANDARD;
 use lambda_http::aws_lambda_events::apigw::{ApiGatewayProxyRequest, ApiGatewayV2httpRequest};
-use serde_json::{Map, Value};
+use serde_json::{Map, Value, json};
 use url::Url;
 
 use super::{Api, Incoming, Method};
 use crate::{Error, Result};
 
-/// Both payload versions take the same result, but for a cookie.
+/// The result is the same for both payload versions, except that version 2 lists cookies apart from the headers.
 pub async fn answer(api: &Api, event: Value) -> Result<Value> {
     let is_version_2 = is_version_2(&event);
     let request = read_event(api, event)?;
@@ -20,20 +20,15 @@ pub async fn answer(api: &Api, event: Value) -> Result<Value> {
     let reply = api.answer(request).await;
     let mut headers: Map<String, Value> =
         reply.headers.into_iter().map(|(name, value)| (name.to_owned(), value.into())).collect();
-    let cookies =
-        is_version_2.then(|| headers.remove("set-cookie")).flatten().map(|cookie| ("cookies", vec![cookie].into()));
-    let body = if wants_body { reply.body } else { String::new() };
-    // Not `json!`, which would copy a page and its headers.
-    Ok(Value::from_iter(
-        [
-            ("statusCode", Value::from(reply.status)),
-            ("headers", headers.into()),
-            ("body", body.into()),
-            ("isBase64Encoded", false.into()),
-        ]
-        .into_iter()
-        .chain(cookies),
-    ))
+    let cookie = if is_version_2 { headers.remove("set-cookie") } else { None };
+    let mut result = json!({"statusCode": reply.status, "isBase64Encoded": false});
+    // Assigned and not put in `json!`, which would copy a page and its headers.
+    result["headers"] = headers.into();
+    result["body"] = if wants_body { reply.body } else { String::new() }.into();
+    if let Some(cookie) = cookie {
+        result["cookies"] = vec![cookie].into();
+    }
+    Ok(result)
 }
 
 fn is_version_2(event: &Value) -> bool {
@@ -49,13 +44,8 @@ fn read_event(api: &Api, event: Value) -> Result<Incoming> {
             event.headers.append("cookie", cookie);
         }
         let context = event.request_context;
-        let (path, gateway_url) = locate(
-            api,
-            event.raw_path.or(context.http.path).map(encode_again),
-            context.stage,
-            context.domain_name,
-            None,
-        );
+        let path = event.raw_path.or(context.http.path).map(encode_again);
+        let (path, gateway_url) = split_stage(api, path, context.stage, context.domain_name, None);
         Ok(Incoming {
             id: context.request_id.unwrap_or_default(),
             method: context.http.method,
@@ -69,7 +59,7 @@ fn read_event(api: &Api, event: Value) -> Result<Incoming> {
     } else {
         let event: ApiGatewayProxyRequest = serde_json::from_value(event).map_err(unknown)?;
         let context = event.request_context;
-        let (path, gateway_url) = locate(api, event.path, context.stage, context.domain_name, context.path);
+        let (path, gateway_url) = split_stage(api, event.path, context.stage, context.domain_name, context.path);
         let mut query = url::form_urlencoded::Serializer::new(String::new());
         query
             .extend_pairs(event.multi_value_query_string_parameters.iter().chain(event.query_string_parameters.iter()));
@@ -88,15 +78,15 @@ fn read_event(api: &Api, event: Value) -> Result<Incoming> {
     }
 }
 
-/// An HTTP API hands the path over decoded. That matters only for an address, which can hold a percent sign of its
-/// own, and whose `@` shows that it has been decoded.
+/// An HTTP API passes the path already decoded. That matters only for an email address in it, which may contain `%`.
+/// A literal `@` shows that it was decoded, so its `%` is encoded again.
 fn encode_again(path: String) -> String {
     if path.contains('@') { path.replace('%', "%25") } else { path }
 }
 
 /// Splits the stage off the path, and gives the URL that the service's own paths follow.
 /// An HTTP API leaves a named stage in the path; a REST API shows it only in the context's `full_path`.
-fn locate(
+fn split_stage(
     api: &Api,
     path: Option<String>,
     stage: Option<String>,
@@ -105,14 +95,14 @@ fn locate(
 ) -> (String, Option<Url>) {
     let path = path.unwrap_or_default();
     let stage = format!("/{}", stage.unwrap_or_default());
-    // A stage may be called `api` or `v2`, so it is taken off only if one of our paths remains, in place of one that is not.
-    let own = path
+    // A stage can be named `api`, so it is removed only if the whole path matches no route and the rest is ours.
+    let route_path = path
         .strip_prefix(&stage)
         .filter(|rest| api.dialect_for(rest).is_some() && api.pattern_for(&path).is_none())
         .unwrap_or(&path);
-    let prefix = [full_path.as_deref().unwrap_or_default(), &path].into_iter().find_map(|full| full.strip_suffix(own));
+    let prefix = full_path.iter().chain([&path]).find_map(|full| full.strip_suffix(route_path));
     let url = domain.and_then(|domain| Url::parse(&format!("https://{domain}{}", prefix.unwrap_or_default())).ok());
-    (own.to_owned(), url)
+    (route_path.to_owned(), url)
 }
 
 fn read_body(body: Option<String>, is_base64: bool) -> Result<Vec<u8>> {

@@ -45,7 +45,7 @@ impl Incoming {
         scheme.eq_ignore_ascii_case("basic").then(|| (id.to_owned(), secret.to_owned()))
     }
 
-    /// Mail software adds to links and cuts them short. A page needs only its token, so it reads past such damage.
+    /// Mail software can damage a link's query. A page needs only its token, so for pages bad encoding is tolerated.
     pub(super) fn query_fields(&self, dialect: Dialect) -> Result<Map<String, Value>, Problem> {
         if dialect != Dialect::Page {
             return form_fields(self.query.as_bytes());
@@ -54,7 +54,7 @@ impl Incoming {
         Ok(pairs.map(|(name, value)| (name.into_owned(), value.into())).collect())
     }
 
-    /// The query's fields, and over them the form body's.
+    /// The fields of the query and of the form body. The body wins if both have a name.
     pub(super) fn form_fields(&self, dialect: Dialect) -> Result<Map<String, Value>, Problem> {
         let mut fields = self.query_fields(dialect)?;
         fields.extend(form_fields(&self.body)?);

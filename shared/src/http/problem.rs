@@ -70,10 +70,8 @@ impl Problem {
             Self::Refused(Refusal::StartAgain { after }) => {
                 let minutes = after.as_secs().div_ceil(60);
                 let when = if after.is_zero() { String::new() } else { format!(" in {minutes} minutes") };
-                (
-                    codes::RATE_LIMITED,
-                    format!("Too many attempts, and waiting will not help this one. Start again{when}."),
-                )
+                let message = format!("Too many attempts, and waiting will not help this one. Start again{when}.");
+                (codes::RATE_LIMITED, message)
             }
             Self::Failed(_) => (codes::INTERNAL_ERROR, "Internal server error.".to_owned()),
         }

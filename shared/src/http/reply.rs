@@ -40,6 +40,10 @@ impl Reply {
             .with("x-robots-tag", "noindex")
     }
 
+    pub(super) fn with_retry_after(self, wait: Duration) -> Self {
+        self.with("retry-after", whole_seconds(wait).to_string())
+    }
+
     /// Sets a header, in place of any of that name.
     pub fn with(mut self, name: &'static str, value: impl Into<String>) -> Self {
         self.headers.retain(|(existing, _)| *existing != name);

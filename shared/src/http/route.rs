@@ -46,11 +46,11 @@ pub struct Route {
     pub type_names: [Cow<'static, str>; 2],
     /// The statuses of its own refusals, besides those that every route can give.
     pub refusals: &'static [u16],
-    /// Whether it heeds an `Idempotency-Key` header.
+    /// Whether it supports an `Idempotency-Key` header.
     pub idempotent: bool,
-    /// The field of its body that holds a new address, or a list with such. Its replies can have a `suggestion`.
+    /// The body field with a new address, or a list of them. Replies get a `suggestion` if it looks mistyped.
     pub new_address: Option<&'static str>,
-    /// In place of the setting's.
+    /// Overrides `MAILPROOF_MAX_BODY_BYTES`.
     pub body_limit: Option<usize>,
     /// What an admin needs for it.
     pub right: Right,
@@ -130,12 +130,12 @@ impl Route {
         Self { refusals, ..self }
     }
 
-    /// It is open while any of `apis` is, in place of its wire format's own.
+    /// Serves the route while any of `apis` is turned on, instead of its wire format's own API.
     pub fn open_with(self, apis: &'static [ApiName]) -> Self {
         Self { apis, ..self }
     }
 
-    /// It is closed unless a setting asks for it.
+    /// Serves the route only if `is_on` is true for the settings.
     pub fn only_if(self, is_on: fn(&Settings) -> bool) -> Self {
         Self { is_on, ..self }
     }

@@ -69,8 +69,8 @@ struct SendAttempt {
     attempt_sid: String,
 }
 
-/// With a fraction, Twilio's Python SDK would hand the date on as text.
-fn whole_seconds(at: Timestamp) -> String {
+/// Twilio's Python SDK does not parse a date that has fractions of a second.
+fn date_without_fraction(at: Timestamp) -> String {
     Timestamp::from_millis(at.seconds() * 1000).rfc3339().replace(".000Z", "Z")
 }
 
@@ -101,8 +101,8 @@ impl Call {
             valid: status == Status::Verified,
             amount: (),
             payee: (),
-            date_created: whole_seconds(verification.created_at),
-            date_updated: whole_seconds(updated_at.unwrap_or(verification.created_at)),
+            date_created: date_without_fraction(verification.created_at),
+            date_updated: date_without_fraction(updated_at.unwrap_or(verification.created_at)),
             mailbox_proved: (verification.custom_code || by_caller).then_some(false),
         }
     }

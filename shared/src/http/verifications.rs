@@ -68,7 +68,7 @@ impl Call {
         Some(url)
     }
 
-    /// The same if it is verified, and a browser can be sent there unasked. A mobile app's scheme needs a press.
+    /// The return URL, if it is verified and a redirect can go there. A mobile app's scheme needs a click.
     pub fn redirect_url(&self, progress: &Progress) -> Option<Url> {
         let is_verified = self.status_of(progress) == Status::Verified;
         self.return_url(&progress.verification).filter(|url| is_verified && matches!(url.scheme(), "http" | "https"))
@@ -81,14 +81,14 @@ impl Call {
         page::reply(status, shown.render(verification, self.return_url(verification).as_ref(), brand, language))
     }
 
-    /// How a verification that is not pending has ended.
+    /// The page for a verification that is no longer pending.
     pub fn ended_page(&self, progress: &Progress) -> Reply {
         let status = self.status_of(progress);
         let http_status = if status == Status::Verified { 200 } else { 410 };
         self.verification_page(http_status, &VerificationPage::Ended(status), &progress.verification)
     }
 
-    /// The same, and once it is verified the way back to the app.
+    /// [`Call::ended_page`], with a redirect to the app if it is verified.
     pub fn onward(&self, progress: &Progress) -> Reply {
         let page = self.ended_page(progress);
         match self.redirect_url(progress) {
@@ -108,25 +108,20 @@ impl Call {
         self.verification_page(status, &page, &progress.verification)
     }
 
-    /// The same after `error`, so that a refusal does not take the person off the page.
+    /// Shows a refusal on the "check your email" page, so that the person stays on it.
     pub async fn refused_on_page(&self, token: &str, id: &VerificationId, error: Error) -> Answer {
         let Error::Refused(refusal) = error else { return Err(error.into()) };
         self.engine.metrics.count(Metric::Refusals);
         let Some(progress) = find_verification(&self.engine, id).await? else { return Ok(self.invalid_link(None)) };
         let Verification { app, language, .. } = &*progress.verification;
+        let ask_to_wait = |wait| {
+            let note = Note::TooManyRequests { retry_after_seconds: whole_seconds(wait) };
+            self.check_page(429, token, &progress, Some(note))
+        };
         Ok(match refusal {
             Refusal::Suppressed => self.page_for_app(400, &Page::Problem(PageProblem::Undeliverable), app, *language),
-            Refusal::StartAgain { after } => self.check_page(
-                429,
-                token,
-                &progress,
-                Some(Note::TooManyRequests { retry_after_seconds: whole_seconds(after) }),
-            ),
-            Refusal::Limit { retry_after, .. } => {
-                let retry_after_seconds = whole_seconds(retry_after);
-                let page = self.check_page(429, token, &progress, Some(Note::TooManyRequests { retry_after_seconds }));
-                page.with("retry-after", retry_after_seconds.to_string())
-            }
+            Refusal::StartAgain { after } => ask_to_wait(after),
+            Refusal::Limit { retry_after, .. } => ask_to_wait(retry_after).with_retry_after(retry_after),
         })
     }
 }

@@ -105,11 +105,10 @@ impl Keyring {
     }
 }
 
-/// Before the signature is checked.
+/// Read without checking the signature.
 fn claimed_audience(token: &str) -> Option<String> {
-    serde_json::from_slice::<Claims>(&URL_SAFE_NO_PAD.decode(token.split('.').nth(1)?).ok()?)
-        .ok()
-        .map(|claims| claims.aud)
+    let payload = URL_SAFE_NO_PAD.decode(token.split('.').nth(1)?).ok()?;
+    Some(serde_json::from_slice::<Claims>(&payload).ok()?.aud)
 }
 
 /// Leaves expiry to [`has_expired`], because the library would ask the system clock instead of ours.

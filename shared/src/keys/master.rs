@@ -21,9 +21,8 @@ pub(crate) struct MasterKey {
 impl MasterKey {
     pub fn new(secret: &SecretString) -> Result<Self> {
         if secret.expose_secret().len() < MIN_SECRET_LENGTH {
-            return Err(Error::Internal(format!(
-                "the master secret must have at least {MIN_SECRET_LENGTH} characters"
-            )));
+            let reason = format!("the master secret must have at least {MIN_SECRET_LENGTH} characters");
+            return Err(Error::Internal(reason));
         }
         let root = hkdf::Salt::new(hkdf::HKDF_SHA256, b"mailproof").extract(secret.expose_secret().as_bytes());
         let mut key = Self { id: String::new(), root };

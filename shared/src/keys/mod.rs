@@ -138,7 +138,7 @@ impl Keyring {
         Ok(self.versions().find(id))
     }
 
-    /// Waits its turn rather than giving up, so that junk cannot make an instance miss a real rotation.
+    /// Waits for [`READ_SPACING`] instead of skipping the read, so that forged tokens cannot hide a real rotation.
     async fn read_again(&self) -> Result<()> {
         let Some((manager, arn)) = &self.stored else { return Ok(()) };
         let asked = Instant::now();

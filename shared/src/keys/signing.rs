@@ -52,7 +52,7 @@ pub struct Signer {
 }
 
 #[derive(Serialize, Deserialize)]
-struct Envelope<T> {
+struct Payload<T> {
     iss: String,
     aud: String,
     iat: u64,
@@ -92,7 +92,7 @@ impl Signer {
         id: &str,
         claims: impl Serialize,
     ) -> Result<String> {
-        let envelope = Envelope {
+        let payload = Payload {
             iss: issuer.to_owned(),
             aud: audience.to_owned(),
             iat: now.seconds(),
@@ -101,7 +101,7 @@ impl Signer {
             claims,
         };
         let header = Header { kid: Some(self.public.kid.clone()), ..Header::new(Algorithm::RS256) };
-        jsonwebtoken::encode(&header, &envelope, &self.private).map_err(|cause| Error::internal("signing a JWT", cause))
+        jsonwebtoken::encode(&header, &payload, &self.private).map_err(|cause| Error::internal("signing a JWT", cause))
     }
 
     /// The issuer is not compared: a stack answers at both its gateway's URL and its custom domain,
@@ -110,9 +110,9 @@ impl Signer {
         let kid = jsonwebtoken::decode_header(token).ok()?.kid?;
         let public = self.published().find(|key| key.kid == kid)?;
         let key = DecodingKey::from_rsa_components(&public.n, &public.e).ok()?;
-        let envelope =
-            jsonwebtoken::decode::<Envelope<T>>(token, &key, &validation(Algorithm::RS256, audience)).ok()?.claims;
-        (!has_expired(envelope.exp, now)).then_some(envelope.claims)
+        let payload =
+            jsonwebtoken::decode::<Payload<T>>(token, &key, &validation(Algorithm::RS256, audience)).ok()?.claims;
+        (!has_expired(payload.exp, now)).then_some(payload.claims)
     }
 }
 

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::engine;
-use super::mail::{Flaw, Part};
+use super::mail::{Part, Unusable};
 use crate::values::{Brand, Language, Letter};
 
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -34,10 +34,10 @@ pub fn check_template(name: &str, source: &str) -> Result<(), TemplateError> {
         for brand in [Brand::default(), sample_brand()] {
             for language in Language::ALL {
                 let rendered = sample.render_replacement(part, source, &sample.variables(&brand, language));
-                rendered.map_err(|flaw| match flaw {
-                    Flaw::Failed(error) => describe(&error, name),
-                    flaw => {
-                        let message = format!("{} (language {})", flaw.without_secrets(), language.tag());
+                rendered.map_err(|unusable| match unusable {
+                    Unusable::Failed(error) => describe(&error, name),
+                    unusable => {
+                        let message = format!("{} (language {})", unusable.without_secrets(), language.tag());
                         TemplateError { line: None, message }
                     }
                 })?;

@@ -1,4 +1,4 @@
-//! All that follows from an app's colour alone, worked out once for each colour.
+//! The palette and stylesheet for an app's colour, computed once and cached.
 
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
@@ -14,7 +14,7 @@ use super::palette::Palette;
 use crate::values::Brand;
 
 /// Only an operator can add a colour, so nothing is ever taken out.
-static KNOWN: Mutex<BTreeMap<Option<String>, Arc<Colors>>> = Mutex::new(BTreeMap::new());
+static CACHE: Mutex<BTreeMap<Option<String>, Arc<Colors>>> = Mutex::new(BTreeMap::new());
 
 pub(super) struct Colors {
     pub variables: Variables,
@@ -29,8 +29,8 @@ pub(super) struct Style {
 
 impl Colors {
     pub fn of(brand: &Brand) -> Arc<Self> {
-        let mut known = KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
-        known.entry(brand.color.clone()).or_insert_with(|| Arc::new(Self::new(brand.color.as_deref()))).clone()
+        let mut cache = CACHE.lock().unwrap_or_else(PoisonError::into_inner);
+        cache.entry(brand.color.clone()).or_insert_with(|| Arc::new(Self::new(brand.color.as_deref()))).clone()
     }
 
     fn new(color: Option<&str>) -> Self {
@@ -51,13 +51,13 @@ impl Colors {
         self.sheet(&self.style, "page/style.css")
     }
 
-    /// Any stylesheet in these colours. It is rendered once, and `kept`.
-    pub fn sheet<'a>(&self, kept: &'a OnceLock<Style>, template: &str) -> Result<&'a Style, RenderError> {
-        if let Some(style) = kept.get() {
+    /// Any stylesheet in these colours. It is rendered once, and stored in `cell`.
+    pub fn sheet<'a>(&self, cell: &'a OnceLock<Style>, template: &str) -> Result<&'a Style, RenderError> {
+        if let Some(style) = cell.get() {
             return Ok(style);
         }
         let css = engine::render_built_in(template, &self.variables)?;
         let hash = STANDARD.encode(Sha256::digest(&css));
-        Ok(kept.get_or_init(|| Style { css: Value::from_safe_string(css), hash }))
+        Ok(cell.get_or_init(|| Style { css: Value::from_safe_string(css), hash }))
     }
 }

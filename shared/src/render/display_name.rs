@@ -8,9 +8,9 @@ use unicode_normalization::UnicodeNormalization;
 use crate::values::is_hidden;
 
 /// The name on one line, or `None` if it is blank or seems to hold a domain, a URL or an address.
-pub(super) fn showable(name: &str) -> Option<String> {
+pub(super) fn safe_to_show(name: &str) -> Option<String> {
     let name = one_line(name);
-    (!name.is_empty() && !points_somewhere(&name)).then_some(name)
+    (!name.is_empty() && !looks_like_a_link(&name)).then_some(name)
 }
 
 /// Also drops the controls that would reorder the text around this one.
@@ -20,7 +20,7 @@ pub(super) fn one_line(text: &str) -> String {
     words.collect::<Vec<_>>().join(" ")
 }
 
-fn points_somewhere(name: &str) -> bool {
+fn looks_like_a_link(name: &str) -> bool {
     // Fold as a browser does with a host name, so that look-alike dots and hidden characters disguise nothing.
     let folded: String = name.nfkc().filter(|&c| !is_hidden(c)).map(|c| if c == '。' { '.' } else { c }).collect();
     folded.split(' ').any(|word| {
@@ -47,7 +47,7 @@ mod tests {
     #[test]
     fn ordinary_names_are_kept_as_typed() {
         for name in ["Müller, Jo", "<b>Jo</b>", "J. R. Smith", "J.R. Smith", "Dr. Jo", "Acme S.p.A.", "山田太郎"] {
-            assert_eq!(showable(name).as_deref(), Some(name));
+            assert_eq!(safe_to_show(name).as_deref(), Some(name));
         }
     }
 
@@ -67,12 +67,12 @@ mod tests {
             "Visit 192.0.2.1",
             " \n",
         ] {
-            assert_eq!(showable(name), None, "{name}");
+            assert_eq!(safe_to_show(name), None, "{name}");
         }
     }
 
     #[test]
     fn a_name_cannot_add_lines_or_reverse_the_text_after_it() {
-        assert_eq!(showable("Jo\r\n\u{2028}Smith\u{202e}").as_deref(), Some("Jo Smith"));
+        assert_eq!(safe_to_show("Jo\r\n\u{2028}Smith\u{202e}").as_deref(), Some("Jo Smith"));
     }
 }

@@ -21,7 +21,7 @@ pub(super) fn wait(seconds: u64, language: Language) -> String {
     in_words(id, seconds.div_ceil(unit).max(1), language)
 }
 
-/// A unit takes over at two of it: "90 minutes" and "36 hours" would lose a third if rounded.
+/// A larger unit is used only from two of it upwards, because rounding "90 minutes" or "36 hours" would lose a third.
 fn unit_for(seconds: u64) -> (&'static str, u64) {
     if seconds >= 2 * DAY {
         ("duration-days", DAY)

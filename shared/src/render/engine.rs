@@ -14,11 +14,20 @@ use crate::values::Language;
 
 pub(super) type Variables = BTreeMap<&'static str, Value>;
 
+/// Compiles in the named files, and the subject and both bodies of each letter.
 macro_rules! embed {
-    ($($name:literal),* $(,)?) => { &[$(($name, include_str!(concat!("../../templates/", $name)))),*] };
+    (letters: [$($letter:literal),* $(,)?], $($name:literal),* $(,)?) => {
+        &[$(embed!("mail/", $letter, "/subject.txt"), embed!("mail/", $letter, "/body.txt"),
+            embed!("mail/", $letter, "/body.html"),)* $(embed!($name)),*]
+    };
+    ($($part:literal),+) => { (concat!($($part),+), include_str!(concat!("../../templates/", $($part),+))) };
 }
 
 const BUILT_IN: &[(&str, &str)] = embed![
+    letters: [
+        "account_exists", "address_changed", "change_undone", "invitation", "login_code",
+        "password_changed", "reset_password", "verification", "verify_code", "verify_link",
+    ],
     "console/ask.html",
     "console/layout.html",
     "console/overview.html",
@@ -32,36 +41,6 @@ const BUILT_IN: &[(&str, &str)] = embed![
     "mail/layout.html",
     "mail/layout.txt",
     "mail/parts.html",
-    "mail/account_exists/subject.txt",
-    "mail/account_exists/body.txt",
-    "mail/account_exists/body.html",
-    "mail/address_changed/subject.txt",
-    "mail/address_changed/body.txt",
-    "mail/address_changed/body.html",
-    "mail/change_undone/subject.txt",
-    "mail/change_undone/body.txt",
-    "mail/change_undone/body.html",
-    "mail/invitation/subject.txt",
-    "mail/invitation/body.txt",
-    "mail/invitation/body.html",
-    "mail/login_code/subject.txt",
-    "mail/login_code/body.txt",
-    "mail/login_code/body.html",
-    "mail/password_changed/subject.txt",
-    "mail/password_changed/body.txt",
-    "mail/password_changed/body.html",
-    "mail/reset_password/subject.txt",
-    "mail/reset_password/body.txt",
-    "mail/reset_password/body.html",
-    "mail/verification/subject.txt",
-    "mail/verification/body.txt",
-    "mail/verification/body.html",
-    "mail/verify_code/subject.txt",
-    "mail/verify_code/body.txt",
-    "mail/verify_code/body.html",
-    "mail/verify_link/subject.txt",
-    "mail/verify_link/body.txt",
-    "mail/verify_link/body.html",
     "page/layout.html",
     "page/icon.html",
     "page/style.css",

@@ -1,6 +1,6 @@
 //! Turns a letter into a subject, a text part and an HTML part.
 
-use super::display_name::{one_line, showable};
+use super::display_name::{one_line, safe_to_show};
 use super::engine::{self, Variables};
 use super::{RenderError, duration, look};
 use crate::values::{Brand, Language, Letter};
@@ -19,7 +19,7 @@ pub(super) enum Part {
 }
 
 /// Why an app's replacement template cannot be used.
-pub(super) enum Flaw {
+pub(super) enum Unusable {
     Failed(minijinja::Error),
     /// Names the variable.
     LeavesOut(&'static str),
@@ -43,9 +43,9 @@ impl Letter {
         if let Some(source) = brand.templates.get(&name) {
             match self.render_replacement(part, source, variables) {
                 Ok(output) => return Ok(output),
-                Err(flaw) => tracing::warn!(
+                Err(unusable) => tracing::warn!(
                     template = name,
-                    reason = flaw.without_secrets(),
+                    reason = unusable.without_secrets(),
                     "replacement template failed; using the built-in one"
                 ),
             }
@@ -53,16 +53,23 @@ impl Letter {
         Ok(engine::render_built_in(&format!("mail/{name}"), variables)?)
     }
 
-    pub(super) fn render_replacement(&self, part: Part, source: &str, variables: &Variables) -> Result<String, Flaw> {
-        let output = engine::render_source(&self.template_name(part), source, variables).map_err(Flaw::Failed)?;
+    pub(super) fn render_replacement(
+        &self,
+        part: Part,
+        source: &str,
+        variables: &Variables,
+    ) -> Result<String, Unusable> {
+        let output = engine::render_source(&self.template_name(part), source, variables).map_err(Unusable::Failed)?;
         if part == Part::Subject && output.trim().is_empty() {
-            return Err(Flaw::EmptySubject);
+            return Err(Unusable::EmptySubject);
         }
-        for (variable, value) in self.essentials() {
+        for (variable, value) in self.required_variables() {
             match part {
-                Part::Subject if output.contains(value) => return Err(Flaw::SecretInSubject(variable)),
-                Part::Text if !output.contains(value) => return Err(Flaw::LeavesOut(variable)),
-                Part::Html if !output.contains(&engine::escape_html(value)) => return Err(Flaw::LeavesOut(variable)),
+                Part::Subject if output.contains(value) => return Err(Unusable::SecretInSubject(variable)),
+                Part::Text if !output.contains(value) => return Err(Unusable::LeavesOut(variable)),
+                Part::Html if !output.contains(&engine::escape_html(value)) => {
+                    return Err(Unusable::LeavesOut(variable));
+                }
                 _ => {}
             }
         }
@@ -79,7 +86,7 @@ impl Letter {
     }
 
     /// The variables that the mail exists to deliver, and their values.
-    fn essentials(&self) -> Vec<(&'static str, &str)> {
+    fn required_variables(&self) -> Vec<(&'static str, &str)> {
         match self {
             Self::VerifyLink { link, .. } | Self::ResetPassword { link, .. } | Self::Invitation { link, .. } => {
                 vec![("link", link)]
@@ -99,7 +106,7 @@ impl Letter {
 
     pub(super) fn variables(&self, brand: &Brand, language: Language) -> Variables {
         let mut variables = look::variables(brand, language);
-        variables.extend(self.essentials().into_iter().map(|(variable, value)| (variable, value.into())));
+        variables.extend(self.required_variables().into_iter().map(|(variable, value)| (variable, value.into())));
 
         let (name, lifetime_seconds) = match self {
             Self::VerifyLink { name, disown_link, lifetime_seconds, .. } => {
@@ -124,14 +131,14 @@ impl Letter {
                 (name.as_deref(), Some(lifetime_seconds))
             }
             Self::Invitation { organization, lifetime_seconds, .. } => {
-                variables.insert("organization", showable(organization).into());
+                variables.insert("organization", safe_to_show(organization).into());
                 (None, Some(lifetime_seconds))
             }
             Self::ChangeUndone { name } => (name.as_deref(), None),
             Self::LoginCode { lifetime_seconds, .. } => (None, Some(lifetime_seconds)),
             Self::AccountExists { .. } | Self::PasswordChanged { .. } => (None, None),
         };
-        variables.insert("name", name.and_then(showable).into());
+        variables.insert("name", name.and_then(safe_to_show).into());
         if let Some(&seconds) = lifetime_seconds {
             variables.insert("lifetime", duration::lifetime(seconds, language).into());
         }
@@ -144,7 +151,7 @@ fn could_pass_for_code(name: &str) -> bool {
     name.chars().filter(|c| c.is_numeric()).count() >= 6
 }
 
-impl Flaw {
+impl Unusable {
     pub(super) fn without_secrets(self) -> String {
         match self {
             Self::Failed(error) => RenderError::from(error).to_string(),

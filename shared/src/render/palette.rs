@@ -32,15 +32,15 @@ impl Palette {
     /// Anything but `#rrggbb` gives the default, so no stored text reaches a stylesheet.
     pub fn new(color: Option<&str>) -> Self {
         let color = color.and_then(Color::parse).unwrap_or(DEFAULT);
-        let dark_button = color.standing_out_from(DARK_CARD, SHAPE_CONTRAST);
+        let dark_button = color.with_contrast_to(DARK_CARD, SHAPE_CONTRAST);
         Self {
             button: color,
             button_text: color.readable_text(),
-            button_edge: color.standing_out_from(WHITE, SHAPE_CONTRAST),
-            link: color.standing_out_from(WHITE, TEXT_CONTRAST),
+            button_edge: color.with_contrast_to(WHITE, SHAPE_CONTRAST),
+            link: color.with_contrast_to(WHITE, TEXT_CONTRAST),
             dark_button,
             dark_button_text: dark_button.readable_text(),
-            dark_link: color.standing_out_from(DARK_CARD, DARK_LINK_CONTRAST),
+            dark_link: color.with_contrast_to(DARK_CARD, DARK_LINK_CONTRAST),
         }
     }
 }
@@ -74,7 +74,7 @@ impl Color {
     }
 
     /// Darkens or lightens the colour no more than it takes.
-    fn standing_out_from(self, background: Self, contrast: f64) -> Self {
+    fn with_contrast_to(self, background: Self, contrast: f64) -> Self {
         let extreme = background.readable_text();
         (0..100)
             .map(|percent| self.mixed_with(extreme, percent))

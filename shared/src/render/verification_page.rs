@@ -8,7 +8,7 @@ use minijinja::{Value, context};
 use sha2::{Digest, Sha256};
 use url::Url;
 
-use super::web::{View, button, followable, notice};
+use super::web::{View, button, linkable, notice};
 use super::{RenderError, RenderedPage, duration};
 use crate::records::{ProofMethod, Status, Verification};
 use crate::values::{Brand, Language};
@@ -33,7 +33,7 @@ pub enum VerificationPage<'a> {
     Ended(Status),
 }
 
-/// What the person's last action on the page came to.
+/// The result of the person's last action on the page.
 #[derive(Clone, Copy)]
 pub enum Note {
     Resent,
@@ -53,7 +53,7 @@ impl VerificationPage<'_> {
         language: Language,
     ) -> Result<RenderedPage, RenderError> {
         let (email, link) = (verification.email.as_str(), onward.map(ToString::to_string));
-        let continue_url = followable(&link);
+        let continue_url = linkable(&link);
         let mut allowed = String::new();
         let view = match *self {
             Self::CheckEmail { token, undelivered, resend_seconds, note } => {
@@ -97,7 +97,7 @@ impl VerificationPage<'_> {
         };
         let mut page = view.render(brand, language)?;
         page.content_security_policy += &allowed;
-        // A browser holds a form's redirects to the policy too, and the app may send the person on again.
+        // Browsers apply `form-action` to the redirects after a form too, and the app may redirect again.
         if let Some(url) = onward.filter(|url| matches!(url.scheme(), "http" | "https")) {
             let schemes = if url.scheme() == "http" { "http: https:" } else { "https:" };
             let onward = format!("form-action 'self' {schemes}");

@@ -4,7 +4,7 @@ use minijinja::{Value, context};
 use url::Url;
 
 use super::colors::Colors;
-use super::display_name::showable;
+use super::display_name::safe_to_show;
 use super::{Occasion, Page, PageProblem, PasswordRule, RenderError, RenderedPage, duration, engine, look};
 use crate::values::{Brand, Language};
 
@@ -51,7 +51,7 @@ impl Page {
             Self::Confirm { token, email } => {
                 button("confirm", "mail", "verify-email", &[("token", token)], Some(email))
             }
-            Self::Verified { continue_url } => onward("verified", continue_url),
+            Self::Verified { continue_url } => success_notice("verified", continue_url),
             Self::Expired { token, app } => {
                 button("expired", "clock", "resend-verification", &[("token", token), ("app", app)], None)
             }
@@ -72,35 +72,25 @@ impl Page {
             Self::ChoosePassword { occasion, token, email, rule, refused } => {
                 password_form(*occasion, token, email, *rule, *refused)
             }
-            Self::ResetSentToTypo { suggestion, app } => button(
-                "reset-typo",
-                "mail",
-                "forgot-password",
-                &[("email", suggestion), ("app", app)],
-                Some(suggestion),
-            ),
-            Self::AlreadyVerified { continue_url } => onward("already-verified", continue_url),
-            Self::VerifiedWithoutPassword { email, app } => {
-                button("verified-reset", "check", "forgot-password", &[("email", email), ("app", app)], Some(email))
-            }
+            Self::ResetSentToTypo { suggestion: email, app } => reset_button("reset-typo", "mail", email, app),
+            Self::AlreadyVerified { continue_url } => success_notice("already-verified", continue_url),
+            Self::VerifiedWithoutPassword { email, app } => reset_button("verified-reset", "check", email, app),
             Self::UndoAndEvict { token, email } => {
                 button("undo-evict", "alert", "undo-email-change", &[("token", token)], Some(email))
             }
-            Self::PasswordChanged { continue_url } => onward("password-changed", continue_url),
+            Self::PasswordChanged { continue_url } => success_notice("password-changed", continue_url),
             Self::ResetLinkInvalid { app } => {
                 notice("reset-link-invalid", "clock", context! { offer_reset => true, app })
             }
             Self::Undo { token, email } => {
                 button("undo", "alert", "undo-email-change", &[("token", token)], Some(email))
             }
-            Self::Undone { email, app } => {
-                button("undone", "check", "forgot-password", &[("email", email), ("app", app)], Some(email))
-            }
+            Self::Undone { email, app } => reset_button("undone", "check", email, app),
             Self::Invitation { key, organization, continue_url } => View {
                 template: "page/invitation.html",
                 id: "invitation",
                 icon: "mail",
-                details: context! { key, organization => showable(organization), continue_url => followable(continue_url) },
+                details: context! { key, organization => safe_to_show(organization), continue_url => linkable(continue_url) },
             },
             Self::Problem(problem) => problem.view(language),
         }
@@ -147,8 +137,12 @@ fn password_form(occasion: Occasion, token: &str, email: &str, rule: PasswordRul
     View { template: "page/reset_password.html", id, icon, details }
 }
 
-fn onward(id: &'static str, continue_url: &Option<String>) -> View {
-    notice(id, "check", context! { continue_url => followable(continue_url) })
+fn reset_button(id: &'static str, icon: &'static str, email: &str, app: &str) -> View {
+    button(id, icon, "forgot-password", &[("email", email), ("app", app)], Some(email))
+}
+
+fn success_notice(id: &'static str, continue_url: &Option<String>) -> View {
+    notice(id, "check", context! { continue_url => linkable(continue_url) })
 }
 
 pub(super) fn button(
@@ -162,7 +156,7 @@ pub(super) fn button(
     View { template: "page/button.html", id, icon, details: context! { action, fields, email } }
 }
 
-pub(super) fn followable(url: &Option<String>) -> Option<&str> {
+pub(super) fn linkable(url: &Option<String>) -> Option<&str> {
     url.as_deref().filter(|url| Url::parse(url).is_ok_and(|url| can_be_linked_to(&url)))
 }
 

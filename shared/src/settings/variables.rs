@@ -71,7 +71,7 @@ impl Variables {
         Ok(std::mem::take(&mut *notes.lock().unwrap_or_else(PoisonError::into_inner)))
     }
 
-    /// The first note stands, so a reader that knows more than [`Variables::parsed`] makes its own before calling it.
+    /// Only the first description of a name is kept, so a typed reader records its own before calling `parsed`.
     fn note(&self, name: &str, described: impl FnOnce() -> Described) {
         if let Some(notes) = &self.notes {
             notes.lock().unwrap_or_else(PoisonError::into_inner).entry(name.to_owned()).or_insert_with(described);

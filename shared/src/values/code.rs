@@ -20,7 +20,7 @@ impl Code {
         Self(rand::random_range(100_000..=999_999_u32).to_string().into())
     }
 
-    /// For signing in, where a guess wins more.
+    /// Eight digits, for signing in, where a correct guess would open an account.
     pub(crate) fn generate_long() -> Self {
         Self(rand::random_range(10_000_000..=99_999_999_u32).to_string().into())
     }

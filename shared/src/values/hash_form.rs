@@ -1,5 +1,5 @@
-//! Reads a password hash in any form that can be checked, and holds it to what a function can afford:
-//! anybody can make the server run it.
+//! Parses the supported kinds of password hash, and caps their cost,
+//! because anybody who tries to sign in makes the server compute one.
 
 use std::num::NonZeroU32;
 
@@ -30,8 +30,8 @@ impl ImportedHash {
     /// The reason for a refusal never quotes the hash.
     pub fn parse(text: &str) -> Result<Self, Invalid> {
         let text = text.trim();
-        match Form::parse(text)? {
-            Form::Firebase { signer_key, hash, .. } if signer_key.len() != hash.len() => {
+        match ParsedHash::parse(text)? {
+            ParsedHash::Firebase { signer_key, hash, .. } if signer_key.len() != hash.len() => {
                 Err(invalid("It was not made with this Firebase signer key"))
             }
             _ => Ok(Self(text.to_owned())),
@@ -45,7 +45,7 @@ impl ImportedHash {
     }
 }
 
-pub(super) enum Form {
+pub(super) enum ParsedHash {
     Argon2(Argon2Hash),
     Bcrypt {
         text: String,
@@ -79,7 +79,7 @@ pub(super) struct Argon2Hash {
     pub hash: phc::Output,
 }
 
-impl Form {
+impl ParsedHash {
     pub fn parse(text: &str) -> Result<Self, Invalid> {
         if text.len() > MAX_BYTES {
             return Err(invalid("It is too long to be a hash"));
@@ -99,21 +99,21 @@ impl Form {
             _ => return Err(invalid("It is no hash of bcrypt, Argon2i, Argon2id, Django or Firebase")),
         };
         let form = form.ok_or_else(|| invalid(format!("This {name} hash is cut short or damaged")))?;
-        form.map_err(|Excess(what, most)| {
+        form.map_err(|TooCostly(what, most)| {
             invalid(format!("It costs too much to check: {name}'s {what} is over {most}"))
         })
     }
 }
 
 /// What is over its cap, and the cap.
-struct Excess(&'static str, u64);
+struct TooCostly(&'static str, u64);
 
 /// None if it is malformed.
-type Parsed = Option<Result<Form, Excess>>;
+type Parsed = Option<Result<ParsedHash, TooCostly>>;
 
-fn capped(costs: &[(&'static str, u64, u64)], form: impl FnOnce() -> Option<Form>) -> Parsed {
+fn capped(costs: &[(&'static str, u64, u64)], form: impl FnOnce() -> Option<ParsedHash>) -> Parsed {
     match costs.iter().find(|(_, cost, most)| cost > most) {
-        Some(&(what, _, most)) => Some(Err(Excess(what, most))),
+        Some(&(what, _, most)) => Some(Err(TooCostly(what, most))),
         None => form().map(Ok),
     }
 }
@@ -121,7 +121,7 @@ fn capped(costs: &[(&'static str, u64, u64)], form: impl FnOnce() -> Option<Form
 fn bcrypt(text: &str, of_sha256: bool) -> Parsed {
     let cost = text.parse::<bcrypt::HashParts>().ok()?.get_cost();
     capped(&[("cost", cost.into(), MAX_BCRYPT_COST)], || {
-        (cost >= 4 && !text.contains('=')).then(|| Form::Bcrypt { text: text.to_owned(), of_sha256 })
+        (cost >= 4 && !text.contains('=')).then(|| ParsedHash::Bcrypt { text: text.to_owned(), of_sha256 })
     })
 }
 
@@ -135,7 +135,7 @@ fn argon2(text: &str) -> Parsed {
     ];
     capped(&costs, || {
         let (salt, hash) = phc.salt.zip(phc.hash)?;
-        Some(Form::Argon2(Argon2Hash {
+        Some(ParsedHash::Argon2(Argon2Hash {
             algorithm: phc.algorithm.as_str().parse().ok()?,
             // The first version's hashes do not name it.
             version: phc.version.unwrap_or(0x10).try_into().ok()?,
@@ -152,7 +152,7 @@ fn pbkdf2(parts: &[&str], is_sha1: bool) -> Parsed {
     let rounds: NonZeroU32 = rounds.parse().ok()?;
     let hash = decode(hash).filter(|hash| hash.len() == if is_sha1 { 20 } else { 32 })?;
     capped(&[("number of rounds", rounds.get().into(), MAX_PBKDF2_ROUNDS)], || {
-        Some(Form::Pbkdf2 { is_sha1, rounds, salt: salt.as_bytes().into(), hash })
+        Some(ParsedHash::Pbkdf2 { is_sha1, rounds, salt: salt.as_bytes().into(), hash })
     })
 }
 
@@ -160,7 +160,7 @@ fn django_scrypt(parts: &[&str]) -> Parsed {
     let [_, n, salt, r, p, hash] = parts else { return None };
     let n = n.parse::<u64>().ok().filter(|n| n.is_power_of_two())?;
     let hash = decode(hash).filter(|hash| hash.len() == 64)?;
-    scrypt(n.ilog2(), r, p, |params| Form::Scrypt { params, salt: salt.as_bytes().into(), hash })
+    scrypt(n.ilog2(), r, p, |params| ParsedHash::Scrypt { params, salt: salt.as_bytes().into(), hash })
 }
 
 /// As Supabase writes them: `$fbscrypt$v=1,n=MEM_COST,r=ROUNDS,p=1,ss=SEPARATOR,sk=SIGNER_KEY$SALT$HASH`.
@@ -174,15 +174,11 @@ fn firebase(parts: &[&str]) -> Parsed {
     };
     let salt = [decode(salt)?, decode(separator.strip_prefix("ss=")?)?].concat();
     let hash = decode(hash).filter(|hash| hash.len() >= 16)?;
-    scrypt(n.strip_prefix("n=")?.parse().ok()?, r.strip_prefix("r=")?, p.strip_prefix("p=")?, |params| Form::Firebase {
-        params,
-        salt,
-        signer_key,
-        hash,
-    })
+    let (log_n, r, p) = (n.strip_prefix("n=")?.parse().ok()?, r.strip_prefix("r=")?, p.strip_prefix("p=")?);
+    scrypt(log_n, r, p, |params| ParsedHash::Firebase { params, salt, signer_key, hash })
 }
 
-fn scrypt(log_n: u32, r: &str, p: &str, form: impl FnOnce(scrypt::Params) -> Form) -> Parsed {
+fn scrypt(log_n: u32, r: &str, p: &str, form: impl FnOnce(scrypt::Params) -> ParsedHash) -> Parsed {
     let (r, p): (u32, u32) = (r.parse().ok()?, p.parse().ok()?);
     let blocks = u64::from(r) * u64::from(p);
     let work = 2_u64.saturating_pow(log_n).saturating_mul(blocks);

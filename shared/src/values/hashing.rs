@@ -9,7 +9,7 @@ use sha2::{Digest, Sha256};
 use subtle::ConstantTimeEq;
 use tokio::sync::Semaphore;
 
-use super::hash_form::{Argon2Hash, Form};
+use super::hash_form::{Argon2Hash, ParsedHash};
 use crate::{Error, Result};
 
 pub(super) const PARAMS: Params = match Params::new(19 * 1024, 2, 1, Some(Params::DEFAULT_OUTPUT_LEN)) {
@@ -27,9 +27,9 @@ pub(super) static SPARE_MEMORY: LazyLock<Mutex<Vec<Vec<Block>>>> =
     LazyLock::new(|| Mutex::new(vec![vec![Block::default(); PARAMS.block_count()]]));
 
 /// From this many blocks up, glibc gives freed memory straight back to the kernel.
-const BLOCKS_GIVEN_BACK: usize = 33 * 1024;
+const MMAP_THRESHOLD_BLOCKS: usize = 33 * 1024;
 
-pub(super) async fn on_a_core<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> Result<T> {
+pub(super) async fn run_blocking<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> Result<T> {
     let core = CORES.acquire().await;
     let work = move || {
         let _core = core;
@@ -47,7 +47,7 @@ pub(super) fn run_argon2(argon2: &Argon2, password: &[u8], salt: &[u8]) -> argon
     let blocks = argon2.params().block_count();
     let fits = blocks <= PARAMS.block_count();
     let mut memory =
-        if fits { spare().pop().unwrap_or_default() } else { Vec::with_capacity(blocks.max(BLOCKS_GIVEN_BACK)) };
+        if fits { spare().pop().unwrap_or_default() } else { Vec::with_capacity(blocks.max(MMAP_THRESHOLD_BLOCKS)) };
     memory.resize(blocks.max(PARAMS.block_count()), Block::default());
     let mut output = vec![0; argon2.params().output_len().unwrap_or(Params::DEFAULT_OUTPUT_LEN)];
     let derived = argon2.hash_password_into_with_memory(password, salt, &mut output, &mut memory);
@@ -59,14 +59,14 @@ pub(super) fn run_argon2(argon2: &Argon2, password: &[u8], salt: &[u8]) -> argon
     derived.map(|()| output)
 }
 
-impl Form {
+impl ParsedHash {
     /// Whether Mailproof would make such a hash today.
     pub(super) fn is_ours(&self) -> bool {
         matches!(self, Self::Argon2(Argon2Hash { algorithm: Algorithm::Argon2id, version: Version::V0x13, params, .. })
             if *params == PARAMS)
     }
 
-    pub(super) fn is_of(&self, password: &[u8]) -> bool {
+    pub(super) fn matches(&self, password: &[u8]) -> bool {
         let equal = |derived: Option<Vec<u8>>, hash: &[u8]| derived.is_some_and(|it| it.ct_eq(hash).into());
         match self {
             Self::Argon2(Argon2Hash { algorithm, version, params, salt, hash }) => {

@@ -55,8 +55,8 @@ impl TryFrom<String> for AccountId {
     }
 }
 
-/// A random mark that an account shares with its links or its sign-ins.
-/// Giving the account a new one ends all of them in a single write.
+/// A random value that an account's links or sign-ins must match to be valid.
+/// Giving the account a new one revokes all of them in a single write.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(transparent)]
 pub struct Epoch(String);

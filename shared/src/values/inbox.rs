@@ -3,7 +3,8 @@
 use super::Address;
 
 /// Names that are reserved for examples and tests, and so are nobody's.
-const UNOWNED: [&str; 7] = ["example.com", "example.net", "example.org", "example", "test", "invalid", "localhost"];
+const RESERVED_DOMAINS: [&str; 7] =
+    ["example.com", "example.net", "example.org", "example", "test", "invalid", "localhost"];
 
 impl Address {
     /// Without its `+tag`, and at Gmail without dots and under one domain.
@@ -15,11 +16,11 @@ impl Address {
         }
     }
 
-    /// Whether it is one of many ways to mail somebody's inbox.
+    /// Whether it is a `+tag` or Gmail variant of an address at a real domain.
     pub(crate) fn is_respelling(&self) -> bool {
         self.plain_spelling() != self.as_str()
             && !self.is_simulated()
-            && !UNOWNED.iter().any(|name| self.is_under(name))
+            && !RESERVED_DOMAINS.iter().any(|name| self.is_under(name))
     }
 
     /// Whether its domain is `name` or below it.

@@ -65,9 +65,9 @@ pub enum Letter {
 }
 
 impl Letter {
-    /// The same letter when it leaves `late`: it gives its secrets no more time than they have left.
+    /// Shortens the stated lifetimes of the link and code, for a letter that is sent `late`.
     pub fn sent(mut self, late: Duration) -> Self {
-        // Lifetimes are rounded down to be said, so a moment's delay would turn 24 hours into 23.
+        // Lifetimes are rounded down in the text, so a moment's delay would turn 24 hours into 23.
         let shorten = |seconds: &mut u64| {
             if late.as_secs() > *seconds / 10 {
                 *seconds = seconds.saturating_sub(late.as_secs());

@@ -45,10 +45,8 @@ impl Origin {
     pub fn parse(text: &str) -> Result<Self, Invalid> {
         let url = parse_web_url(text)?;
         if &url[Position::BeforePath..] != "/" || text.contains('*') {
-            return Err(Invalid::new(
-                "origin",
-                "An origin is a scheme, a host and a port, with no path and no wildcard",
-            ));
+            let reason = "An origin is a scheme, a host and a port, with no path and no wildcard";
+            return Err(Invalid::new("origin", reason));
         }
         Ok(Self::of(&url))
     }
@@ -67,7 +65,7 @@ impl Origin {
 pub struct LinkBase(Url);
 
 impl LinkBase {
-    /// The caller answers for the URL being the operator's own or at an allowed origin.
+    /// The caller must make sure that the URL is the operator's own or at an allowed origin.
     pub fn trusted(url: Url) -> Self {
         Self(url)
     }

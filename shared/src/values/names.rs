@@ -53,15 +53,12 @@ impl Name {
     fn parse_up_to(most: usize, text: &str) -> Result<Self, Invalid> {
         let text = text.trim();
         if !(1..=most).contains(&text.chars().count()) {
-            return Err(Invalid::new("length", format!("Must be 1-{most} characters")).against(if text.is_empty() {
-                1
-            } else {
-                most
-            }));
+            let bound = if text.is_empty() { 1 } else { most };
+            return Err(Invalid::new("length", format!("Must be 1-{most} characters")).against(bound));
         }
         // Joiners stay, since scripts and emoji need them. Direction overrides would reorder the mail's own words.
-        let breaks_out = |c: &char| c.is_control() || matches!(c, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}');
-        match text.chars().find(breaks_out) {
+        let is_forbidden = |c: &char| c.is_control() || matches!(c, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}');
+        match text.chars().find(is_forbidden) {
             Some(c) => {
                 Err(Invalid::new("printable", format!("Must not contain the control character U+{:04X}", u32::from(c))))
             }

@@ -9,13 +9,13 @@ use serde::{Deserialize, Serialize};
 use unicode_normalization::UnicodeNormalization;
 
 use super::Invalid;
-use super::hash_form::{FIREBASE, Form, ImportedHash};
-use super::hashing::{PARAMS, SPARE_MEMORY, failed, on_a_core, run_argon2};
+use super::hash_form::{FIREBASE, ImportedHash, ParsedHash};
+use super::hashing::{PARAMS, SPARE_MEMORY, failed, run_argon2, run_blocking};
 use crate::Result;
 
 #[derive(Debug, Clone, Copy)]
 pub struct PasswordPolicy {
-    /// Whether four classes of characters are asked for, and fewer characters in return.
+    /// Whether upper case, lower case, a digit and a symbol are required. The minimum length is then shorter.
     pub classes: bool,
     pub max_length: usize,
 }
@@ -39,12 +39,9 @@ impl PasswordPolicy {
             Err(Invalid::new("max", format!("Password must be at most {} characters", self.max_length))
                 .against(self.max_length))
         } else if self.classes && (length < least || !has_classes) {
-            Err(Invalid::new(
-                "password",
-                format!(
-                    "Password must be at least {least} characters with uppercase, lowercase, number, and special character"
-                ),
-            ).against(least))
+            let classes = "uppercase, lowercase, number, and special character";
+            let reason = format!("Password must be at least {least} characters with {classes}");
+            Err(Invalid::new("password", reason).against(least))
         } else if !self.classes && length < least {
             Err(Invalid::new("min", format!("Password must be at least {least} characters")).against(least))
         } else {
@@ -55,7 +52,7 @@ impl PasswordPolicy {
 
 #[derive(Debug, Clone)]
 pub struct Password {
-    /// Other systems hash these very bytes.
+    /// As typed, which is what imported hashes were made from.
     typed: SecretString,
     /// Keyboards differ in how they compose an accented letter, so Mailproof hashes the NFC form.
     composed: SecretString,
@@ -67,8 +64,8 @@ impl Password {
         Self { typed: text.into(), composed: text.nfc().collect::<String>().into() }
     }
 
-    /// Has the kernel hand over the first hash's memory, on another thread, while a function starts.
-    /// If no thread is to be had, the first hash does that itself.
+    /// Allocates the first hash's memory on another thread while a function starts.
+    /// If no thread can be started, the first hash allocates it.
     pub fn prepare_to_hash() {
         drop(std::thread::Builder::new().spawn(|| LazyLock::force(&SPARE_MEMORY)));
     }
@@ -76,7 +73,7 @@ impl Password {
     pub async fn hash(&self) -> Result<PasswordHash> {
         let salt = phc::Salt::new(&rand::random::<[u8; 16]>()).map_err(failed)?;
         let (argon2, password) = (Argon2::new(Algorithm::Argon2id, Version::V0x13, PARAMS), self.composed.clone());
-        let output = on_a_core(move || run_argon2(&argon2, password.expose_secret().as_bytes(), &salt)).await?;
+        let output = run_blocking(move || run_argon2(&argon2, password.expose_secret().as_bytes(), &salt)).await?;
         let hash = phc::PasswordHash {
             algorithm: Algorithm::Argon2id.ident(),
             version: Some(Version::V0x13.into()),
@@ -89,11 +86,12 @@ impl Password {
 
     /// With no hash to compare with, it does the work that one of Mailproof's own would take.
     pub async fn matches(&self, stored: Option<&PasswordHash>) -> Result<bool> {
-        let parsed = stored.map(|stored| Form::parse(&stored.0));
+        let parsed = stored.map(|stored| ParsedHash::parse(&stored.0));
         let form = parsed.and_then(|it| it.inspect_err(|why| tracing::error!(%why, "a stored hash is unusable")).ok());
         // Another system may have had Mailproof's parameters, so such a hash can be of either spelling.
         let mut spellings = vec![self.typed.clone()];
-        if form.as_ref().is_none_or(Form::is_ours) && self.composed.expose_secret() != self.typed.expose_secret() {
+        if form.as_ref().is_none_or(ParsedHash::is_ours) && self.composed.expose_secret() != self.typed.expose_secret()
+        {
             spellings.insert(0, self.composed.clone());
         }
         let Some(form) = form else {
@@ -102,7 +100,7 @@ impl Password {
             }
             return Ok(false);
         };
-        on_a_core(move || spellings.iter().any(|spelling| form.is_of(spelling.expose_secret().as_bytes()))).await
+        run_blocking(move || spellings.iter().any(|spelling| form.matches(spelling.expose_secret().as_bytes()))).await
     }
 }
 
@@ -132,7 +130,7 @@ impl PasswordHash {
     }
 
     pub(crate) fn is_foreign(&self) -> bool {
-        !Form::parse(&self.0).is_ok_and(|form| form.is_ours())
+        !ParsedHash::parse(&self.0).is_ok_and(|form| form.is_ours())
     }
 
     pub fn expose(&self) -> &str {

@@ -48,9 +48,9 @@ impl Address {
         let name = domain.split('.').next()?;
         let is_meant = |provider: &&&str| {
             let (own_name, ending) = provider.split_once('.').unwrap_or_default();
-            // A short name has real neighbours, and a country's ending has other countries'.
-            let is_telling = if name == own_name { matches!(ending, "com" | "net") } else { own_name.len() >= 5 };
-            is_telling && strsim::osa_distance(domain, provider) == 1
+            // One edit from a short name (aol, aon) or a country's ending (.co.jp) is often another real domain.
+            let is_distinctive = if name == own_name { matches!(ending, "com" | "net") } else { own_name.len() >= 5 };
+            is_distinctive && strsim::osa_distance(domain, provider) == 1
         };
         Self::parse(&format!("{local}@{}", PROVIDERS.iter().find(is_meant)?)).ok()
     }

@@ -8,8 +8,8 @@ use sha2::{Digest, Sha256};
 
 use super::{TokenHash, random_hex};
 
-/// 32 hex digits, of which the last 8 are a checksum with the app's id. So an id that was never this app's is
-/// known without a read, and is told from one that has been deleted.
+/// 32 hex digits, of which the last 8 are a checksum that covers the app's id. So another app's id is rejected
+/// without a read, and can be told apart from a deleted one.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(transparent)]
 pub struct VerificationId(String);

@@ -11,7 +11,7 @@ use dynoxide::{Database, DynoxideError};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::Refusal;
+use super::AwsError;
 
 /// dynoxide looks for the stream's highest sequence number at each write and each poll, and has no index for it.
 /// Without this one, every write is slower than the one before.
@@ -47,7 +47,7 @@ pub fn answer(database: &Database, operation: &str, body: &[u8]) -> Response {
         "TransactWriteItems" => run(body, |request| database.transact_write_items(request)),
         "UpdateItem" => run(body, |request| database.update_item(request)),
         "UpdateTimeToLive" => run(body, |request| database.update_time_to_live(request)),
-        _ => Refusal::unknown_operation(operation).into_response(),
+        _ => AwsError::unknown_operation(operation).into_response(),
     }
 }
 
@@ -58,12 +58,10 @@ fn run<Request: DeserializeOwned, Reply: Serialize>(
     let content_type = [("content-type", "application/x-amz-json-1.0")];
     match serde_json::from_slice(body).map(operation) {
         Ok(Ok(reply)) => (content_type, axum::Json(reply)).into_response(),
-        Ok(Err(error)) => (
-            StatusCode::from_u16(error.status_code()).unwrap_or(StatusCode::BAD_REQUEST),
-            content_type,
-            error.to_json(),
-        )
-            .into_response(),
-        Err(error) => Refusal(StatusCode::BAD_REQUEST, "SerializationException", error.to_string()).into_response(),
+        Ok(Err(error)) => {
+            let status = StatusCode::from_u16(error.status_code()).unwrap_or(StatusCode::BAD_REQUEST);
+            (status, content_type, error.to_json()).into_response()
+        }
+        Err(error) => AwsError(StatusCode::BAD_REQUEST, "SerializationException", error.to_string()).into_response(),
     }
 }

@@ -12,7 +12,7 @@ use mailproof_shared::values::random_hex;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use super::{Refusal, simulator};
+use super::{AwsError, simulator};
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct CapturedMail {
@@ -55,9 +55,9 @@ impl Inbox {
         reader(&self.contents().1)
     }
 
-    pub(super) fn send_email(&self, request: &Value) -> Result<Value, Refusal> {
+    pub(super) fn send_email(&self, request: &Value) -> Result<Value, AwsError> {
         let field = |pointer: &str| {
-            let missing = || Refusal(StatusCode::BAD_REQUEST, "BadRequestException", format!("{pointer} is missing"));
+            let missing = || AwsError(StatusCode::BAD_REQUEST, "BadRequestException", format!("{pointer} is missing"));
             request.pointer(pointer).and_then(Value::as_str).map(str::to_owned).ok_or_else(missing)
         };
         let mail = CapturedMail {

@@ -44,7 +44,7 @@ struct Services {
 }
 
 /// An AWS error: its status, type and message.
-struct Refusal(StatusCode, &'static str, String);
+struct AwsError(StatusCode, &'static str, String);
 
 impl Backend {
     pub async fn start(data: DataDir, lock: Lock, vars: &Variables) -> Result<Self> {
@@ -89,12 +89,8 @@ async fn sweep_ttl(database: Database) {
 
 async fn answer(State(services): State<Arc<Services>>, uri: Uri, headers: HeaderMap, body: Bytes) -> Response {
     if !guard::is_from_an_sdk(&headers) {
-        return Refusal(
-            StatusCode::FORBIDDEN,
-            "AccessDeniedException",
-            "only AWS SDKs may call this endpoint".to_owned(),
-        )
-        .into_response();
+        let message = "only AWS SDKs may call this endpoint".to_owned();
+        return AwsError(StatusCode::FORBIDDEN, "AccessDeniedException", message).into_response();
     }
     let target = headers.get("x-amz-target").and_then(|target| target.to_str().ok()).unwrap_or_default().to_owned();
     let work = move || match target.split_once('.') {
@@ -105,30 +101,30 @@ async fn answer(State(services): State<Arc<Services>>, uri: Uri, headers: Header
         _ if uri.path() == "/v2/email/outbound-emails" => {
             with_json(&body, |request| services.inbox.send_email(request))
         }
-        _ => Refusal::unknown_operation(uri.path()).into_response(),
+        _ => AwsError::unknown_operation(uri.path()).into_response(),
     };
-    tokio::task::spawn_blocking(work).await.unwrap_or_else(|panic| Refusal::from(anyhow!(panic)).into_response())
+    tokio::task::spawn_blocking(work).await.unwrap_or_else(|panic| AwsError::from(anyhow!(panic)).into_response())
 }
 
-fn with_json(body: &[u8], work: impl FnOnce(&Value) -> Result<Value, Refusal>) -> Response {
+fn with_json(body: &[u8], work: impl FnOnce(&Value) -> Result<Value, AwsError>) -> Response {
     let request = serde_json::from_slice(body)
-        .map_err(|error| Refusal(StatusCode::BAD_REQUEST, "SerializationException", error.to_string()));
+        .map_err(|error| AwsError(StatusCode::BAD_REQUEST, "SerializationException", error.to_string()));
     request.and_then(|request| work(&request)).map(axum::Json).into_response()
 }
 
-impl Refusal {
+impl AwsError {
     fn unknown_operation(name: &str) -> Self {
         Self(StatusCode::BAD_REQUEST, "UnknownOperationException", format!("the local stack does not have {name}"))
     }
 }
 
-impl From<anyhow::Error> for Refusal {
+impl From<anyhow::Error> for AwsError {
     fn from(error: anyhow::Error) -> Self {
         Self(StatusCode::INTERNAL_SERVER_ERROR, "InternalFailure", format!("{error:#}"))
     }
 }
 
-impl IntoResponse for Refusal {
+impl IntoResponse for AwsError {
     fn into_response(self) -> Response {
         let Self(status, kind, message) = self;
         (status, [("x-amzn-errortype", kind)], axum::Json(json!({"__type": kind, "message": message}))).into_response()

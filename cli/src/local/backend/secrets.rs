@@ -9,7 +9,7 @@ use mailproof_shared::values::random_hex;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use super::Refusal;
+use super::AwsError;
 use crate::local::DataDir;
 use crate::local::endpoints::SECRET_ID;
 
@@ -52,9 +52,9 @@ impl Secrets {
         Ok(secrets)
     }
 
-    pub(super) fn answer(&self, operation: &str, request: &Value) -> Result<Value, Refusal> {
+    pub(super) fn answer(&self, operation: &str, request: &Value) -> Result<Value, AwsError> {
         let not_found =
-            || Refusal(StatusCode::BAD_REQUEST, "ResourceNotFoundException", "no such secret or version".to_owned());
+            || AwsError(StatusCode::BAD_REQUEST, "ResourceNotFoundException", "no such secret or version".to_owned());
         if request["SecretId"] != SECRET_ID {
             return Err(not_found());
         }
@@ -71,7 +71,7 @@ impl Secrets {
                 }
                 Ok(json!({}))
             }
-            _ => Err(Refusal::unknown_operation(operation)),
+            _ => Err(AwsError::unknown_operation(operation)),
         }
     }
 

@@ -13,14 +13,13 @@ use mailproof_shared::operations::operator::admin_clients::{ClientName, add_clie
 use mailproof_shared::operations::support::staff::open_session;
 use mailproof_shared::transaction::Caller;
 
-use super::result;
+use super::reply_or_500;
 use crate::local::Service;
-use crate::local::respond::respond;
 
 const CLIENT: &str = "local-demo";
 
 pub(super) async fn sign_in(State(service): State<Arc<Service>>) -> Response {
-    open(&service).await.map_or_else(|error| result(Err(error)), respond)
+    reply_or_500(open(&service).await)
 }
 
 /// Only a secret's hash is kept, so each run of the stack makes the client anew.

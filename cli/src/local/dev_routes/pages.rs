@@ -11,7 +11,7 @@ use mailproof_shared::render::RenderedPage;
 use mailproof_shared::values::{Address, Brand, random_hex};
 use minijinja::{Environment, Value, context};
 
-use super::{bad_request, recipient, result};
+use super::{bad_request, recipient, reply_or_500};
 use crate::local::respond::respond;
 use crate::local::{CapturedMail, Service};
 
@@ -39,12 +39,12 @@ static TEMPLATES: LazyLock<Environment<'static>> = LazyLock::new(|| {
 });
 
 pub(super) async fn show_demo() -> Response {
-    answer(page("demo.html", context! {}))
+    reply_or_500(page("demo.html", context! {}))
 }
 
 pub(super) async fn show_inbox(State(service): State<Arc<Service>>, RawQuery(query): RawQuery) -> Response {
     match recipient(query) {
-        Ok(to) => answer(page("inbox.html", service.inbox.look(|mails| listing(mails, to.as_ref(), 0)))),
+        Ok(to) => reply_or_500(page("inbox.html", service.inbox.look(|mails| listing(mails, to.as_ref(), 0)))),
         Err(message) => bad_request(&message),
     }
 }
@@ -57,7 +57,7 @@ pub(super) async fn show_arrivals(
 ) -> Response {
     match (after.parse(), recipient(query)) {
         (Ok(after), Ok(to)) => {
-            answer(page("mails.html", service.inbox.look(|mails| listing(mails, to.as_ref(), after))))
+            reply_or_500(page("mails.html", service.inbox.look(|mails| listing(mails, to.as_ref(), after))))
         }
         (Err(_), _) => no_such_mail(),
         (_, Err(message)) => bad_request(&message),
@@ -84,7 +84,7 @@ pub(super) async fn show_mail(State(service): State<Arc<Service>>, Path(number):
         };
         Ok(Reply::page(200, page).with("x-frame-options", "SAMEORIGIN"))
     };
-    answer(framed.await)
+    reply_or_500(framed.await)
 }
 
 /// Newest first. A mail's number is its place in the whole inbox, from 1, and so never changes.
@@ -111,8 +111,4 @@ fn page(template: &str, inbox: Value) -> Result<Reply> {
 
 fn no_such_mail() -> Response {
     respond(link::reply(codes::NOT_FOUND, "The inbox has no mail with that number"))
-}
-
-fn answer(page: Result<Reply>) -> Response {
-    page.map_or_else(|error| result(Err(error)), respond)
 }

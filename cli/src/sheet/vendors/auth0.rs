@@ -27,26 +27,26 @@ pub struct Profiles {
     /// From a user's id to their place in the spool.
     index: Seen,
     /// Auth0 exports only the fields that were asked for.
-    pub say_blocked: bool,
+    pub has_blocked_field: bool,
 }
 
 impl Profiles {
     pub fn read(path: &Path, encoding: Option<&'static Encoding>) -> Result<Self> {
-        let (mut spool, mut say_blocked) = (Spool::new()?, false);
+        let (mut spool, mut has_blocked_field) = (Spool::new()?, false);
         fields::read(&Source::open(path, encoding)?, &mut |line, fields| {
             // A row that is passed over might be that of somebody who is blocked.
             let fields = fields.map_err(|reason| anyhow!("line {line}: {reason}"))?;
             ensure!(fields.has("user_id"), "line {line} has no user_id; export the users again with that field");
-            say_blocked |= fields.has("blocked");
+            has_blocked_field |= fields.has("blocked");
             spool.push(&profile(&fields).map_err(|reason| anyhow!("line {line}: {reason}"))?)?;
             Ok(ControlFlow::Continue(()))
         })?;
         let mut index = Seen::with_room_for(spool.count)?;
         for entry in spool.read_from(0)? {
             let (offset, profile) = entry?;
-            index.note(&profile.id, [offset, 0])?;
+            index.insert_if_new(&profile.id, [offset, 0])?;
         }
-        Ok(Self { spool, index, say_blocked })
+        Ok(Self { spool, index, has_blocked_field })
     }
 
     fn find(&mut self, id: &str) -> Result<Option<Profile>> {
@@ -74,7 +74,7 @@ pub fn user(fields: &Fields, profiles: Option<&mut Profiles>) -> Result<Result<U
         name: profile.name,
         username: profile.username,
         hash: fields.text("passwordHash"),
-        shut_out: profile.is_blocked.then_some("blocked"),
+        blocked_as: profile.is_blocked.then_some("blocked"),
         has_second_factor: profile.has_second_factor,
     }))
 }

@@ -21,7 +21,7 @@ pub fn user(fields: &Fields) -> Result<User, String> {
         name: fields.name(&[], ["first_name", "last_name"]),
         username: fields.text("username"),
         hash,
-        shut_out: fields.flag("banned")?.unwrap_or(false).then_some("banned"),
+        blocked_as: fields.flag("banned")?.unwrap_or(false).then_some("banned"),
         has_second_factor: fields.is_set("totp_secret"),
     })
 }

@@ -22,7 +22,7 @@ pub fn user(fields: &Fields) -> Result<User, String> {
         name: attributes.name(&["name"], ["given_name", "family_name"]),
         username: preferred.or(chosen).unwrap_or_default(),
         hash: String::new(),
-        shut_out: disabled.or((status == "ARCHIVED").then_some("archived")),
+        blocked_as: disabled.or((status == "ARCHIVED").then_some("archived")),
         has_second_factor: fields.is_set("MFAOptions") || fields.is_set("UserMFASettingList"),
     })
 }

@@ -48,18 +48,15 @@ pub fn user(fields: &Fields, config: Option<&HashConfig>) -> Result<Result<User,
         Some(HashConfig(prefix)) => Ok(format!("{prefix}${salt}${hash}")),
     };
     let read = || {
-        let shut_out = fields.flag("disabled")?.unwrap_or(false).then_some("disabled");
+        let blocked_as = fields.flag("disabled")?.unwrap_or(false).then_some("disabled");
+        let hash = if blocked_as.is_some() { Ok(String::new()) } else { hash };
         Ok(User {
             id: fields.text("localId"),
             email: fields.text("email"),
             verified: fields.flag("emailVerified")?.unwrap_or(false),
             name: fields.text("displayName"),
-            hash: if shut_out.is_some() {
-                String::new()
-            } else {
-                hash.map_err(|why| format!("the password hash: {why}"))?
-            },
-            shut_out,
+            hash: hash.map_err(|why| format!("the password hash: {why}"))?,
+            blocked_as,
             has_second_factor: fields.is_set("mfaInfo"),
             ..User::default()
         })

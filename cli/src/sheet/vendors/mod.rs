@@ -59,9 +59,9 @@ pub fn read(
     });
     let (hash_config, mut profiles, today) =
         (hash_config.transpose()?, profiles.transpose()?, Clock::default().now().date());
-    let mut says_blocked = profiles.as_ref().is_some_and(|profiles| profiles.say_blocked);
+    let mut has_blocked_field = profiles.as_ref().is_some_and(|profiles| profiles.has_blocked_field);
     fields::read(source, &mut |line, fields| {
-        says_blocked |= fields.as_ref().is_ok_and(|fields| fields.has("blocked"));
+        has_blocked_field |= fields.as_ref().is_ok_and(|fields| fields.has("blocked"));
         let user = match (system, &fields) {
             (_, Err(reason)) => Err(reason.clone()),
             (System::Auth0, Ok(fields)) => auth0::user(fields, profiles.as_mut())?,
@@ -74,7 +74,7 @@ pub fn read(
         emit(Row { line, content: user.and_then(user::User::content).unwrap_or_else(Content::Refused) })?;
         Ok(ControlFlow::Continue(()))
     })?;
-    if system == System::Auth0 && !says_blocked {
+    if system == System::Auth0 && !has_blocked_field {
         notes.push(
             "the export does not say who is blocked; pass a user export that has that field as --profiles".to_owned(),
         );

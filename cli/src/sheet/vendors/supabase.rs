@@ -6,12 +6,12 @@ use crate::sheet::fields::Fields;
 
 pub fn user(fields: &Fields, today: &str) -> Result<User, String> {
     let (about, hash) = (fields.inner("raw_user_meta_data"), fields.text("encrypted_password"));
-    let shut_out = match (time(fields, "deleted_at")?, time(fields, "banned_until")?) {
+    let blocked_as = match (time(fields, "deleted_at")?, time(fields, "banned_until")?) {
         (Some(_), _) => Some("deleted"),
-        (None, Some(until)) => is_to_come(&until, today)?.then_some("banned"),
+        (None, Some(until)) => is_today_or_later(&until, today)?.then_some("banned"),
         (None, None) => None,
     };
-    if shut_out.is_none() && hash.starts_with('{') {
+    if blocked_as.is_none() && hash.starts_with('{') {
         return Err("the password hash: Supabase has encrypted this column, so it cannot be used".to_owned());
     }
     Ok(User {
@@ -23,7 +23,7 @@ pub fn user(fields: &Fields, today: &str) -> Result<User, String> {
         // Anybody can write anything in their own metadata, so a username there is no claim to one.
         username: fields.text("username"),
         hash,
-        shut_out,
+        blocked_as,
         has_second_factor: fields.is_set("second_factor"),
     })
 }
@@ -39,7 +39,7 @@ fn time(fields: &Fields, name: &str) -> Result<Option<String>, String> {
 }
 
 /// A ban that ends today still counts. Only a date that begins with its year can be read one way.
-fn is_to_come(until: &str, today: &str) -> Result<bool, String> {
+fn is_today_or_later(until: &str, today: &str) -> Result<bool, String> {
     let shape: String = until.chars().take(10).map(|c| if c.is_ascii_digit() { '0' } else { c }).collect();
     match shape.as_str() {
         "0000-00-00" | "infinity" => Ok(until >= today),

@@ -16,7 +16,7 @@ pub struct User {
     pub username: String,
     pub hash: String,
     /// The other system's word for why they could not sign in.
-    pub shut_out: Option<&'static str>,
+    pub blocked_as: Option<&'static str>,
     pub has_second_factor: bool,
 }
 
@@ -29,7 +29,7 @@ impl User {
         }
         let id = Name::parse(&self.id).map_err(|invalid| refusal("id", &self.id, &invalid.reason))?;
         let email = Address::parse(&self.email);
-        if let Some(state) = self.shut_out.or(self.email.is_empty().then_some("without an address")) {
+        if let Some(state) = self.blocked_as.or(self.email.is_empty().then_some("without an address")) {
             let who = email.map_or_else(|_| format!("the user {}", id.as_str()), |email| email.as_str().to_owned());
             return Ok(Content::LeftOut(format!("{who} is {state}")));
         }

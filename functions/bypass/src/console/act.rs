@@ -59,9 +59,8 @@ pub fn story_path(text: &str) -> String {
 }
 
 fn read_permitted_action(call: &Call) -> Result<(Remedy, Form), Problem> {
-    let (form, mut checks): (Form, _) = (call.form()?, Checks::default());
-    let action = checks.typed("action", &form.action, "one of the console's actions");
-    let action = checks.finish(action)?;
+    let form: Form = call.form()?;
+    let action = Checks::run(|checks| checks.typed("action", &form.action, "one of the console's actions"))?;
     let erases = matches!(action, Remedy::Erase | Remedy::EraseVerification);
     require(&call.caller, if erases { Right::Erase } else { Right::Change })?;
     Ok((action, form))
@@ -114,10 +113,10 @@ async fn perform(call: &Call, action: Remedy, form: &Form) -> Result<Result<(), 
     Ok(match (action, AccountId::parse(subject), verification_id(subject), email) {
         (Remedy::Resend, ..) if has_mail_since(&story, "verify_link", shown_at) => Ok(()),
         (Remedy::SendReset, ..) if has_mail_since(&story, "reset_password", shown_at) => Ok(()),
-        (Remedy::Resend, .., Some(email)) => changed_unless(matches!(
-            resend::resend(engine, caller, &Request::hosted(email)).await?,
-            resend::Outcome::Sent
-        )),
+        (Remedy::Resend, .., Some(email)) => {
+            let outcome = resend::resend(engine, caller, &Request::hosted(email)).await?;
+            changed_unless(matches!(outcome, resend::Outcome::Sent))
+        }
         (Remedy::SendReset, .., Some(email)) => Ok(forgot_password(engine, caller, &email, None).await?),
         (Remedy::ResendVerification, _, Some(id), _) => {
             let resent =

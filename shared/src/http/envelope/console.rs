@@ -4,6 +4,7 @@ use serde_json::{Value, json};
 use url::Url;
 
 use super::page;
+use crate::http::codes::ErrorCode;
 use crate::http::{Dialect, Incoming, Method, Problem, Reply};
 use crate::render::console_page;
 
@@ -22,8 +23,7 @@ pub fn render(status: u16, view: &str, mut details: Value, request: &Incoming, s
 
 /// A caller who is not signed in gets the sign-in form, whichever page they asked for.
 pub(super) fn error_reply(problem: &Problem, request: &Incoming, service: Option<&Url>) -> Reply {
-    let (code, message) = problem.describe();
-    let status = code.status;
+    let (ErrorCode { status, .. }, message) = problem.describe();
     match problem {
         Problem::Unauthorized => {
             render(if request.method == Method::POST { status } else { 200 }, "sign_in", json!({}), request, service)

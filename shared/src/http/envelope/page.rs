@@ -37,7 +37,7 @@ pub(super) fn error_reply(problem: &Problem, request: &Incoming, apps: &Apps) ->
 }
 
 /// Some mail scanners add a final slash to a link. Serving the page at that path would break its relative links.
-pub(in crate::http) fn redirect_without_final_slash(request: &Incoming) -> Option<Reply> {
+pub(in crate::http) fn final_slash_redirect(request: &Incoming) -> Option<Reply> {
     let page = request
         .path
         .strip_suffix('/')

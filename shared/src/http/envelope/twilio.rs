@@ -7,7 +7,6 @@ use serde::Serialize;
 
 use crate::error::Refusal;
 use crate::http::codes::{ErrorCode, error_codes};
-use crate::http::reply::whole_seconds;
 use crate::http::{Incoming, Problem, Reply};
 pub use crate::released::twilio_envelope::*;
 
@@ -42,11 +41,11 @@ pub fn reply(ErrorCode { status, code }: ErrorCode<u32>, message: &str) -> Reply
 }
 
 pub fn too_many_checks(wait: Duration) -> Reply {
-    reply(TOO_MANY_CHECKS, "Max check attempts reached").with("retry-after", whole_seconds(wait).to_string())
+    reply(TOO_MANY_CHECKS, "Max check attempts reached").with_retry_after(wait)
 }
 
 pub fn too_many_sends(wait: Duration) -> Reply {
-    reply(TOO_MANY_SENDS, "Max send attempts reached").with("retry-after", whole_seconds(wait).to_string())
+    reply(TOO_MANY_SENDS, "Max send attempts reached").with_retry_after(wait)
 }
 
 pub fn needs_opt_in() -> Reply {

@@ -22,7 +22,7 @@ fn every_letter_delivers_its_link_or_code_whole_in_every_language() {
     for letter in samples(true, true).iter().chain(&samples(false, false)) {
         for language in Language::ALL {
             let mail = letter.render(&Brand::default(), language).unwrap();
-            for (_, value) in letter.essentials() {
+            for (_, value) in letter.required_variables() {
                 assert!(mail.text.lines().any(|line| line == value), "{}", mail.text);
                 assert!(mail.html.contains(&value.replace('&', "&amp;")));
                 assert!(!mail.subject.is_empty() && !mail.subject.contains(value));

@@ -4,12 +4,12 @@ use std::time::{Duration, Instant};
 
 const INTERVAL: Duration = Duration::from_secs(3);
 
-pub struct Pulse {
+pub struct RecordCounter {
     pub count: u64,
     last_line: Instant,
 }
 
-impl Pulse {
+impl RecordCounter {
     pub fn start() -> Self {
         Self { count: 0, last_line: Instant::now() }
     }
