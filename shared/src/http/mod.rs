@@ -5,19 +5,24 @@ mod body;
 mod call;
 #[doc(hidden)]
 pub mod codes;
+#[doc(hidden)]
 pub mod console;
 mod content;
 mod cors;
 mod dialect;
+#[doc(hidden)]
 pub mod envelope;
 mod fields;
+#[doc(hidden)]
 pub mod gateway;
 mod incoming;
 mod problem;
 mod reply;
 mod route;
 mod suggestion;
+#[doc(hidden)]
 pub mod twilio;
+#[doc(hidden)]
 pub mod verifications;
 
 pub use lambda_http::http::{HeaderMap, Method};

@@ -1,5 +1,6 @@
 //! The README, the manual and the generated files say what the code does.
 
+mod documented_names;
 mod generated;
 mod layers;
 mod pages;

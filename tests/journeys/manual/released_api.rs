@@ -1,8 +1,11 @@
-//! The OpenAPI file still offers all that the first release's did, and demands no more.
+//! The OpenAPI file still offers all that each release's did, and demands no more.
 
 use std::collections::BTreeSet;
 
 use mailproof_tests::*;
+
+/// Each release's file, without its prose and types.
+const RELEASES: [&str; 2] = ["released-openapi.json", "released-openapi-d5e0536.json"];
 
 /// Things such as `post /login 200 application/json user id`, each ending in the name of what it stands for.
 #[derive(Default)]
@@ -28,11 +31,15 @@ impl Surface {
                 surface.add_route(file, &format!("{method} {path}"), operation);
             }
         }
+        for (event, methods) in entries(&file["webhooks"]) {
+            surface.add_part(file, &format!("webhook {event}"), &methods["post"]["requestBody"], false);
+        }
         surface
     }
 
     fn add_route(&mut self, file: &Value, route: &str, operation: &Value) {
         self.offered.insert(route.to_owned());
+        self.offered.extend(operation["operationId"].as_str().map(|id| format!("{route} is named {id}")));
         let parameters = items(&operation["parameters"]);
         let parameters = parameters.map(|it| (format!("{} {}", it["in"], it["name"]).replace('"', ""), it));
         for (name, input) in parameters.chain([("body".to_owned(), &operation["requestBody"])]) {
@@ -72,9 +79,8 @@ impl Surface {
     }
 }
 
-fn breaks(file: &Value) -> Vec<String> {
-    // The released file, without its prose and types.
-    let released = read("tests/fixtures/released-openapi.json").parse().unwrap();
+fn breaks(release: &str, file: &Value) -> Vec<String> {
+    let released = read(format!("tests/fixtures/{release}")).parse().unwrap();
     let (then, now) = (Surface::of(&released), Surface::of(file));
     let removed = then.offered.difference(&now.offered).map(|it| format!("removed: {it}"));
     let demanded = now.demanded.difference(&then.demanded).filter(|(whole, _)| then.offered.contains(whole));
@@ -87,7 +93,9 @@ fn today() -> Value {
 
 #[test]
 fn no_released_route_parameter_field_or_status_is_gone_and_no_request_needs_more() {
-    assert_eq!(breaks(&today()), [""; 0]);
+    for release in RELEASES {
+        assert_eq!(breaks(release, &today()), [""; 0], "{release}");
+    }
 }
 
 #[test]
@@ -106,6 +114,21 @@ fn the_comparison_notices_each_kind_of_break() {
     ] {
         let mut file = today();
         *file.pointer_mut(pointer).unwrap() = value;
-        assert!(breaks(&file).contains(&expected), "{expected}");
+        for release in RELEASES {
+            assert!(breaks(release, &file).contains(&expected), "{release}: {expected}");
+        }
+    }
+}
+
+#[test]
+fn the_comparison_notices_a_break_in_what_the_second_release_added() {
+    for (pointer, expected) in [
+        ("/paths/~1v1~1verifications", "removed: post /v1/verifications body application/json client_ip"),
+        ("/paths/~1v1~1verifications/post/operationId", "removed: post /v1/verifications is named "),
+        ("/webhooks/email.verified", "removed: webhook email.verified application/json data"),
+    ] {
+        let mut file = today();
+        *file.pointer_mut(pointer).unwrap() = json!({});
+        assert!(breaks(RELEASES[1], &file).iter().any(|it| it.starts_with(expected)), "{expected}");
     }
 }

@@ -14,7 +14,9 @@ use crate::moving_in::steps::{FIREBASE_PASSWORD, OLD_PASSWORD};
 const SECRET: &str = "the master secret of the committed table dumps";
 /// The year 2200. A stack's clock only goes forward, so a dump has to be from the future to be opened at its own time.
 const DUMPED_AT: u64 = 7_258_118_400;
-const NEWEST: &str = "1b";
+/// Written by the release d5e0536.
+const NEWEST: &str = "1c";
+const LINK_ORIGIN: &str = "https://shop.example";
 
 fn fixture(name: &str) -> std::path::PathBuf {
     repository(&format!("tests/fixtures/format-{name}.json"))
@@ -24,22 +26,41 @@ fn read(name: &str) -> Value {
     serde_json::from_str(&std::fs::read_to_string(fixture(name)).unwrap()).unwrap()
 }
 
+/// Requests for a verification that use every field, by their `Idempotency-Key`.
+fn requests_with_every_field() -> [(&'static str, Value); 2] {
+    let with_text = json!({
+        "email": "Every.Field@Example.com", "reference": "order \"7\"", "method": "code", "locale": "de",
+        "return_url": format!("{LINK_ORIGIN}/done?step=2"), "name": "Zoë Müller", "expires_in": 7200,
+        "client_ip": "203.0.113.9",
+    });
+    let with_number = json!({
+        "email": "numbered@example.com", "reference": 42, "method": "link", "locale": "pt-BR",
+        "return_url": LINK_ORIGIN, "name": "Jo", "expires_in": 604_800, "client_ip": "2001:db8::1:7",
+    });
+    [("every-field-ipv4", with_text), ("every-field-ipv6", with_number)]
+}
+
 async fn at_the_time_of_the_dump(setup: Setup) -> TestApp {
     let app = setup.set("MAILPROOF_SECRET", SECRET).start().await;
     app.advance(DUMPED_AT - SystemTime::now().duration_since(UNIX_EPOCH).unwrap().as_secs()).await;
     app
 }
 
-/// Loads the dump, and finishes what has been in every dump since the first.
-async fn open(dump: &Value) -> TestApp {
-    let held = |name: &str| dump["held"][name].as_str().unwrap();
+async fn load(dump: &Value) -> TestApp {
     let empty = at_the_time_of_the_dump(TestApp::setup()).await;
     for item in dump["items"].as_array().unwrap() {
         empty.dynamodb("PutItem", json!({"Item": item})).await.expect(200);
     }
     let setup = TestApp::setup().set("MAILPROOF_SECRET", SECRET).set("MAILPROOF_CODE_LOGIN", "open");
-    let app = setup.start_in(empty.stop()).await.unwrap();
+    let app = setup.set("MAILPROOF_LINK_ORIGINS", LINK_ORIGIN).start_in(empty.stop()).await.unwrap();
     app.advance(2 * MINUTE).await;
+    app
+}
+
+/// Loads the dump, and finishes what has been in every dump since the first.
+async fn open(dump: &Value) -> TestApp {
+    let held = |name: &str| dump["held"][name].as_str().unwrap();
+    let app = Box::pin(load(dump)).await;
 
     app.verify(held("link_token"), "pending@example.com").await.expect(200);
     app.send_code(held("sign_up_token"), held("code")).await.expect(201);
@@ -86,18 +107,53 @@ async fn the_first_releases_table_opens_whole() {
 }
 
 #[tokio::test]
+async fn the_first_table_with_verifications_opens_whole() {
+    Box::pin(open_with_verifications(&read("1b"))).await;
+}
+
+#[tokio::test]
 async fn the_newest_dump_has_every_kind_of_record_and_opens_whole() {
     if std::env::var_os("MAILPROOF_WRITE_DUMP").is_some() {
         Box::pin(writer::write_dump()).await;
     }
     let dump = read(NEWEST);
-    let held = |name: &str| dump["held"][name].as_str().unwrap();
     let kinds = dump["items"].as_array().unwrap().iter().map(|item| item["kind"]["S"].as_str().unwrap());
     // With the mark of an unfinished restore, a table is not whole.
     let kinds: BTreeSet<String> = kinds.chain(["restore"]).map(|kind| kind.replace('_', "")).collect();
     let source = std::fs::read_to_string(repository("shared/src/kind.rs")).unwrap().to_lowercase();
     assert_eq!(kinds, source.lines().filter_map(|line| Some(line.trim().strip_suffix(',')?.to_owned())).collect());
-    let app = Box::pin(open(&dump)).await;
+    Box::pin(open_with_verifications(&dump)).await;
+}
+
+#[tokio::test]
+async fn a_request_with_every_field_that_is_repeated_after_an_upgrade_gets_the_same_verification() {
+    let dump = read("1c");
+    let app = load(&dump).await;
+    let server = Server::with(&app, dump["held"]["key"].clone());
+    for (key, body) in requests_with_every_field() {
+        let repeat = server.request("POST", "").header("idempotency-key", key).json(&body).reply().await.expect(201);
+        assert_eq!(repeat.string("/id"), dump["held"][key].as_str().unwrap());
+    }
+}
+
+#[tokio::test]
+async fn an_idempotency_key_from_before_an_upgrade_is_refused_when_any_one_field_differs() {
+    let dump = read("1c");
+    let app = load(&dump).await;
+    let server = Server::with(&app, dump["held"]["key"].clone());
+    let [(key, body), (_, other)] = requests_with_every_field();
+    for (field, value) in other.as_object().unwrap() {
+        let mut changed = body.clone();
+        changed[field] = value.clone();
+        let reply = server.request("POST", "").header("idempotency-key", key).json(&changed).reply().await;
+        assert_eq!(reply["code"], "idempotency_mismatch", "{field}");
+    }
+}
+
+/// As [`open`], and also finishes what has been in every dump since `1b`.
+async fn open_with_verifications(dump: &Value) {
+    let held = |name: &str| dump["held"][name].as_str().unwrap();
+    let app = Box::pin(open(dump)).await;
 
     let server = Server::with(&app, dump["held"]["key"].clone());
     let create = server.request("POST", "").header("idempotency-key", "once");

@@ -2,7 +2,7 @@
 
 use mailproof_tests::*;
 
-use super::{NEWEST, at_the_time_of_the_dump, fixture};
+use super::{LINK_ORIGIN, NEWEST, at_the_time_of_the_dump, fixture, requests_with_every_field};
 use crate::moving_in::steps::{self, OLD_HASH, bring, text_of};
 
 pub async fn write_dump() {
@@ -13,6 +13,7 @@ pub async fn write_dump() {
     let setup = TestApp::setup()
         .proxied()
         .set("MAILPROOF_CODE_LOGIN", "open")
+        .set("MAILPROOF_LINK_ORIGINS", LINK_ORIGIN)
         .set("HOOK_SECRET", Receiver::WEBHOOK_SECRET)
         .apps(format!("{apps}{}", gone.webhook_entry()));
     let app = at_the_time_of_the_dump(setup).await;
@@ -90,6 +91,10 @@ async fn add_verifications(app: &TestApp, held: &mut Value) {
     let create = server.request("POST", "").header("idempotency-key", "once");
     held["verification"] = create.json(&json!({"email": "own+tag@acme.io"})).reply().await.string("/id").into();
     held["verification_token"] = app.last_mail("own+tag@acme.io").await.token().into();
+    for (key, body) in requests_with_every_field() {
+        let create = server.request("POST", "").header("idempotency-key", key);
+        held[key] = create.json(&body).reply().await.expect(201).string("/id").into();
+    }
     let start = [("To", "twilio@example.com"), ("Channel", "email")];
     server.twilio("POST", "Verifications", &start).reply().await.expect(201);
     held["twilio_code"] = app.last_mail("twilio@example.com").await.code().into();
