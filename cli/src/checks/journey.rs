@@ -6,7 +6,7 @@ use mailproof_shared::Engine;
 use mailproof_shared::error::with_causes;
 use mailproof_shared::keys::Purpose;
 use mailproof_shared::operations::operator::api_keys::{add_key, remove_key};
-use mailproof_shared::records::{App, Delivery, JobStatus, Quota};
+use mailproof_shared::records::{App, Delivery, Hold, JobStatus};
 use mailproof_shared::values::{KeySecret, Token, VerificationId, random_hex};
 use reqwest::RequestBuilder;
 use serde_json::{Value, json};
@@ -184,10 +184,12 @@ impl Journey<'_> {
 
 /// Passes if the mail was sent. Otherwise the stored reason says where to look.
 fn check_delivery(mail: Delivery) -> Step {
-    let reason = mail.reason.unwrap_or_default();
+    let (hold, reason) = (mail.held_by(), mail.reason.unwrap_or_default());
     match mail.status {
         JobStatus::Sent | JobStatus::Bounced | JobStatus::Complained => Ok(()),
-        _ if reason.starts_with(Quota::HELD) => Err(Finding::failed("mailer", reason, "raise DailyCap or SendRate")),
+        _ if matches!(hold, Some(Hold::DailyCap | Hold::SendRate)) => {
+            Err(Finding::failed("mailer", reason, "raise DailyCap or SendRate"))
+        }
         _ if reason.contains("SES: ") || reason.contains("provider") => Err(Finding::failed("ses", reason, FIX_SES)),
         _ => Err(Finding::failed("mailer", reason, FIX_MAILER)),
     }

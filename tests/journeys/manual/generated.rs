@@ -7,9 +7,7 @@ use mailproof_tests::*;
 /// A copy of all that `mailproof generate` reads.
 fn checkout() -> tempfile::TempDir {
     let (folder, root) = (tempfile::tempdir().unwrap(), repository(""));
-    let inputs = [("docs", "md"), ("functions", "rs"), ("shared/src/http", "rs")];
-    let inputs = inputs.into_iter().flat_map(|(at, extension)| files(&root.join(at), extension));
-    for file in inputs.chain([root.join("template.yaml")]) {
+    for file in files(&root.join("docs"), "md").into_iter().chain([root.join("template.yaml")]) {
         let copy = folder.path().join(file.strip_prefix(&root).unwrap());
         std::fs::create_dir_all(copy.parent().unwrap()).unwrap();
         std::fs::copy(file, copy).unwrap();
@@ -41,12 +39,14 @@ async fn a_new_error_code_gets_a_row_and_a_wrong_default_is_put_right_beside_its
     let settings = read(at("docs/settings.md")).replace("\r\n", "\n");
     assert!(settings.contains("| 86400 |"));
     std::fs::write(at("docs/settings.md"), settings.replace("| 86400 |", "| 1 |")).unwrap();
-    std::fs::write(at("functions/new.rs"), "link::error(\n    418,\n    \"teapot\",\n    \"No coffee\",\n)").unwrap();
+    let errors = read(at("docs/errors.md"));
+    let others: Vec<_> = errors.lines().filter(|row| !row.starts_with("| `email_taken` |")).collect();
+    std::fs::write(at("docs/errors.md"), others.join("\n")).unwrap();
 
     generate(folder.path()).await;
 
     assert_eq!(read(at("docs/settings.md")), settings);
-    assert!(read(at("docs/errors.md")).contains("\n| `teapot` | 418 |  |\n"));
+    assert!(read(at("docs/errors.md")).contains("\n| `email_taken` | 409 |  |\n"));
 }
 
 #[test]
