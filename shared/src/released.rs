@@ -34,6 +34,94 @@ pub mod bounce {
     }
 }
 
+pub mod customers {
+    use crate::operations::accounts::customers::{Outcome, set_verified_because};
+    use crate::transaction::Caller;
+    use crate::values::AccountId;
+    use crate::{Engine, Result};
+
+    /// [`set_verified_because`] with no reason.
+    pub async fn set_verified(engine: &Engine, caller: &Caller, id: AccountId, verified: bool) -> Result<Outcome> {
+        set_verified_because(engine, caller, id, verified, None).await
+    }
+}
+
+pub mod import {
+    use crate::operations::accounts::customers::NewCustomer;
+    use crate::operations::accounts::import::{Login, Outcome, import_with_login};
+    use crate::transaction::Caller;
+    use crate::{Engine, Result};
+
+    /// [`import_with_login`] for a customer with no username and no password.
+    pub async fn import_customer(
+        engine: &Engine,
+        caller: &Caller,
+        customer: &NewCustomer,
+        dry_run: bool,
+    ) -> Result<Outcome> {
+        Ok(import_with_login(engine, caller, customer, Login::default(), dry_run).await?.outcome)
+    }
+}
+
+pub mod redeem_link {
+    use std::slice;
+
+    use crate::operations::accounts::redeem_link::{Outcome, redeem, redeem_for_any};
+    use crate::records::Link;
+    use crate::transaction::Caller;
+    use crate::values::Address;
+    use crate::{Engine, Result};
+
+    /// For the API that names the address too. None if no account has it and the token was not sent to it.
+    pub async fn redeem_for_address(
+        engine: &Engine,
+        caller: &Caller,
+        token: &str,
+        email: &Address,
+    ) -> Result<Option<Outcome>> {
+        Ok(redeem_for_any(engine, caller, token, slice::from_ref(email)).await?.map(|redeemed| redeemed.outcome))
+    }
+
+    pub async fn redeem_link(engine: &Engine, caller: &Caller, link: &Link) -> Result<Outcome> {
+        Ok(redeem(engine, caller, link, None).await?.map_or(Outcome::Invalid, |redeemed| redeemed.outcome))
+    }
+}
+
+pub mod undo_change {
+    use crate::operations::accounts::undo_change::{State, state_of};
+    use crate::records::Link;
+    use crate::{Engine, Result};
+
+    /// Whether `link` is an undo link that still works. It changes nothing.
+    pub async fn would_undo(engine: &Engine, link: &Link) -> Result<bool> {
+        Ok(matches!(state_of(engine, link).await?, State::Undoable { .. }))
+    }
+}
+
+pub mod reset_password {
+    use crate::operations::sessions::reset_password::{reset_keeping, would_reset};
+    use crate::records::Link;
+    use crate::transaction::{Caller, find_link};
+    use crate::values::{AccountId, Password};
+    use crate::{Engine, Result};
+
+    /// The reset link behind `token`, if it would work now. It changes nothing.
+    pub async fn find_reset_link(engine: &Engine, token: &str) -> Result<Option<Link>> {
+        let Some(link) = find_link(engine, token).await? else { return Ok(None) };
+        Ok(would_reset(engine, &link).await?.map(|_| link))
+    }
+
+    /// Gives the account that the address and password now open, or None if the link does not work.
+    pub async fn reset_password(
+        engine: &Engine,
+        caller: &Caller,
+        link: &Link,
+        password: &Password,
+    ) -> Result<Option<AccountId>> {
+        reset_keeping(engine, caller, link, password, false).await
+    }
+}
+
 pub mod sign_in {
     pub use crate::operations::sessions::sign_in::SignedIn as Own;
 }

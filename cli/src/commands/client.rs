@@ -1,8 +1,8 @@
 use anyhow::{Context, Result, ensure};
 use mailproof_shared::operations::operator::admin_clients::{ClientName, add_client_as, list_clients, remove_client};
+use mailproof_shared::records::AdminRole;
 
 use crate::target::Target;
-use mailproof_shared::records::AdminRole;
 
 #[derive(clap::Args)]
 pub struct Args {

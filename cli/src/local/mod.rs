@@ -1,7 +1,6 @@
 //! The local stack: the very handlers that Lambda runs, on loopback, with stand-ins for AWS behind the real SDK.
 
 mod backend;
-
 mod containers;
 mod data_dir;
 mod dev_routes;
@@ -75,11 +74,8 @@ struct Service {
 
 impl Endpoints {
     pub fn new(backend: &Backend, vars: &Variables, dynamodb: Option<Url>) -> Self {
-        Self {
-            backend: backend.url.clone(),
-            dynamodb,
-            table: vars.get("MAILPROOF_TABLE").unwrap_or("mailproof").to_owned(),
-        }
+        let table = vars.get("MAILPROOF_TABLE").unwrap_or("mailproof").to_owned();
+        Self { backend: backend.url.clone(), dynamodb, table }
     }
 }
 
@@ -119,9 +115,8 @@ impl Stack {
         let mut tasks = JoinSet::new();
         workers::spawn(&service, stream::Stream::open(&operator, stream).await?, &mut tasks);
         // `localhost` is ::1 first on many systems. Where there is no IPv6, clients fall back by themselves.
-        for listener in
-            [Some(listener), TcpListener::bind((Ipv6Addr::LOCALHOST, port)).await.ok()].into_iter().flatten()
-        {
+        let ipv6 = TcpListener::bind((Ipv6Addr::LOCALHOST, port)).await.ok();
+        for listener in std::iter::once(listener).chain(ipv6) {
             tasks.spawn(front::serve(listener, service.clone()));
         }
         let serving = backend.data.announce(&Served { url: url.clone(), endpoints })?;

@@ -6,6 +6,7 @@ use std::time::Duration;
 use anyhow::Result;
 use mailproof_cleanup::Cleanup;
 use mailproof_mailer::Mailer;
+use mailproof_shared::Engine;
 use mailproof_shared::clock::{HOUR, MINUTE};
 use mailproof_shared::lambda::{Environment, Function};
 use mailproof_shared::operations::delivery::outbox::new_job;
@@ -18,7 +19,6 @@ use tokio::time::{Instant, sleep, timeout};
 
 use super::stream::Stream;
 use super::{Inbox, Service};
-use mailproof_shared::Engine;
 
 /// How often Lambda polls a shard.
 const POLL: Duration = Duration::from_millis(250);

@@ -16,19 +16,15 @@ use crate::{AddressField, UNKNOWN_CUSTOMER, customer_id, parse_reason};
 use mailproof_shared::transaction::Right;
 
 pub fn routes() -> Vec<Route> {
+    const REGISTER: &str = "/api/Customers/register";
     let api = Dialect::Admin;
     const ONE: &str = "/api/Customers/{id}";
     vec![
-        api.route(
-            Method::POST,
-            "/api/Customers/register",
-            "Create a customer with no password and no mail",
-            create_customer,
-        )
-        .json::<CustomerToCreate>()
-        .suggests_for("email")
-        .gives::<CreatedCustomer>(201)
-        .refuses(&[409]),
+        api.route(Method::POST, REGISTER, "Create a customer with no password and no mail", create_customer)
+            .json::<CustomerToCreate>()
+            .suggests_for("email")
+            .gives::<CreatedCustomer>(201)
+            .refuses(&[409]),
         api.route(Method::GET, "/api/Customers", "Find a customer by address", find_customer)
             .query::<AddressField>()
             .gives::<CustomerDetail>(200),

@@ -14,14 +14,10 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 pub fn routes() -> Vec<Route> {
+    const PATH: &str = "/oauth/verify_email_native";
     vec![
         Dialect::Form
-            .route(
-                Method::POST,
-                "/oauth/verify_email_native",
-                "Mail another link, from a flow's form",
-                verify_email_native,
-            )
+            .route(Method::POST, PATH, "Mail another link, from a flow's form", verify_email_native)
             .form::<FlowForm>()
             .gives::<OrError<Accepted>>(200)
             .depends_on_address(),

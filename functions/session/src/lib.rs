@@ -17,17 +17,10 @@ use mailproof_shared::http::{Api, Route};
 use mailproof_shared::settings::ApiName;
 
 pub fn routes() -> Vec<Route> {
-    let signing_in = [
-        login::routes(),
-        code_login::routes(),
-        account::routes(),
-        passwords::routes(),
-        pages::routes(),
-        sessions::routes(),
-    ]
-    .into_iter()
-    .flatten();
-    let signing_in = signing_in.map(|route| route.open_with(ApiName::WITH_PASSWORDS));
+    let signing_in =
+        [login::routes, code_login::routes, account::routes, passwords::routes, pages::routes, sessions::routes];
+    let signing_in =
+        signing_in.into_iter().flat_map(|routes| routes()).map(|route| route.open_with(ApiName::WITH_PASSWORDS));
     // The APIs that sign tokens or proofs.
     let keys = discovery::routes()
         .into_iter()

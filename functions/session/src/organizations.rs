@@ -23,19 +23,15 @@ use serde::{Deserialize, Serialize};
 use crate::sessions::{Me, me_reply, signed_in_account};
 
 pub fn routes() -> Vec<Route> {
+    const INVITATIONS: &str = "/api/v1/organizations/{id}/invitations/email";
     let api = Dialect::Code;
     vec![
-        api.route(
-            Method::POST,
-            "/api/v1/organizations/{id}/invitations/email",
-            "Invite people by mail",
-            create_invitations,
-        )
-        .needs(Access::AccessTokenOrAdmin)
-        .json::<Invitations>()
-        .suggests_for("invitees")
-        .gives::<Invited>(201)
-        .refuses(&[403, 404, 429]),
+        api.route(Method::POST, INVITATIONS, "Invite people by mail", create_invitations)
+            .needs(Access::AccessTokenOrAdmin)
+            .json::<Invitations>()
+            .suggests_for("invitees")
+            .gives::<Invited>(201)
+            .refuses(&[403, 404, 429]),
         api.route(Method::DELETE, "/api/v1/organizations/{id}", "Delete an organization", remove_organization)
             .needs(Access::AccessTokenOrAdmin)
             .takes_right(Right::Erase)

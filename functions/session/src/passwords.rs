@@ -9,26 +9,18 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 pub fn routes() -> Vec<Route> {
+    const FORGOT: &str = "/api/v1/auth/forgot-password";
+    const RESET: &str = "/api/v1/auth/reset-password";
     vec![
         Dialect::Link
-            .route(
-                Method::POST,
-                "/api/v1/auth/forgot-password",
-                "Mail a reset link, if the address has an account",
-                ask_for_reset,
-            )
+            .route(Method::POST, FORGOT, "Mail a reset link, if the address has an account", ask_for_reset)
             .json::<Forgotten>()
             .suggests_for("email")
             .gives::<Success>(200)
             .refuses(&[429])
             .depends_on_address(),
         Dialect::Link
-            .route(
-                Method::POST,
-                "/api/v1/auth/reset-password",
-                "Set a new password with the token from a reset link",
-                reset,
-            )
+            .route(Method::POST, RESET, "Set a new password with the token from a reset link", reset)
             .json::<NewPassword>()
             .gives::<PasswordSet>(200)
             .refuses(&[401]),

@@ -6,14 +6,10 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 pub fn routes() -> Vec<Route> {
+    const PATH: &str = "/access/useVerificationCode";
     vec![
         Dialect::Form
-            .route(
-                Method::POST,
-                "/access/useVerificationCode",
-                "Verify an address with its link's code",
-                use_verification_code,
-            )
+            .route(Method::POST, PATH, "Verify an address with its link's code", use_verification_code)
             .form::<VerificationCode>()
             .gives::<OrError<Used>>(200),
     ]

@@ -6,14 +6,10 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 pub fn routes() -> Vec<Route> {
+    const PATH: &str = "/api/v1/auth/verify-email";
     vec![
         Dialect::Link
-            .route(
-                Method::POST,
-                "/api/v1/auth/verify-email",
-                "Verify an address with the token from its link",
-                verify_email,
-            )
+            .route(Method::POST, PATH, "Verify an address with the token from its link", verify_email)
             .json::<Verification>()
             .gives::<Verified>(200)
             .refuses(&[401, 404, 409])

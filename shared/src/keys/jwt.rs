@@ -73,13 +73,8 @@ impl Keyring {
     pub(crate) async fn issue_as(&self, purpose: Purpose, subject: &str, role: Option<AdminRole>) -> Result<String> {
         let key = self.current().await;
         let now = self.clock.now();
-        let claims = Claims {
-            sub: subject.to_owned(),
-            role,
-            aud: purpose.audience().to_owned(),
-            iat: now.seconds(),
-            exp: (now + purpose.lifetime()).seconds(),
-        };
+        let (iat, exp) = (now.seconds(), (now + purpose.lifetime()).seconds());
+        let claims = Claims { sub: subject.to_owned(), role, aud: purpose.audience().to_owned(), iat, exp };
         let header = Header { kid: Some(key.id.clone()), ..Header::new(Algorithm::HS256) };
         EncodingKey::from_secret(&key.derive(purpose.audience())?)
             .and_then(|key| jsonwebtoken::encode(&header, &claims, &key))

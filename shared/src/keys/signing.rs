@@ -92,14 +92,9 @@ impl Signer {
         id: &str,
         claims: impl Serialize,
     ) -> Result<String> {
-        let payload = Payload {
-            iss: issuer.to_owned(),
-            aud: audience.to_owned(),
-            iat: now.seconds(),
-            exp: (now + SIGNED_LIFETIME).seconds(),
-            jti: id.to_owned(),
-            claims,
-        };
+        let (iat, exp) = (now.seconds(), (now + SIGNED_LIFETIME).seconds());
+        let payload =
+            Payload { iss: issuer.to_owned(), aud: audience.to_owned(), iat, exp, jti: id.to_owned(), claims };
         let header = Header { kid: Some(self.public.kid.clone()), ..Header::new(Algorithm::RS256) };
         jsonwebtoken::encode(&header, &payload, &self.private).map_err(|cause| Error::internal("signing a JWT", cause))
     }

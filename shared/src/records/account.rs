@@ -7,7 +7,7 @@ use super::{Holder, Key, Kind, Queue, Record};
 use crate::clock::{HOUR, Timestamp};
 use crate::values::{AccountId, Address, Epoch, Language, Name, PasswordHash, Sealed, TokenHash, Username};
 
-/// Heads the partition that also holds its events, mail, sign-ins and counters.
+/// The main item of a partition that also holds its events, mail, sign-ins and counters.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Account {
     pub id: AccountId,
@@ -30,6 +30,7 @@ pub struct Account {
     pub link_epoch: Epoch,
     /// Sign-ins and reset links work only while they carry this.
     pub password_epoch: Epoch,
+    /// A change of address that is waiting for its link to be used.
     pub pending: Option<PendingAddress>,
     /// Oldest first.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -47,12 +48,12 @@ pub struct Account {
     pub sign_in_epoch: Option<Epoch>,
 }
 
-/// The latest use of a reset or undo link, by which a repeat of it is known.
+/// The latest use of a reset or undo link, kept so that a second use of the same link is recognized.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Recovery {
     pub link: TokenHash,
     pub at: Timestamp,
-    /// The one that it left the account with.
+    /// The account's password epoch just after the link was used.
     pub password_epoch: Epoch,
 }
 
@@ -142,7 +143,7 @@ impl Account {
         self.verified_at.is_some()
     }
 
-    /// Nobody has made anything of it, so deleting it loses nothing.
+    /// It is self-registered and has never been verified or signed in to, so deleting it loses nothing.
     pub fn is_unused(&self) -> bool {
         self.source == Source::SelfRegistered && !self.ever_verified && !self.ever_signed_in
     }
@@ -164,7 +165,7 @@ impl Account {
         self.pending = None;
     }
 
-    /// Gives it to whoever has used `link`, with this password or none.
+    /// Records the use of a reset or undo link: replaces the password, and ends all earlier access.
     pub(crate) fn recover(&mut self, link: &TokenHash, password: Option<PasswordHash>, now: Timestamp) {
         (self.password, self.sealed) = (password, None);
         self.end_access();
@@ -172,13 +173,13 @@ impl Account {
     }
 
     /// Its latest recovery, unless its access has been ended again since.
-    pub(crate) fn standing_recovery(&self) -> Option<&Recovery> {
+    pub(crate) fn current_recovery(&self) -> Option<&Recovery> {
         self.recovery.as_ref().filter(|recovery| recovery.password_epoch == self.password_epoch)
     }
 
-    /// The same, for an hour.
-    pub(crate) fn fresh_recovery(&self, now: Timestamp) -> Option<&Recovery> {
-        self.standing_recovery().filter(|recovery| recovery.at + HOUR > now)
+    /// The same, if it was in the last hour.
+    pub(crate) fn recent_recovery(&self, now: Timestamp) -> Option<&Recovery> {
+        self.current_recovery().filter(|recovery| recovery.at + HOUR > now)
     }
 
     pub(crate) fn as_holder(&self) -> Holder {

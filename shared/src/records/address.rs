@@ -29,7 +29,7 @@ pub struct AddressRecord {
     login_mails: Vec<Timestamp>,
     /// The newest mail that an admin has cleared from the budgets. Its link may still work.
     cleared_mail: Option<Timestamp>,
-    /// People have tried to register it with different passwords, so the mailbox's proof does not vouch for the holder's.
+    /// People have tried to register it with different passwords, so the holder's password may be a stranger's.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub(crate) contested: bool,
     /// Sign-ups by code that have not become accounts, oldest first.
@@ -135,7 +135,7 @@ impl AddressRecord {
         sent.push(now);
     }
 
-    /// From when there is room for another mail. Each window allows so many in so long.
+    /// From when there is room for another mail. Each window is a number of mails and a length of time.
     pub(crate) fn room_at(&self, budget: Budget, windows: [(usize, Duration); 3]) -> Timestamp {
         match budget {
             Budget::Verification => room_after(self.verification_mails.clone(), &windows),
@@ -161,12 +161,12 @@ impl AddressRecord {
         self.login_mails.clear();
     }
 
-    /// Its account is gone, or is a stranger's that has been turned out.
+    /// Its account is gone, or is a stranger's that has lost the address.
     pub(crate) fn vacate(&mut self) {
         (self.holder, self.contested) = (None, false);
     }
 
-    /// It lists as many as can be pending at once, which `most` is.
+    /// Keeps the newest `most` sign-ups, which is as many as can be pending at once.
     pub(crate) fn list_sign_up(&mut self, sign_up: ListedSignUp, most: usize, now: Timestamp) {
         self.sign_ups.retain(|listed| listed.traces_until > now);
         self.sign_ups.push(sign_up);

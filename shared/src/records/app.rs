@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use url::Url;
 
-use super::{Key, Kind, Record};
+use super::{Key, Kind, record};
 use crate::values::{Address, Brand, Language, Origin, Sealed, Sender};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -83,9 +83,7 @@ impl Flow {
     pub fn offers(&self, locale: &str) -> bool {
         let locale = &locale.replace('_', "-");
         let language = locale.split('-').next().unwrap_or_default();
-        self.locales
-            .iter()
-            .any(|offered| offered.eq_ignore_ascii_case(locale) || offered.eq_ignore_ascii_case(language))
+        self.locales.iter().any(|it| it.eq_ignore_ascii_case(locale) || it.eq_ignore_ascii_case(language))
     }
 }
 
@@ -112,10 +110,4 @@ impl AppRecord {
     }
 }
 
-impl Record for AppRecord {
-    const KIND: Kind = Kind::App;
-
-    fn item_key(&self) -> Key {
-        Self::key(&self.app.id)
-    }
-}
+record!(AppRecord, Kind::App, key = |it| Self::key(&it.app.id));

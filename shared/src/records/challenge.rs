@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Account, Key, Kind, Record};
+use super::{Account, Key, Kind, record};
 use crate::clock::Timestamp;
 use crate::values::{AccountId, Address, Epoch, Language, Name, PasswordHash, Sealed, TokenHash};
 
@@ -47,17 +47,7 @@ impl SignUp {
     }
 }
 
-impl Record for SignUp {
-    const KIND: Kind = Kind::SignUp;
-
-    fn item_key(&self) -> Key {
-        Self::key(self.id)
-    }
-
-    fn reclaim_at(&self) -> Option<Timestamp> {
-        Some(self.expires_at)
-    }
-}
+record!(SignUp, Kind::SignUp, key = |it| Self::key(it.id), reclaim_at = |it| Some(it.expires_at));
 
 /// Proves an address for an app that keeps its own users.
 #[derive(Clone, Serialize, Deserialize)]
@@ -88,17 +78,7 @@ impl Registration {
     }
 }
 
-impl Record for Registration {
-    const KIND: Kind = Kind::Registration;
-
-    fn item_key(&self) -> Key {
-        Self::key(&self.id)
-    }
-
-    fn reclaim_at(&self) -> Option<Timestamp> {
-        Some(self.expires_at)
-    }
-}
+record!(Registration, Kind::Registration, key = |it| Self::key(&it.id), reclaim_at = |it| Some(it.expires_at));
 
 /// A request to sign in by code, stored under its challenge's hash. It lives only for minutes, and an erasure does
 /// not find it, so it spells out neither the address nor the account.
@@ -121,14 +101,4 @@ impl LoginChallenge {
     }
 }
 
-impl Record for LoginChallenge {
-    const KIND: Kind = Kind::LoginChallenge;
-
-    fn item_key(&self) -> Key {
-        Self::key(&self.id)
-    }
-
-    fn reclaim_at(&self) -> Option<Timestamp> {
-        Some(self.expires_at)
-    }
-}
+record!(LoginChallenge, Kind::LoginChallenge, key = |it| Self::key(&it.id), reclaim_at = |it| Some(it.expires_at));

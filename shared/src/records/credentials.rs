@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{AppRecord, Key, Kind, Record};
+use super::{AppRecord, Key, Kind, record};
 use crate::clock::Timestamp;
 use crate::values::{Invalid, TokenHash};
 
@@ -49,13 +49,7 @@ impl AdminClient {
     }
 }
 
-impl Record for AdminClient {
-    const KIND: Kind = Kind::AdminClient;
-
-    fn item_key(&self) -> Key {
-        Self::key(&self.name)
-    }
-}
+record!(AdminClient, Kind::AdminClient, key = |it| Self::key(&it.name));
 
 /// A sign-in at the console, stored under its cookie's hash.
 #[derive(Serialize, Deserialize)]
@@ -73,17 +67,7 @@ impl ConsoleSession {
     }
 }
 
-impl Record for ConsoleSession {
-    const KIND: Kind = Kind::ConsoleSession;
-
-    fn item_key(&self) -> Key {
-        Self::key(&self.id)
-    }
-
-    fn reclaim_at(&self) -> Option<Timestamp> {
-        Some(self.expires_at)
-    }
-}
+record!(ConsoleSession, Kind::ConsoleSession, key = |it| Self::key(&it.id), reclaim_at = |it| Some(it.expires_at));
 
 /// Opens the verification API for one app. It is in the apps' partition, so that one read gives a function both.
 #[derive(Clone, Serialize, Deserialize)]
@@ -102,10 +86,4 @@ impl ApiKey {
     }
 }
 
-impl Record for ApiKey {
-    const KIND: Kind = Kind::ApiKey;
-
-    fn item_key(&self) -> Key {
-        Self::key(&self.secret)
-    }
-}
+record!(ApiKey, Kind::ApiKey, key = |it| Self::key(&it.secret));

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Account, Key, Kind, Record};
+use super::{Account, Key, Kind, record};
 use crate::clock::Timestamp;
 use crate::values::AccountId;
 
@@ -52,16 +52,10 @@ pub enum Action {
 
 impl Event {
     pub const PREFIX: &str = "EVENT#";
-}
 
-impl Record for Event {
-    const KIND: Kind = Kind::Event;
-
-    fn item_key(&self) -> Key {
-        Key::new(Account::partition(self.account), format!("{}{}", Self::PREFIX, self.id))
-    }
-
-    fn reclaim_at(&self) -> Option<Timestamp> {
-        Some(self.expires_at)
+    pub(crate) fn key(account: AccountId, id: &str) -> Key {
+        Key::new(Account::partition(account), format!("{}{id}", Self::PREFIX))
     }
 }
+
+record!(Event, Kind::Event, key = |it| Self::key(it.account, &it.id), reclaim_at = |it| Some(it.expires_at));

@@ -4,11 +4,11 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Key, Kind, Record};
+use super::{Holder, Key, Kind, record};
 use crate::clock::{Timestamp, days};
 use crate::values::{AccountId, Address, Epoch, Language, TokenHash};
 
-/// For this long an expired link is told from an unknown one, its page offers a resend,
+/// For this long an expired link is reported as expired and not as unknown, its page offers a resend,
 /// and its "this wasn't me" still works.
 const KNOWN_AFTER_EXPIRY: Duration = days(14);
 
@@ -25,7 +25,7 @@ pub struct Link {
     pub expires_at: Timestamp,
     /// For a change of address, the hash of the same mail's "this wasn't me" secret.
     pub disown: Option<TokenHash>,
-    /// The account that sent an invitation, and its access epoch then. A thief's invitations end with his password.
+    /// The account that sent an invitation, and its access epoch then. A new password ends its invitations.
     pub inviter: Option<(AccountId, Epoch)>,
 }
 
@@ -58,6 +58,13 @@ pub enum LinkPurpose {
     },
 }
 
+impl LinkPurpose {
+    pub(crate) fn verify(holder: &Holder, disown: TokenHash) -> Self {
+        let Holder { account, app, link_epoch, .. } = holder.clone();
+        Self::Verify { account, account_app: app, link_epoch, disown }
+    }
+}
+
 impl Link {
     pub fn key(hash: &TokenHash) -> Key {
         Key::head(format!("LINK#{}", hash.as_str()))
@@ -84,14 +91,4 @@ impl Link {
     }
 }
 
-impl Record for Link {
-    const KIND: Kind = Kind::Link;
-
-    fn item_key(&self) -> Key {
-        Self::key(&self.hash)
-    }
-
-    fn reclaim_at(&self) -> Option<Timestamp> {
-        Some(self.expires_at + KNOWN_AFTER_EXPIRY)
-    }
-}
+record!(Link, Kind::Link, key = |it| Self::key(&it.hash), reclaim_at = |it| Some(it.expires_at + KNOWN_AFTER_EXPIRY));

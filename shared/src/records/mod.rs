@@ -144,12 +144,31 @@ pub trait Record: Serialize + DeserializeOwned + Send + Sync {
         None
     }
 
+    /// The queue in which the sparse index lists it, and under which time.
     fn due(&self) -> Option<(Queue, Timestamp)> {
         None
     }
 
-    /// A record with nothing left to say is deleted rather than written.
+    /// If true, writing the record deletes it instead.
     fn is_empty(&self) -> bool {
         false
     }
 }
+
+/// Implements [`Record`] for a type that is never in a [`Queue`] and never empty.
+macro_rules! record {
+    ($type:ty, $kind:expr, key = $key:expr $(, reclaim_at = $reclaim_at:expr)?) => {
+        impl $crate::records::Record for $type {
+            const KIND: Kind = $kind;
+
+            fn item_key(&self) -> Key {
+                ($key as fn(&Self) -> Key)(self)
+            }
+
+            $(fn reclaim_at(&self) -> Option<Timestamp> {
+                ($reclaim_at as fn(&Self) -> Option<Timestamp>)(self)
+            })?
+        }
+    };
+}
+pub(crate) use record;

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Account, Key, Kind, Record};
+use super::{Account, Key, Kind, record};
 use crate::values::{AccountId, TokenHash, Username};
 
 /// Its key is what makes a username unique.
@@ -18,13 +18,7 @@ impl UsernameClaim {
     }
 }
 
-impl Record for UsernameClaim {
-    const KIND: Kind = Kind::Username;
-
-    fn item_key(&self) -> Key {
-        Self::key(&self.username)
-    }
-}
+record!(UsernameClaim, Kind::Username, key = |it| Self::key(&it.username));
 
 /// Leads from an `accountId` to one of the accounts that have it.
 #[derive(Serialize, Deserialize)]
@@ -43,10 +37,4 @@ impl Alias {
     }
 }
 
-impl Record for Alias {
-    const KIND: Kind = Kind::Alias;
-
-    fn item_key(&self) -> Key {
-        Key::new(Self::partition(&self.digest), self.account.to_string())
-    }
-}
+record!(Alias, Kind::Alias, key = |it| Key::new(Self::partition(&it.digest), it.account.to_string()));

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Key, Kind, Record};
+use super::{Key, Kind, record};
 use crate::clock::Timestamp;
 use crate::values::{Language, Name};
 
@@ -21,10 +21,4 @@ impl Organization {
     }
 }
 
-impl Record for Organization {
-    const KIND: Kind = Kind::Organization;
-
-    fn item_key(&self) -> Key {
-        Self::key(&self.id)
-    }
-}
+record!(Organization, Kind::Organization, key = |it| Self::key(&it.id));

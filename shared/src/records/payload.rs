@@ -1,4 +1,4 @@
-//! What a mail job has sealed.
+//! The contents of a queued mail, which its job stores encrypted.
 
 use serde::{Deserialize, Serialize};
 
@@ -22,7 +22,7 @@ enum Packed {
     Whole { to: Address, language: Language, letter: Letter },
 }
 
-/// So many bytes of the first link, and then this.
+/// The second link: how many leading bytes it shares with the first, and the text that follows them.
 #[derive(Serialize, Deserialize)]
 struct Rest(usize, String);
 

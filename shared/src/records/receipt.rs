@@ -1,8 +1,8 @@
-//! What is left of a request that deleted the very thing by which a repeat of it would be known.
+//! Remembers for an hour that a request succeeded, so that a repeat is recognized although its record is deleted.
 
 use serde::{Deserialize, Serialize};
 
-use super::{Key, Kind, Record};
+use super::{Key, Kind, record};
 use crate::clock::{HOUR, Timestamp};
 use crate::values::{Language, TokenHash};
 
@@ -16,7 +16,7 @@ pub struct Receipt {
 }
 
 impl Receipt {
-    /// `receipt_key` names the request, and can be done only once.
+    /// `receipt_key` identifies the request, which must be one that can succeed only once.
     pub(crate) fn new(receipt_key: &str, now: Timestamp) -> Self {
         Self { digest: TokenHash::of(receipt_key), expires_at: now + HOUR, app: None, language: None }
     }
@@ -26,14 +26,4 @@ impl Receipt {
     }
 }
 
-impl Record for Receipt {
-    const KIND: Kind = Kind::Receipt;
-
-    fn item_key(&self) -> Key {
-        Self::key(&self.digest)
-    }
-
-    fn reclaim_at(&self) -> Option<Timestamp> {
-        Some(self.expires_at)
-    }
-}
+record!(Receipt, Kind::Receipt, key = |it| Self::key(&it.digest), reclaim_at = |it| Some(it.expires_at));

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Account, Key, Kind, Record};
+use super::{Account, Key, Kind, record};
 use crate::clock::Timestamp;
 use crate::values::{AccountId, Epoch, Sealed, TokenHash};
 
@@ -48,14 +48,4 @@ impl SignIn {
     }
 }
 
-impl Record for SignIn {
-    const KIND: Kind = Kind::SignIn;
-
-    fn item_key(&self) -> Key {
-        Self::key(self.account, &self.id)
-    }
-
-    fn reclaim_at(&self) -> Option<Timestamp> {
-        Some(self.expires_at)
-    }
-}
+record!(SignIn, Kind::SignIn, key = |it| Self::key(it.account, &it.id), reclaim_at = |it| Some(it.expires_at));

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Key, Kind, Record};
+use super::{Key, Kind, record};
 use crate::clock::Timestamp;
 use crate::values::Sealed;
 
@@ -40,14 +40,9 @@ impl SigningKey {
     }
 }
 
-impl Record for SigningKey {
-    const KIND: Kind = Kind::SigningKey;
-
-    fn item_key(&self) -> Key {
-        Self::key_of(&self.id, self.signs_from)
-    }
-
-    fn reclaim_at(&self) -> Option<Timestamp> {
-        self.published_until
-    }
-}
+record!(
+    SigningKey,
+    Kind::SigningKey,
+    key = |it| Self::key_of(&it.id, it.signs_from),
+    reclaim_at = |it| it.published_until
+);

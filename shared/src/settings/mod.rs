@@ -101,6 +101,7 @@ impl Settings {
                 "needs MAILPROOF_LOGIN_POLICY=block: signing in before verifying would show whether the address was free",
             ));
         }
+        let code_logins = [("off", CodeLogin::Off), ("existing", CodeLogin::Existing), ("open", CodeLogin::Open)];
         let purge_after_days = vars.number("MAILPROOF_PURGE_AFTER_DAYS", 30, 0..=3650)?;
         Ok(Self {
             table: vars.required("MAILPROOF_TABLE")?.to_owned(),
@@ -110,10 +111,7 @@ impl Settings {
             public_url: vars.parsed("MAILPROOF_PUBLIC_URL", parse_public_url)?,
             link_origins: vars.list("MAILPROOF_LINK_ORIGINS", Origin::parse)?,
             login_policy,
-            code_login: vars.choice_or_first(
-                "MAILPROOF_CODE_LOGIN",
-                &[("off", CodeLogin::Off), ("existing", CodeLogin::Existing), ("open", CodeLogin::Open)],
-            )?,
+            code_login: vars.choice_or_first("MAILPROOF_CODE_LOGIN", &code_logins)?,
             hide_accounts,
             hide_floor: Duration::from_millis(vars.number("MAILPROOF_HIDE_FLOOR_MS", 500, 0..=5000)?),
             password_policy: PasswordPolicy {

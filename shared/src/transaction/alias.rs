@@ -22,9 +22,7 @@ impl Draft<'_> {
     }
 
     async fn read_alias(&self, account: &Account) -> Result<Option<Stored<Alias>>> {
-        match Alias::of(account) {
-            Some(alias) => self.engine.table.get(alias.item_key()).await,
-            None => Ok(None),
-        }
+        let Some(alias) = Alias::of(account) else { return Ok(None) };
+        self.engine.table.get(alias.item_key()).await
     }
 }

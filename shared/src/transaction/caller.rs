@@ -29,7 +29,7 @@ pub struct Caller {
     pub admin: Option<String>,
     /// What the caller has been granted. An empty list grants nothing, to an admin either.
     pub rights: &'static [Right],
-    /// The app that the request names, in whose look its mail goes out.
+    /// The app that the request names, whose branding its mail gets.
     pub app: Option<String>,
     /// The service's own URL.
     pub service: Option<LinkBase>,
@@ -65,7 +65,7 @@ impl Caller {
         self.service.as_ref().ok_or_else(unknown)
     }
 
-    /// The app for a mail about an account that was made in `own`.
+    /// The app whose branding a mail gets: the one that the request names, or else the account's `own`.
     pub(crate) fn mail_app<'a>(&'a self, own: &'a str) -> &'a str {
         self.app.as_deref().unwrap_or(own)
     }

@@ -19,10 +19,10 @@ pub(crate) async fn read_address(engine: &Engine, address: &Address) -> Result<S
 }
 
 /// The record of the account's own address.
-pub(crate) async fn read_claim(engine: &Engine, account: &Account) -> Result<Option<Stored<AddressRecord>>> {
+pub(crate) async fn read_own_address(engine: &Engine, account: &Account) -> Result<Option<Stored<AddressRecord>>> {
     let Some(address) = &account.email else { return Ok(None) };
     let record = read_address(engine, address).await?;
-    // Two reads are no snapshot: the account may have moved between them.
+    // The account may have changed its address between the two reads. A conflict makes the operation start over.
     if record.account() == Some(account.id) { Ok(Some(record)) } else { Err(Error::Conflict) }
 }
 
@@ -33,11 +33,8 @@ pub(crate) async fn read_holder(
     record: &AddressRecord,
 ) -> Result<Option<Stored<Account>>> {
     let Some(id) = record.account() else { return Ok(None) };
-    read_account(engine, id)
-        .await?
-        .filter(|account| account.email.as_ref() == Some(address))
-        .map(Some)
-        .ok_or(Error::Conflict)
+    let account = read_account(engine, id).await?.filter(|account| account.email.as_ref() == Some(address));
+    account.map(Some).ok_or(Error::Conflict)
 }
 
 /// The account that holds `address`, for a caller that writes nothing.
@@ -54,7 +51,8 @@ impl Draft<'_> {
         self.change.put(record);
     }
 
-    /// Verifies the account on a proof that says nothing of its password.
+    /// Verifies the account for somebody who has not given its password. If the address is contested, that password
+    /// may be a stranger's, so it is removed.
     pub fn verify_without_password(&self, account: &mut Account, record: &AddressRecord) {
         if record.contested {
             account.password = None;
@@ -63,10 +61,10 @@ impl Draft<'_> {
         account.mark_verified(self.now);
     }
 
-    /// Frees the account's address, if it has one, and gives the address. Its links die.
+    /// Frees the account's address, if it has one, and gives the address. Its links stop working.
     /// The caller writes the account.
     pub async fn give_up_address(&mut self, account: &mut Account) -> Result<Option<Address>> {
-        if let Some(mut record) = read_claim(self.engine, account).await? {
+        if let Some(mut record) = read_own_address(self.engine, account).await? {
             record.holder = None;
             self.change.put(&record);
         }
@@ -103,12 +101,8 @@ impl Draft<'_> {
         Ok(Release::Kept)
     }
 
-    /// A proved mailbox beats an unverified claim. None if the address's holder has proved it too.
-    pub async fn turn_out_unverified(
-        &mut self,
-        address: &Address,
-        record: &mut AddressRecord,
-    ) -> Result<Option<Release>> {
+    /// Frees the address for somebody who has just proved the mailbox. None if a verified account holds it.
+    pub async fn evict_unverified(&mut self, address: &Address, record: &mut AddressRecord) -> Result<Option<Release>> {
         match read_holder(self.engine, address, record).await? {
             None => Ok(Some(Release::Kept)),
             Some(holder) if holder.is_verified() => Ok(None),
@@ -117,6 +111,7 @@ impl Draft<'_> {
     }
 }
 
+/// What became of an account that lost its address.
 #[must_use]
 pub(crate) enum Release {
     Deleted(AccountId),

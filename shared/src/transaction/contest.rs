@@ -1,4 +1,5 @@
-//! Notices that two people want one address. Verifying it then keeps no password that the verifier has not shown.
+//! Marks an address as contested when people sign up with it using different passwords. One of them is a stranger, so
+//! verifying the address then removes the account's password, unless the person who verifies types it.
 
 use super::claims::read_holder;
 use crate::records::{AddressRecord, SignUp};
@@ -6,11 +7,11 @@ use crate::table::{Change, Stored};
 use crate::values::{Address, Password};
 use crate::{Engine, Error, Result};
 
-/// Each takes a hash to compare. With more of them, the address counts as contested unseen.
+/// Each comparison costs a password hash. With more pending sign-ups, the address is contested without comparing.
 const MOST_SIGN_UPS_COMPARED: usize = 2;
 
-/// Somebody offers `password` for an address that an unverified account may hold. If that contests it, the record is
-/// written, and the operation starts over.
+/// Marks the address as contested if an unverified account holds it with a password other than `password`. It then
+/// writes the record and returns a conflict, so that the operation starts over.
 pub async fn contest_holder(
     engine: &Engine,
     address: &Address,
@@ -28,8 +29,8 @@ pub async fn contest_holder(
     engine.table.commit(Change::new().with(record)).await.and(Err(Error::Conflict))
 }
 
-/// An unverified account with `password` is about to claim an address that others may be signing up with by code.
-/// The caller writes the record.
+/// Marks the address as contested if a pending sign-up by code has a password other than `password`, which is that
+/// of an unverified account about to take the address. The caller writes the record.
 pub async fn contest_sign_ups(engine: &Engine, record: &mut AddressRecord, password: &Password) -> Result<()> {
     let now = engine.clock.now();
     let pending: Vec<_> =

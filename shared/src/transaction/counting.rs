@@ -1,4 +1,4 @@
-//! Counts a request against several limits, and settles what was counted.
+//! Counts a request against several limits, and afterwards refunds or confirms the counts.
 
 use std::time::Duration;
 
@@ -11,8 +11,8 @@ use crate::error::Refusal;
 use crate::table::Counted;
 use crate::{Engine, Error, Result};
 
-/// How long a guess waits for those before it to be judged.
-const PATIENCE: Duration = Duration::from_secs(3);
+/// How long a guess waits for earlier guesses that are still being checked.
+const LONGEST_WAIT: Duration = Duration::from_secs(3);
 
 /// Counts against all of `limits` or against none, so that somebody who is locked out cannot go on using up the wider
 /// ones. A refusal has the longest of their waits.
@@ -35,7 +35,7 @@ pub async fn count_all(engine: &Engine, caller: &Caller, limits: &[Limited<'_>])
 
 /// Counts again while the limit is full only of guesses that may turn out right.
 pub async fn patiently<T, F: Future<Output = Result<T>>>(mut count: impl FnMut() -> F) -> Result<T> {
-    let give_up_at = Instant::now() + PATIENCE;
+    let give_up_at = Instant::now() + LONGEST_WAIT;
     loop {
         match count().await {
             Err(error) if error.is_under_way() && Instant::now() < give_up_at => {
@@ -51,6 +51,7 @@ pub async fn refund_all(engine: &Engine, counted: &[Counted]) {
     join_all(counted.iter().map(|counted| engine.table.refund(counted))).await;
 }
 
+/// Marks counted guesses as wrong, so that later requests do not wait for them to be refunded.
 pub async fn confirm_all(engine: &Engine, counted: &[Counted]) {
     join_all(counted.iter().map(|counted| engine.table.confirm(counted))).await;
 }

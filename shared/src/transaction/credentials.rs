@@ -21,7 +21,7 @@ pub struct Credentials {
 }
 
 /// The account as it is now, unless its password has been replaced since `checked` was read.
-pub(crate) async fn read_again(engine: &Engine, checked: &Account) -> Result<Option<Stored<Account>>> {
+pub(crate) async fn reread_account(engine: &Engine, checked: &Account) -> Result<Option<Stored<Account>>> {
     let account = read_account(engine, checked.id).await?;
     if account.is_none() {
         erase_again_if_gone(engine, checked.id).await;
@@ -30,7 +30,7 @@ pub(crate) async fn read_again(engine: &Engine, checked: &Account) -> Result<Opt
 }
 
 /// The account's hash, together with the key that an imported one may need.
-pub(crate) async fn whole_hash(engine: &Engine, account: &Account) -> Result<Option<PasswordHash>> {
+pub(crate) async fn full_hash(engine: &Engine, account: &Account) -> Result<Option<PasswordHash>> {
     match (&account.password, &account.sealed) {
         (Some(hash), Some(sealed)) if hash.needs_key() => {
             Ok(Some(hash.with_key(&engine.keys.open::<String>(&Account::key(account.id), sealed).await?)))
@@ -45,14 +45,14 @@ pub(crate) async fn check_password(
     caller: &Caller,
     credentials: &Credentials,
 ) -> Result<Option<Account>> {
-    let Some((account, counted)) = Box::pin(judge_password(engine, caller, credentials)).await? else {
+    let Some((account, counted)) = Box::pin(count_and_check_password(engine, caller, credentials)).await? else {
         return Ok(None);
     };
     refund_all(engine, &counted).await;
     Ok(Some(account.into_inner()))
 }
 
-async fn read_named(
+async fn find_account(
     engine: &Engine,
     identifier: &Identifier,
     stand_in: AccountId,
@@ -74,7 +74,7 @@ async fn read_named(
 
 /// As [`check_password`], but the caller refunds what a right password was counted against, beside its own writes.
 /// An unknown name gets a stand-in id, so that it meets the same reads, limits, hash and writes as a known one.
-pub(crate) async fn judge_password(
+pub(crate) async fn count_and_check_password(
     engine: &Engine,
     caller: &Caller,
     credentials: &Credentials,
@@ -90,7 +90,7 @@ pub(crate) async fn judge_password(
     let (typed, from_ip) =
         (Limited::WrongPasswordsForAccountFromIp(stand_in, "typed"), Limited::WrongPasswordsFromIp(stand_in));
     let early = async { if hidden { Some(count_all(engine, caller, &[typed, from_ip]).await) } else { None } };
-    let (account, early) = tokio::join!(read_named(engine, &credentials.identifier, stand_in, hidden), early);
+    let (account, early) = tokio::join!(find_account(engine, &credentials.identifier, stand_in, hidden), early);
     if let (Err(_), Some(Ok(counted))) = (&account, &early) {
         refund_all(engine, counted).await;
     }
@@ -98,15 +98,16 @@ pub(crate) async fn judge_password(
 
     let (subject, epoch) = account.as_ref().map_or((stand_in, "none"), |it| (it.id, it.password_epoch.as_str()));
     let own = [Limited::WrongPasswordsForAccountFromIp(subject, epoch), Limited::WrongPasswords(subject, epoch)];
-    let (told, silent): (&[_], &[_]) = if hidden { (&[typed], &own) } else { (&own, &[]) };
-    let is_just_reset = account.as_ref().is_some_and(|account| account.fresh_recovery(engine.clock.now()).is_some());
+    // A full `open` limit answers 429, and a full `silent` one makes the password count as wrong.
+    let (open, silent): (&[_], &[_]) = if hidden { (&[typed], &own) } else { (&own, &[]) };
+    let is_just_reset = account.as_ref().is_some_and(|account| account.recent_recovery(engine.clock.now()).is_some());
     let first = match early {
         Some(counted) => counted,
-        None => count_all(engine, caller, &[told, &[from_ip]].concat()).await,
+        None => count_all(engine, caller, &[open, &[from_ip]].concat()).await,
     };
     let (mut counted, ip_lock) = match first {
-        // The new password gets through a locked IP address. Any other meets the lock, as for every other name.
-        Err(lock @ Error::Refused(_)) if is_just_reset => match count_all(engine, caller, told).await {
+        // The new password gets through a locked IP address. A wrong one gets the usual 429.
+        Err(lock @ Error::Refused(_)) if is_just_reset => match count_all(engine, caller, open).await {
             Ok(counted) => (counted, Some(lock)),
             Err(_) => return Err(lock),
         },
@@ -118,7 +119,7 @@ pub(crate) async fn judge_password(
     };
 
     let hash = match &account {
-        Some(account) if within_limits => whole_hash(engine, account).await?,
+        Some(account) if within_limits => full_hash(engine, account).await?,
         _ => None,
     };
     if credentials.password.matches(hash.as_ref()).await? {
@@ -132,6 +133,7 @@ pub(crate) async fn judge_password(
     tokio::join!(draft.commit_refusal(Account::partition(subject)), confirm_all(engine, &counted));
     match &account {
         Some(account) => erase_again_if_gone(engine, account.id).await,
+        // The same number of reads as for a real account, so that timing does not tell them apart.
         None => drop(read_account(engine, stand_in).await),
     }
     ip_lock.map_or(Ok(None), Err)

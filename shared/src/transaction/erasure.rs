@@ -14,7 +14,7 @@ use crate::{Engine, Result};
 
 /// Any item in an account's partition. A mail job names its link, which lives elsewhere.
 #[derive(Deserialize)]
-struct Remnant {
+struct Leftover {
     #[serde(flatten)]
     key: Key,
     link: Option<TokenHash>,
@@ -40,15 +40,14 @@ impl Draft<'_> {
 
 /// Sweeps a deleted account's partition. False if no erasure of it is under way. Safe to repeat.
 pub async fn finish_erasure(engine: &Engine, id: AccountId) -> Result<bool> {
-    let remnants = engine.table.partition::<Remnant>(&Account::partition(id)).await?;
-    let keys = remnants.iter().map(|remnant| remnant.key.clone());
+    let leftovers = engine.table.partition::<Leftover>(&Account::partition(id)).await?;
+    let keys = leftovers.iter().map(|leftover| leftover.key.clone());
     let (marks, items): (Vec<Key>, Vec<Key>) = keys.partition(|key| key.sk.starts_with(Erasure::PREFIX));
     if marks.is_empty() {
         return Ok(false);
     }
     // In this order, so that whatever is left after a crash can still be found.
-    let links: Vec<Key> = remnants.iter().filter_map(|remnant| remnant.link.as_ref().map(Link::key)).collect();
-
+    let links: Vec<Key> = leftovers.iter().filter_map(|leftover| leftover.link.as_ref().map(Link::key)).collect();
     for keys in [links, items, marks] {
         engine.table.delete_all(&keys).await?;
     }

@@ -14,7 +14,7 @@ use crate::{Engine, Error, Result};
 /// How the sort key of every counter begins.
 pub const COUNTERS: &str = "COUNT#";
 
-/// The changes of address that one account can have open to undoing. It lists them, and none may be pushed out.
+/// How many changes of address an account can have that can still be undone. A further change must wait.
 pub const MAX_UNDOS: usize = 10;
 
 /// How long a sign-up or registration is kept, however often it is resent. Its count of guesses lasts as long.
@@ -23,13 +23,13 @@ pub const PENDING_FOR: Duration = DAY;
 pub const RESET_LIFETIME: Duration = HOUR;
 pub const INVITATION_LIFETIME: Duration = days(7);
 
-/// The mails of one verification in the Twilio format, as Twilio has it.
+/// How many mails one verification may send in the Twilio format. This is Twilio's own limit.
 pub const TWILIO_SENDS: usize = 5;
 
-/// How long after a verification's mail its hosted page asks for no other, so that a double click sends one.
+/// A verification's hosted page sends no new mail this soon after the last, so that a double click sends only one.
 pub const PAGE_RESEND_PAUSE: Duration = Duration::from_secs(30);
 
-/// The mails of one budget that an address may be sent: so many in any so long. Nobody is exempt.
+/// How many mails of one budget an address may be sent in each sliding window. Nobody is exempt.
 /// They are counted in the address's own record, by the write that queues the mail.
 pub fn mails_per_address(limits: &Limits) -> [(usize, Duration); 3] {
     [(limits.mails_per_address_hour, HOUR), (limits.mails_per_address_day, DAY), (1, limits.mail_cooldown)]
@@ -39,12 +39,13 @@ pub fn ip_partition(network: &str) -> String {
     format!("IP#{network}")
 }
 
-/// The same for all the other spellings of one inbox together. Its plain spelling, and a verified account's, are exempt.
+/// The limit that the variants of one inbox share, such as `ann+1@` and `ann+2@`.
+/// Its plain spelling, and a verified account's, are exempt.
 pub fn mails_per_inbox(limits: &Limits) -> [(usize, Duration); 2] {
     [(limits.mails_per_inbox_hour, HOUR), (limits.mails_per_inbox_day, DAY)]
 }
 
-/// The events that have a counter, whose window opens with the first of them.
+/// The events that are rate limited by a counter. Each uses a fixed window, which starts at the first event.
 #[derive(Clone, Copy)]
 pub enum Limited<'a> {
     SignUpsFromIp,
@@ -53,14 +54,14 @@ pub enum Limited<'a> {
     ResendsFromIp,
     ResetsFromIp,
     LoginCodesFromIp,
-    /// Each mails a notice that spends no budget.
+    /// Each mails a notice that does not count against the address's mail limit. The text is the password's epoch.
     PasswordChanges(AccountId, &'a str),
     /// Each can mail another address, so one sign-up must not buy an endless supply of them.
     /// With the password's epoch, so that what a thief has spent ends with a recovery.
     AddressChanges(AccountId, &'a str),
     /// For an organization's id. Anybody can make one, and must not be able to mail the world from it.
     Invitations(&'a str),
-    /// Nor from many of them.
+    /// Stops one person from getting round that limit with many organizations.
     InvitationsFromIp,
     /// For the partition of the record that the code is for.
     WrongCodes(&'a str),
@@ -70,7 +71,7 @@ pub enum Limited<'a> {
     WrongLoginCodesAt(&'a Address),
     /// For an app's verifications, so that neither the public APIs nor another app can use them up.
     WrongCodesAtForApp(&'a Address, &'a str),
-    /// For the stand-in of the name that was typed. One name can fill only a tenth of it.
+    /// With the stand-in id of the name that was typed. One name can use up only a tenth of this limit.
     WrongPasswordsFromIp(AccountId),
     /// With the password's epoch, so that a reset lifts a lock-out that a stranger caused.
     WrongPasswords(AccountId, &'a str),
@@ -96,78 +97,59 @@ impl Limited<'_> {
         }
     }
 
-    /// The counter's partition and name, how many events it allows in how long, and what a refusal is called.
-    fn rule(self, limits: &Limits, network: &str) -> (String, String, u32, Duration, Limit) {
-        use Limit::{AddressChanges, Invitations, RequestsPerIp, WrongCodes, WrongPasswords};
-        let ip = || ip_partition(network);
-        let changes = u32::try_from(limits.mails_per_address_day).unwrap_or(u32::MAX);
+    /// The counter's partition, and its name there.
+    fn counter(self, network: &str) -> (String, String) {
+        let (ip, account, address) = (ip_partition(network), Account::partition, |email| AddressRecord::key(email).pk);
         match self {
-            Self::SignUpsFromIp => (ip(), "sign-ups".into(), limits.sign_ups_per_ip, limits.ip_window, RequestsPerIp),
-            Self::TakenNamesFromIp => {
-                (ip(), "names".into(), limits.taken_names_per_ip, limits.ip_window, RequestsPerIp)
+            Self::SignUpsFromIp => (ip, "sign-ups".into()),
+            Self::TakenNamesFromIp => (ip, "names".into()),
+            Self::ResendsFromIp => (ip, "resends".into()),
+            Self::ResetsFromIp => (ip, "resets".into()),
+            Self::LoginCodesFromIp => (ip, "login-codes".into()),
+            Self::AddressChanges(id, epoch) => (account(id), format!("changes#{epoch}")),
+            Self::PasswordChanges(id, epoch) => (account(id), format!("new-passwords#{epoch}")),
+            Self::Invitations(id) => (Organization::key(id).pk, "invitations".into()),
+            Self::InvitationsFromIp => (ip, "invitations".into()),
+            Self::WrongCodes(record) | Self::WrongCodesForVerification(record) => (record.into(), "codes".into()),
+            Self::WrongCodesAt(email) => (address(email), "codes".into()),
+            Self::WrongLoginCodesAt(email) => (address(email), "login-codes".into()),
+            Self::WrongCodesAtForApp(email, app) => (address(email), format!("codes#{app}")),
+            Self::WrongPasswordsFromIp(_) => (ip, "hourly-passwords".into()),
+            Self::WrongPasswords(id, epoch) => (account(id), format!("passwords#{epoch}")),
+            Self::WrongPasswordsForAccountFromIp(id, epoch) => (account(id), format!("passwords#{epoch}#{network}")),
+            Self::WrongSecretsForClientFromIp(name) => (ip, format!("secrets#{name}")),
+            Self::WrongSecretsFromIp => (ip, "secrets".into()),
+            Self::RecordedRefusals(partition) => (partition.into(), "failures".into()),
+        }
+    }
+
+    /// How many events are allowed in how long, and what a refusal is called.
+    fn allowance(self, limits: &Limits) -> (u32, Duration, Limit) {
+        use Limit::{AddressChanges, Invitations, MailsPerAddress, RequestsPerIp, WrongCodes, WrongPasswords};
+        let changes = u32::try_from(limits.mails_per_address_day).unwrap_or(u32::MAX);
+        let guesses = limits.wrong_codes_per_sign_up;
+        match self {
+            Self::SignUpsFromIp => (limits.sign_ups_per_ip, limits.ip_window, RequestsPerIp),
+            Self::TakenNamesFromIp => (limits.taken_names_per_ip, limits.ip_window, RequestsPerIp),
+            Self::ResendsFromIp => (limits.resends_per_ip, limits.ip_window, RequestsPerIp),
+            Self::ResetsFromIp | Self::LoginCodesFromIp => (limits.resets_per_ip, limits.ip_window, RequestsPerIp),
+            Self::AddressChanges(..) => (changes, DAY, AddressChanges),
+            Self::PasswordChanges(..) => (changes, DAY, MailsPerAddress),
+            Self::Invitations(_) => (limits.invitations_per_day, DAY, Invitations),
+            Self::InvitationsFromIp => (limits.invitations_per_ip_day, DAY, Invitations),
+            Self::WrongCodes(_) => (guesses, PENDING_FOR, WrongCodes),
+            Self::WrongCodesForVerification(_) => (guesses, Verification::LONGEST_LIFE, WrongCodes),
+            Self::WrongCodesAt(_) | Self::WrongLoginCodesAt(_) | Self::WrongCodesAtForApp(..) => {
+                (limits.wrong_codes_per_address_day, DAY, WrongCodes)
             }
-            Self::ResendsFromIp => (ip(), "resends".into(), limits.resends_per_ip, limits.ip_window, RequestsPerIp),
-            Self::ResetsFromIp => (ip(), "resets".into(), limits.resets_per_ip, limits.ip_window, RequestsPerIp),
-            Self::LoginCodesFromIp => {
-                (ip(), "login-codes".into(), limits.resets_per_ip, limits.ip_window, RequestsPerIp)
+            Self::WrongPasswordsFromIp(_) | Self::WrongSecretsFromIp => {
+                (limits.wrong_passwords_per_ip_day, HOUR, WrongPasswords)
             }
-            Self::AddressChanges(id, epoch) => {
-                (Account::partition(id), format!("changes#{epoch}"), changes, DAY, AddressChanges)
+            Self::WrongPasswords(..) => (limits.wrong_passwords_per_account_day, DAY, WrongPasswords),
+            Self::WrongPasswordsForAccountFromIp(..) | Self::WrongSecretsForClientFromIp(_) => {
+                (limits.wrong_passwords_per_account_ip, 15 * MINUTE, WrongPasswords)
             }
-            Self::PasswordChanges(id, epoch) => {
-                (Account::partition(id), format!("new-passwords#{epoch}"), changes, DAY, Limit::MailsPerAddress)
-            }
-            Self::WrongLoginCodesAt(email) => (
-                AddressRecord::key(email).pk,
-                "login-codes".into(),
-                limits.wrong_codes_per_address_day,
-                DAY,
-                WrongCodes,
-            ),
-            Self::Invitations(id) => {
-                (Organization::key(id).pk, "invitations".into(), limits.invitations_per_day, DAY, Invitations)
-            }
-            Self::InvitationsFromIp => (ip(), "invitations".into(), limits.invitations_per_ip_day, DAY, Invitations),
-            Self::WrongCodes(partition) => {
-                (partition.into(), "codes".into(), limits.wrong_codes_per_sign_up, PENDING_FOR, WrongCodes)
-            }
-            Self::WrongCodesAt(email) => {
-                (AddressRecord::key(email).pk, "codes".into(), limits.wrong_codes_per_address_day, DAY, WrongCodes)
-            }
-            Self::WrongCodesForVerification(partition) => (
-                partition.into(),
-                "codes".into(),
-                limits.wrong_codes_per_sign_up,
-                Verification::LONGEST_LIFE,
-                WrongCodes,
-            ),
-            Self::WrongCodesAtForApp(email, app) => (
-                AddressRecord::key(email).pk,
-                format!("codes#{app}"),
-                limits.wrong_codes_per_address_day,
-                DAY,
-                WrongCodes,
-            ),
-            Self::WrongPasswordsFromIp(_) => {
-                (ip(), "hourly-passwords".into(), limits.wrong_passwords_per_ip_day, HOUR, WrongPasswords)
-            }
-            Self::WrongPasswords(id, epoch) => {
-                let name = format!("passwords#{epoch}");
-                (Account::partition(id), name, limits.wrong_passwords_per_account_day, DAY, WrongPasswords)
-            }
-            Self::WrongPasswordsForAccountFromIp(id, epoch) => {
-                let name = format!("passwords#{epoch}#{network}");
-                (Account::partition(id), name, limits.wrong_passwords_per_account_ip, 15 * MINUTE, WrongPasswords)
-            }
-            Self::WrongSecretsForClientFromIp(name) => {
-                (ip(), format!("secrets#{name}"), limits.wrong_passwords_per_account_ip, 15 * MINUTE, WrongPasswords)
-            }
-            Self::WrongSecretsFromIp => {
-                (ip(), "secrets".into(), limits.wrong_passwords_per_ip_day, HOUR, WrongPasswords)
-            }
-            Self::RecordedRefusals(partition) => {
-                (partition.into(), "failures".into(), limits.audit_failures_per_day, DAY, RequestsPerIp)
-            }
+            Self::RecordedRefusals(_) => (limits.audit_failures_per_day, DAY, RequestsPerIp),
         }
     }
 
@@ -178,7 +160,8 @@ impl Limited<'_> {
         }
         // A trusted server asks for many people, and shares no count with its neighbours.
         let network = if caller.may(Right::SkipIpLimits) { "server".to_owned() } else { caller.network() };
-        let (partition, name, allowed, window, limit) = self.rule(&engine.settings.limits, &network);
+        let ((partition, name), (allowed, window, limit)) =
+            (self.counter(&network), self.allowance(&engine.settings.limits));
         let counter = Counter { key: Key::new(partition, format!("{COUNTERS}{name}")), allowed, window };
         let hit = match self {
             Self::WrongPasswordsFromIp(name) => {
@@ -186,9 +169,9 @@ impl Limited<'_> {
             }
             _ => counter.hit(),
         };
-        let is_confirmed =
+        let is_guess =
             limit == Limit::WrongPasswords || matches!(self, Self::WrongCodes(_) | Self::WrongCodesForVerification(_));
-        Some(Tally { hit, limit, is_confirmed })
+        Some(Tally { hit, limit, is_guess })
     }
 
     /// Counts one such event, or refuses it. None if the caller is exempt.
@@ -205,7 +188,7 @@ pub struct Tally {
     pub hit: Hit,
     pub limit: Limit,
     /// It is a guess, which is refunded if it is right and confirmed if it is wrong.
-    is_confirmed: bool,
+    is_guess: bool,
 }
 
 impl Tally {
@@ -213,13 +196,13 @@ impl Tally {
         engine.table.count(&self.hit, engine.clock.now()).await?.map_err(|full| self.refusal(&full))
     }
 
-    /// At half the price. None if an ended window is in the way, and nothing was counted.
+    /// Half the cost of `count`. None if the counter's last window has ended, and nothing was counted.
     pub async fn count_unless_ended(&self, engine: &Engine) -> Result<Option<Counted>> {
         let count = engine.table.count_unless_ended(&self.hit, engine.clock.now()).await?;
         count.transpose().map_err(|full| self.refusal(&full))
     }
 
-    /// At half the price, and in a second round trip if an ended window is in the way.
+    /// Half the cost of `count`, but takes a second round trip if the counter's last window has ended.
     pub async fn count_cheaply(&self, engine: &Engine) -> Result<Counted> {
         match self.count_unless_ended(engine).await? {
             Some(counted) => Ok(counted),
@@ -228,7 +211,7 @@ impl Tally {
     }
 
     fn refusal(&self, full: &Full) -> Error {
-        match self.is_confirmed && full.is_unsettled {
+        match self.is_guess && full.is_unsettled {
             true => Error::limit(Limit::UnderWay, Duration::from_secs(1)),
             false => Error::limit(self.limit, full.wait),
         }

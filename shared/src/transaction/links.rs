@@ -19,28 +19,26 @@ pub enum LinkTarget {
     VerificationCode(Option<LinkBase>),
 }
 
-/// An expired link is found too, for as long as it is told from an unknown one.
+/// An expired link is found too, for as long as replies say "expired" and not "invalid".
 pub(crate) async fn read_link(engine: &Engine, hash: &TokenHash) -> Result<Option<Stored<Link>>> {
     Ok(engine.table.get::<Link>(Link::key(hash)).await?.filter(|link| !link.is_forgotten(engine.clock.now())))
 }
 
 /// The record behind a token of any purpose. It changes nothing, so a page may call it on GET.
 pub async fn find_link(engine: &Engine, token: &str) -> Result<Option<Link>> {
-    match Token::parse(token) {
-        Some(token) => Ok(read_link(engine, &token.hash()).await?.map(Stored::into_inner)),
-        None => Ok(None),
-    }
+    let Some(token) = Token::parse(token) else { return Ok(None) };
+    Ok(read_link(engine, &token.hash()).await?.map(Stored::into_inner))
 }
 
 /// An invitation's link, unless it has expired or its sender's password has been replaced since.
 pub(crate) async fn read_invitation(engine: &Engine, hash: &TokenHash) -> Result<Option<Stored<Link>>> {
     let link = read_link(engine, hash).await?.filter(|link| !link.has_expired(engine.clock.now()));
     let Some((inviter, epoch)) = link.as_ref().and_then(|link| link.inviter.as_ref()) else { return Ok(link) };
-    let stands = read_account(engine, *inviter).await?.is_none_or(|inviter| inviter.access_epoch() == epoch);
-    Ok(link.filter(|_| stands))
+    let is_valid = read_account(engine, *inviter).await?.is_none_or(|inviter| inviter.access_epoch() == epoch);
+    Ok(link.filter(|_| is_valid))
 }
 
-/// The invitation behind a key and its organization, if both still stand.
+/// The invitation behind a key and its organization, if the invitation still works and the organization exists.
 pub async fn find_invitation(engine: &Engine, key: &str) -> Result<Option<(Link, Organization)>> {
     let Some(key) = Token::parse(key) else { return Ok(None) };
     let link = read_invitation(engine, &key.hash()).await?.map(Stored::into_inner);
@@ -85,14 +83,8 @@ impl Draft<'_> {
     ) -> Result<()> {
         let lifetime = self.engine.settings.link_lifetime;
         let disown = Token::generate();
-        let purpose = LinkPurpose::Verify {
-            account: holder.account,
-            account_app: holder.app.clone(),
-            link_epoch: holder.link_epoch.clone(),
-            disown: disown.hash(),
-        };
-        let token = self.issue_link(envelope, purpose, lifetime);
-        // With no base of its own, a mail in the same app points where the first one did, if that is still allowed.
+        let token = self.issue_link(envelope, LinkPurpose::verify(holder, disown.hash()), lifetime);
+        // If the request names no base URL, a mail for the same app reuses the first mail's, if that is still allowed.
         let apps = self.engine.apps().await?;
         let first_base = holder.link_base.as_ref().filter(|_| envelope.app == holder.app).and_then(|base| {
             apps.link_base(apps.or_default(&holder.app), self.caller.service.as_ref(), base.as_str()).ok()

@@ -1,4 +1,4 @@
-//! Finds out whether a request has been done already.
+//! Finds out whether a request has been done already, so that a repeat can get the same reply.
 
 use crate::records::Receipt;
 use crate::table::Stored;

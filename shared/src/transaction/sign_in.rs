@@ -1,4 +1,4 @@
-//! Opens a sign-in, and moves its chain of refresh tokens on.
+//! Opens a sign-in, and rotates its refresh tokens.
 
 use serde::{Deserialize, Serialize};
 
@@ -43,7 +43,7 @@ impl Chain {
         Self { account, token: Token::generate() }
     }
 
-    /// Also gives what follows the chain.
+    /// Also gives the rest of the text, which in a refresh token is the part that rotates.
     pub fn parse(text: &str) -> Option<(Self, &str)> {
         let (account, rest) = text.trim().split_at_checked(32)?;
         let (token, rest) = rest.split_at_checked(Token::LENGTH)?;
@@ -82,7 +82,7 @@ pub(crate) async fn open_sign_in(draft: &mut Draft<'_>, account: &Account) -> Re
     let chain = Chain::new(account.id);
     let sign_in = chain.unopened(draft, account);
     draft.audit(account.id, Action::Login);
-    advance(draft, account, &chain, sign_in).await
+    rotate_tokens(draft, account, &chain, sign_in).await
 }
 
 /// The code API's `authToken`, which opens one sign-in once.
@@ -93,7 +93,7 @@ pub(crate) async fn offer_sign_in(draft: &mut Draft<'_>, account: &Account) -> R
 }
 
 /// Replaces the sign-in's refresh token, and signs an access token to go with it.
-pub async fn advance(
+pub async fn rotate_tokens(
     draft: &mut Draft<'_>,
     account: &Account,
     chain: &Chain,
@@ -116,11 +116,11 @@ pub async fn advance(
         user_agent: draft.caller.user_agent.clone(),
     });
     draft.change.put(&sign_in);
-    tokens(draft, account, chain, secret.expose()).await
+    issue_tokens(draft, account, chain, secret.expose()).await
 }
 
 /// The refresh token that ends in `secret`, and a new access token.
-pub async fn tokens(draft: &Draft<'_>, account: &Account, chain: &Chain, secret: &str) -> Result<Tokens> {
+pub async fn issue_tokens(draft: &Draft<'_>, account: &Account, chain: &Chain, secret: &str) -> Result<Tokens> {
     let engine = draft.engine;
     let limited = !account.is_verified() && engine.settings.login_policy == LoginPolicy::Restrict;
     let claims = AccessClaims {
@@ -131,12 +131,7 @@ pub async fn tokens(draft: &Draft<'_>, account: &Account, chain: &Chain, secret:
         email_verified: account.is_verified(),
         external_id: account.external_id.clone(),
     };
-    let access = engine.signer().await?.sign(
-        draft.caller.service()?.as_str(),
-        ACCESS_AUDIENCE,
-        draft.now,
-        &random_hex::<12>(),
-        claims,
-    )?;
+    let (signer, issuer) = (engine.signer().await?, draft.caller.service()?.as_str());
+    let access = signer.sign(issuer, ACCESS_AUDIENCE, draft.now, &random_hex::<12>(), claims)?;
     Ok(Tokens { access, refresh: format!("{}{secret}", chain.expose()) })
 }

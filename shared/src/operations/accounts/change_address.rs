@@ -1,11 +1,11 @@
-//! Asks for another address. An unverified account moves at once, and any other when the new one is proved.
+//! Changes an account's address: at once if it is unverified, and otherwise when the new address's link is used.
 
 use crate::error::Limit;
 use crate::records::{Account, Action, Holder, Link, LinkPurpose, PendingAddress};
 use crate::table::{Batch, Stored, until_settled};
 use crate::transaction::{
     Caller, Credentials, Decision, Draft, Envelope, Identifier, Limited, LinkTarget, MAX_UNDOS, MailKind, MailRequest,
-    MailRule, Mailbox, Revealed, check_password, contest_sign_ups, read_address, read_again, request_mail,
+    MailRule, Mailbox, Revealed, check_password, contest_sign_ups, read_address, request_mail, reread_account,
 };
 use crate::values::{Address, Epoch, Token};
 use crate::{Engine, Result};
@@ -27,7 +27,7 @@ pub enum Outcome {
 }
 
 pub async fn change_address(engine: &Engine, caller: &Caller, request: &Request) -> Result<Outcome> {
-    let moved = moved_already(engine, caller, request).await?;
+    let moved = credentials_after_move(engine, caller, request).await?;
     let Some(checked) = check_password(engine, caller, moved.as_ref().unwrap_or(&request.credentials)).await? else {
         return Ok(Outcome::BadCredentials);
     };
@@ -35,7 +35,7 @@ pub async fn change_address(engine: &Engine, caller: &Caller, request: &Request)
     if moved.is_some() {
         return Ok(Outcome::LinkSent);
     } else if checked.is_verified() && checked.email.as_ref() == Some(new) {
-        return keep_address(engine, caller, &checked).await;
+        return cancel_change(engine, caller, &checked).await;
     }
     let limits = [Limited::ResendsFromIp, Limited::AddressChanges(checked.id, checked.password_epoch.as_str())];
     let mail = MailRequest::new(new, MailKind::Link, &limits);
@@ -43,8 +43,8 @@ pub async fn change_address(engine: &Engine, caller: &Caller, request: &Request)
 }
 
 /// An unverified account moves at once, so a repeated request names it by an address that it has left.
-/// Gives the credentials that name it now.
-async fn moved_already(engine: &Engine, caller: &Caller, request: &Request) -> Result<Option<Credentials>> {
+/// If this request is such a repeat, gives the same credentials with the new address.
+async fn credentials_after_move(engine: &Engine, caller: &Caller, request: &Request) -> Result<Option<Credentials>> {
     let (Identifier::Email(old), false) = (&request.credentials.identifier, engine.hides_accounts_from(caller)) else {
         return Ok(None);
     };
@@ -56,12 +56,13 @@ async fn moved_already(engine: &Engine, caller: &Caller, request: &Request) -> R
 }
 
 /// A verified account that asks for its own address cancels any change.
-async fn keep_address(engine: &Engine, caller: &Caller, checked: &Account) -> Result<Outcome> {
+async fn cancel_change(engine: &Engine, caller: &Caller, checked: &Account) -> Result<Outcome> {
     until_settled(|| async {
-        let Some(mut account) = read_again(engine, checked).await? else { return Ok(Outcome::BadCredentials) };
+        let Some(mut account) = reread_account(engine, checked).await? else { return Ok(Outcome::BadCredentials) };
         let Some((pending, own)) = account.pending.take().zip(account.email.clone()) else {
             return Ok(Outcome::Unchanged);
         };
+        // A canceled change is stored as one to the account's own address, so that a repeat gets the same reply.
         if pending.email != own {
             let mut draft = Draft::new(engine, caller);
             account.pending = Some(PendingAddress { email: own, epoch: Epoch::generate() });
@@ -85,12 +86,13 @@ impl MailRule for Changing<'_> {
     type Outcome = Outcome;
 
     async fn decide(&self, draft: &Draft<'_>, mail: &mut MailRequest<'_>, _: Batch) -> Result<Decision<Self>> {
-        let Some(mut account) = read_again(draft.engine, self.checked).await? else {
+        let Some(mut account) = reread_account(draft.engine, self.checked).await? else {
             return Ok(Decision::Decline(Outcome::BadCredentials));
         };
         if account.is_verified() && account.email.as_ref() == Some(&self.request.new_email) {
             return Ok(Decision::Decline(Outcome::Unchanged));
         }
+        // With too many changes that can still be undone, the request must wait until the oldest expires.
         account.undos.retain(|undo| undo.expires_at > draft.now);
         let oldest = account.undos.first().filter(|_| account.undos.len() >= MAX_UNDOS);
         mail.wait = oldest.map(|oldest| (Limit::AddressChanges, oldest.expires_at.since(draft.now)));
@@ -104,7 +106,7 @@ impl MailRule for Changing<'_> {
 
     async fn write(&self, draft: &mut Draft<'_>, mailbox: &mut Mailbox, mut account: Self::Plan) -> Result<Outcome> {
         let (request, new) = (self.request, &self.request.new_email);
-        // There can be one only while accounts are hidden.
+        // Another account can hold the address here only while accounts are hidden. Otherwise `reveal` has refused.
         let other = mailbox.record.holder.clone().filter(|holder| holder.account != account.id);
         if account.is_verified() {
             draft.audit(account.id, Action::RequestEmailChange);
@@ -116,7 +118,7 @@ impl MailRule for Changing<'_> {
             account.pending = None;
             draft.mail_account_exists(owner, new).await?;
         } else if account.is_verified() {
-            ask_for_proof(draft, &mut account, request).await?;
+            mail_change_link(draft, &mut account, request).await?;
         } else {
             contest_sign_ups(draft.engine, &mut mailbox.record, &request.credentials.password).await?;
             let holder = mailbox.record.holder.insert(account.as_holder());
@@ -128,7 +130,7 @@ impl MailRule for Changing<'_> {
     }
 }
 
-async fn ask_for_proof(draft: &mut Draft<'_>, account: &mut Account, request: &Request) -> Result<()> {
+async fn mail_change_link(draft: &mut Draft<'_>, account: &mut Account, request: &Request) -> Result<()> {
     let new = &request.new_email;
     // Asking again for the same address adds a link. Asking for another ends the earlier ones.
     let epoch =
@@ -136,12 +138,8 @@ async fn ask_for_proof(draft: &mut Draft<'_>, account: &mut Account, request: &R
     account.pending = Some(PendingAddress { email: new.clone(), epoch: epoch.clone() });
 
     let (caller, disown) = (draft.caller, Token::generate());
-    let envelope = Envelope::for_account(
-        account.id,
-        new,
-        caller.mail_app(&account.app),
-        caller.mail_language(None, account.language),
-    );
+    let (app, language) = (caller.mail_app(&account.app), caller.mail_language(None, account.language));
+    let envelope = Envelope::for_account(account.id, new, app, language);
     let purpose = LinkPurpose::ChangeAddress { account: account.id, link_epoch: epoch };
     let (token, link) = draft.new_link(&envelope, purpose, draft.engine.settings.link_lifetime);
     draft.change.create(Link { disown: Some(disown.hash()), ..link });

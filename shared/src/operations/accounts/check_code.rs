@@ -82,8 +82,8 @@ impl Check for Authorized {
         if record.account() == Some(id) {
             return Ok(Err(Outcome::BadToken(Rejected::Invalid)));
         }
-        // The next cleanup sweeps up after an account that this deletes.
-        if draft.turn_out_unverified(&sign_up.email, &mut record).await?.is_none() {
+        // If this deletes an unverified account, the next cleanup removes the rest of its data.
+        if draft.evict_unverified(&sign_up.email, &mut record).await?.is_none() {
             return Ok(Err(Outcome::AddressTaken));
         }
         record.sign_ups.retain(|listed| listed.id != id);
@@ -97,14 +97,8 @@ impl Check for Authorized {
             (None, _) => None,
             (Some(Joining::NewOrganization { name }), _) => {
                 let id = AccountId::generate().to_string();
-                let (name, app) = (name.clone(), sign_up.app.clone());
-                draft.change.create(Organization {
-                    id: id.clone(),
-                    name,
-                    app,
-                    language: sign_up.language,
-                    created_at: draft.now,
-                });
+                let (name, app, language) = (name.clone(), sign_up.app.clone(), sign_up.language);
+                draft.change.create(Organization { id: id.clone(), name, app, language, created_at: draft.now });
                 Some(Membership { organization: id, role: Role::Owner })
             }
             (Some(Joining::Invited { .. }), (_, None)) => return Ok(Err(Outcome::OrganizationGone)),

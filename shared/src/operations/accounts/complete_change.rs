@@ -14,7 +14,7 @@ use crate::{Engine, Error, Result};
 const UNDO_LIFETIME: Duration = days(7);
 
 /// The new address's link has been used.
-pub(super) async fn complete(
+pub(super) async fn complete_change(
     engine: &Engine,
     caller: &Caller,
     link: &Link,
@@ -34,7 +34,7 @@ pub(super) async fn complete(
             return Err(Error::Conflict);
         }
         let mut draft = Draft::new(engine, caller);
-        let Some(release) = draft.turn_out_unverified(&link.email, &mut record).await? else { return Ok(AddressTaken) };
+        let Some(release) = draft.evict_unverified(&link.email, &mut record).await? else { return Ok(AddressTaken) };
         let previous = draft.give_up_address(&mut account).await?;
         account.email = Some(link.email.clone());
         account.link_epoch = epoch.clone();
@@ -56,7 +56,7 @@ pub(super) async fn complete(
     .await
 }
 
-/// Spends no budget: a thief must not be able to silence it by using the budget up first.
+/// Mails the undo link to the old address. No mail limit applies, or a thief could block it by using the limit up.
 async fn offer_undo(draft: &mut Draft<'_>, account: &mut Account, old: &Address, new: &Address) -> Result<()> {
     let undo = Undo { id: Epoch::generate(), expires_at: draft.now + UNDO_LIFETIME, address: Some(old.digest()) };
     let purpose = LinkPurpose::UndoChange { account: account.id, undo: undo.id.clone() };

@@ -1,10 +1,11 @@
 //! What an admin can see of an account and do to it.
 
 use crate::clock::MINUTE;
-use crate::records::{Account, Action, Alias, Delivery, Event, Key, Source, Suppression};
+use crate::records::{Account, Action, Alias, Delivery, Event, Source, Suppression};
+pub use crate::released::customers::*;
 use crate::table::{Order, Stored, until_settled};
 use crate::transaction::{
-    Caller, Draft, Notice, find_holder, newest_mail, read_account, read_address, read_claim, read_holder,
+    Caller, Draft, Notice, find_holder, newest_mail, read_account, read_address, read_holder, read_own_address,
 };
 use crate::values::{AccountId, Address, Epoch, Name};
 use crate::{Engine, Result};
@@ -43,7 +44,7 @@ pub struct Events {
 /// Newest first. None if there is no such account.
 pub async fn events(engine: &Engine, id: AccountId, size: i32, after: Option<&str>) -> Result<Option<Events>> {
     let partition = Account::partition(id);
-    let after = after.map(|id| Key::new(&partition, format!("{}{id}", Event::PREFIX)));
+    let after = after.map(|event| Event::key(id, event));
     // One more than is shown tells whether there is another page.
     let page = engine.table.page::<Event>(&partition, Event::PREFIX, Order::NewestFirst, size + 1, after.as_ref());
     let (account, page) = tokio::try_join!(read_account(engine, id), page)?;
@@ -95,17 +96,10 @@ pub async fn create(engine: &Engine, caller: &Caller, app: &str, customer: &NewC
         let mut draft = Draft::new(engine, caller);
         let account = customer.account(Source::Admin, app, &draft);
         if let Some(holder) = read_holder(engine, &customer.email, &record).await? {
-            let fields = |it: &Account| {
-                (
-                    it.source,
-                    it.app.clone(),
-                    it.name.clone(),
-                    it.external_id.clone(),
-                    it.auto_provisioned,
-                    it.is_verified(),
-                )
-            };
-            let is_repeat = holder.created_at + MINUTE > draft.now && fields(&holder) == fields(&account);
+            let fields = |it: &Account| (it.source, it.app.clone(), it.name.clone(), it.external_id.clone());
+            let flags = |it: &Account| (it.auto_provisioned, it.is_verified());
+            let is_same = fields(&holder) == fields(&account) && flags(&holder) == flags(&account);
+            let is_repeat = holder.created_at + MINUTE > draft.now && is_same;
             return Ok(if is_repeat { done(holder) } else { Outcome::AddressTaken });
         }
         draft.save(&account, &mut record);
@@ -121,11 +115,6 @@ pub async fn create(engine: &Engine, caller: &Caller, app: &str, customer: &NewC
 }
 
 /// Taking verification back also ends the account's links, undo links included, and its sign-ins.
-pub async fn set_verified(engine: &Engine, caller: &Caller, id: AccountId, verified: bool) -> Result<Outcome> {
-    set_verified_because(engine, caller, id, verified, None).await
-}
-
-/// The same, with a reason for the audit event.
 pub async fn set_verified_because(
     engine: &Engine,
     caller: &Caller,
@@ -135,7 +124,7 @@ pub async fn set_verified_because(
 ) -> Result<Outcome> {
     until_settled(|| async {
         let Some(mut account) = read_account(engine, id).await? else { return Ok(Outcome::NotFound) };
-        let mut record = match read_claim(engine, &account).await? {
+        let mut record = match read_own_address(engine, &account).await? {
             None if verified => return Ok(Outcome::NoAddress),
             Some(record) if !(verified && account.is_verified()) => record,
             _ => return Ok(done(account)),
@@ -143,7 +132,6 @@ pub async fn set_verified_because(
         let mut draft = Draft::new(engine, caller);
         if verified {
             draft.verify_without_password(&mut account, &record);
-
             draft.notify((&*account).into(), Notice::Verified { method: "admin" }).await?;
         } else {
             if account.verified_at.take().is_some() {

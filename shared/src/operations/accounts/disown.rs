@@ -30,7 +30,7 @@ impl Disownable {
     }
 }
 
-/// What is left of a token that has deleted an account, and with it its own link.
+/// The receipt of a token that has been used to delete an account, whose link was deleted with it.
 pub async fn find_disowned(engine: &Engine, token: &str) -> Result<Option<Receipt>> {
     let Some(token) = DisownToken::parse(token) else { return Ok(None) };
     find_receipt(engine, &receipt_key(&token.secret.hash())).await
@@ -90,7 +90,7 @@ async fn read_claimant(
         Some(account) if account.email.as_ref() == Some(&link.email) => match account.link_epoch == *link_epoch {
             false => Err(Outcome::Invalid),
             true if account.is_verified() => Err(Outcome::AlreadyVerified),
-            // Two reads are no snapshot.
+            // The account changed its address between the two reads.
             true if record.account() != Some(*id) => return Err(Error::Conflict),
             true => Ok((account, record)),
         },

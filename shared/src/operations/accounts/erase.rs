@@ -5,7 +5,7 @@ use futures_util::future::{join_all, try_join_all};
 use crate::clock::{HOUR, Timestamp};
 use crate::records::{Account, AddressRecord, SignUp};
 use crate::table::{Stored, until_settled};
-use crate::transaction::{Caller, Draft, finish_or_leave_to_cleanup, read_account, read_claim};
+use crate::transaction::{Caller, Draft, finish_or_leave_to_cleanup, read_account, read_own_address};
 use crate::values::AccountId;
 use crate::{Engine, Result};
 
@@ -14,40 +14,39 @@ pub async fn delete_account(engine: &Engine, caller: &Caller, id: AccountId) -> 
     erase(engine, caller, id, None).await
 }
 
-/// Deletes the account if it is unused and was made by `made_by`. Somebody who verifies or signs in
+/// Deletes the account if it is unused and was made no later than `cutoff`. Somebody who verifies or signs in
 /// meanwhile changes its revision, so the deletion fails its condition and the account stays.
-pub async fn purge(engine: &Engine, id: AccountId, made_by: Timestamp) -> Result<bool> {
-    erase(engine, &Caller::default(), id, Some(made_by)).await
+pub async fn purge(engine: &Engine, id: AccountId, cutoff: Timestamp) -> Result<bool> {
+    erase(engine, &Caller::default(), id, Some(cutoff)).await
 }
 
 /// Whether [`purge`] would delete the account.
-pub async fn would_purge(engine: &Engine, id: AccountId, made_by: Timestamp) -> Result<bool> {
-    until_settled(|| async { Ok(read_erasable(engine, id, Some(made_by)).await?.is_some()) }).await
+pub async fn would_purge(engine: &Engine, id: AccountId, cutoff: Timestamp) -> Result<bool> {
+    until_settled(|| async { Ok(read_erasable(engine, id, Some(cutoff)).await?.is_some()) }).await
 }
 
 type Erasable = (Stored<Account>, Option<Stored<AddressRecord>>);
 
-/// With `made_by`, only an account that may be purged. That waits for the last link that was mailed to expire.
-async fn read_erasable(engine: &Engine, id: AccountId, made_by: Option<Timestamp>) -> Result<Option<Erasable>> {
+/// With `cutoff`, only an account that may be purged. That waits for the last link that was mailed to expire.
+async fn read_erasable(engine: &Engine, id: AccountId, cutoff: Option<Timestamp>) -> Result<Option<Erasable>> {
     let is_due =
-        |account: &Stored<Account>| made_by.is_none_or(|made_by| account.is_unused() && account.created_at <= made_by);
+        |account: &Stored<Account>| cutoff.is_none_or(|cutoff| account.is_unused() && account.created_at <= cutoff);
     let Some(account) = read_account(engine, id).await?.filter(is_due) else { return Ok(None) };
-    let record = read_claim(engine, &account).await?;
+    let record = read_own_address(engine, &account).await?;
     let last_mail = record.as_ref().and_then(|record| record.last_mail());
     let has_live_link = last_mail.is_some_and(|at| at + engine.settings.link_lifetime.max(HOUR) > engine.clock.now());
-    Ok((made_by.is_none() || !has_live_link).then_some((account, record)))
+    Ok((cutoff.is_none() || !has_live_link).then_some((account, record)))
 }
 
-async fn erase(engine: &Engine, caller: &Caller, id: AccountId, made_by: Option<Timestamp>) -> Result<bool> {
-    let reason = if made_by.is_some() { "never_verified" } else { "admin" };
+async fn erase(engine: &Engine, caller: &Caller, id: AccountId, cutoff: Option<Timestamp>) -> Result<bool> {
+    let reason = if cutoff.is_some() { "never_verified" } else { "admin" };
     let erased = until_settled(|| async {
-        let Some((account, record)) = read_erasable(engine, id, made_by).await? else { return Ok(Vec::new()) };
+        let Some((account, record)) = read_erasable(engine, id, cutoff).await? else { return Ok(Vec::new()) };
         let (mut draft, mut erased) = (Draft::new(engine, caller), vec![id]);
         if let Some(mut record) = record {
             record.vacate();
             record.imported_until = None;
-
-            if made_by.is_none() {
+            if cutoff.is_none() {
                 erased.extend(record.sign_ups.drain(..).map(|listed| listed.id));
             }
             draft.change.put(&record);

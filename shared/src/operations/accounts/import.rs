@@ -5,8 +5,9 @@ use std::time::Duration;
 use super::customers::NewCustomer;
 use crate::clock::days;
 use crate::records::{Account, Action, AddressRecord, Alias, App, Source, UsernameClaim};
+pub use crate::released::import::*;
 use crate::table::until_settled;
-use crate::transaction::{Caller, Draft, read_address, read_holder, whole_hash};
+use crate::transaction::{Caller, Draft, full_hash, read_address, read_holder};
 use crate::values::{ImportedHash, PasswordHash, TokenHash, Username};
 use crate::{Engine, Result};
 
@@ -63,16 +64,6 @@ pub enum PasswordOutcome {
     Unverified,
     /// The account has been in use here, or the address has had its imported password.
     Outdated,
-}
-
-/// [`import_with_login`] for a customer with no username and no password.
-pub async fn import_customer(
-    engine: &Engine,
-    caller: &Caller,
-    customer: &NewCustomer,
-    dry_run: bool,
-) -> Result<Outcome> {
-    Ok(import_with_login(engine, caller, customer, Login::default(), dry_run).await?.outcome)
 }
 
 /// For an account that an admin or an import made, a name or id that is given replaces the stored one.
@@ -136,7 +127,7 @@ pub async fn import_with_login(
 
 /// An account's hash in a form that an import takes.
 pub async fn export_password(engine: &Engine, account: &Account) -> Result<Option<PasswordHash>> {
-    whole_hash(engine, account).await
+    full_hash(engine, account).await
 }
 
 async fn clash(engine: &Engine, customer: &NewCustomer, holder: Option<&Account>) -> Result<Option<Clash>> {

@@ -10,7 +10,7 @@ pub enum LinkState {
     /// Somebody has tried to register the address with another password.
     Contested,
     AlreadyVerified,
-    /// And a resend would help.
+    /// The link has expired, and a resend would give a working one.
     Expired,
     AddressTaken,
     Invalid,
@@ -36,7 +36,7 @@ pub async fn state_of(engine: &Engine, link: &Link) -> Result<LinkState> {
             let pending = account.as_ref().and_then(|account| account.pending.as_ref());
             match &account {
                 Some(account) if account.link_epoch == *link_epoch => LinkState::AlreadyVerified,
-                // Asking again takes the password.
+                // Not `Expired`, whose page offers a resend: asking for a change again needs the password.
                 _ if has_expired || pending.is_none_or(|pending| pending.epoch != *link_epoch) => LinkState::Invalid,
                 _ if record.holder.as_ref().is_some_and(|holder| holder.verified) => LinkState::AddressTaken,
                 _ => LinkState::Ready,

@@ -1,14 +1,14 @@
 //! Verifies an address with the token from its link.
 
-use std::slice;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::complete_change::complete;
+use super::complete_change::complete_change;
 pub use super::redeemed::Outcome;
 
 use crate::records::{Account, Action, Link, LinkPurpose, Source};
+pub use crate::released::redeem_link::*;
 use crate::table::until_settled;
-use crate::transaction::{Caller, Draft, Notice, Subject, find_link, read_account, read_address, read_claim};
+use crate::transaction::{Caller, Draft, Notice, Subject, find_link, read_account, read_address, read_own_address};
 use crate::values::{AccountId, Address, Epoch, Password};
 use crate::{Engine, Error, Result};
 
@@ -24,17 +24,8 @@ impl From<Outcome> for Redeemed {
     }
 }
 
-/// For the API that names the address too. None if no account has it and the token was not sent to it.
-pub async fn redeem_for_address(
-    engine: &Engine,
-    caller: &Caller,
-    token: &str,
-    email: &Address,
-) -> Result<Option<Outcome>> {
-    Ok(redeem_for_any(engine, caller, token, slice::from_ref(email)).await?.map(|redeemed| redeemed.outcome))
-}
-
-/// The same for an address that has several [readings](Address::readings).
+/// For the API that sends the address with the token. `readings` are the addresses that its text
+/// [may stand for](Address::readings). None if no account has the address and the token was not sent to it.
 pub async fn redeem_for_any(
     engine: &Engine,
     caller: &Caller,
@@ -46,19 +37,15 @@ pub async fn redeem_for_any(
     match (link, &record.holder) {
         (Some(link), _) if readings.contains(&link.email) => redeem(engine, caller, &link, None).await,
         (_, Some(holder)) => {
-            refuse(engine, caller, holder.account, &holder.app, email, "invalid_link").await?;
+            record_refusal(Draft::new(engine, caller), holder.account, &holder.app, email, "invalid_link").await?;
             Ok(Some(Outcome::Invalid.into()))
         }
         (_, None) => Ok(engine.hides_accounts_from(caller).then(|| Outcome::Invalid.into())),
     }
 }
 
-pub async fn redeem_link(engine: &Engine, caller: &Caller, link: &Link) -> Result<Outcome> {
-    Ok(redeem(engine, caller, link, None).await?.map_or(Outcome::Invalid, |redeemed| redeemed.outcome))
-}
-
-/// If the address is contested, the account ends with `password` or with none. None if `password` is neither the
-/// account's own nor fit to be a new one, and nothing has changed.
+/// `password` matters only for a contested address. The account then ends up with it, or with no password if it is
+/// None. Gives None, and changes nothing, if `password` is not the account's and does not meet the password policy.
 pub async fn redeem(engine: &Engine, caller: &Caller, link: &Link, password: Option<&str>) -> Result<Option<Redeemed>> {
     let (account, redeemed) = match &link.purpose {
         LinkPurpose::Verify { account, .. } | LinkPurpose::ChangeAddress { account, .. }
@@ -70,7 +57,7 @@ pub async fn redeem(engine: &Engine, caller: &Caller, link: &Link, password: Opt
             (*account, verify(engine, caller, link, *account, link_epoch, password).await?)
         }
         LinkPurpose::ChangeAddress { account, link_epoch } => {
-            (*account, Some(complete(engine, caller, link, *account, link_epoch).await?.into()))
+            (*account, Some(complete_change(engine, caller, link, *account, link_epoch).await?.into()))
         }
         _ => return Ok(Some(Outcome::Invalid.into())),
     };
@@ -80,7 +67,7 @@ pub async fn redeem(engine: &Engine, caller: &Caller, link: &Link, password: Opt
         Some(Outcome::Invalid) => "invalid_link",
         Some(Outcome::AddressTaken) => "email_taken",
     };
-    refuse(engine, caller, account, link.account_app(), &link.email, reason).await?;
+    record_refusal(Draft::new(engine, caller), account, link.account_app(), &link.email, reason).await?;
     Ok(redeemed)
 }
 
@@ -92,22 +79,20 @@ async fn verify(
     link_epoch: &Epoch,
     password: Option<&str>,
 ) -> Result<Option<Redeemed>> {
-    let tried = AtomicBool::new(false);
+    let is_retry = AtomicBool::new(false);
     let lacks_password = |account: &Account| account.password.is_none() && account.source == Source::SelfRegistered;
     until_settled(|| async {
         let mut draft = Draft::new(engine, caller);
         let mut needs_reset = false;
-        // The first attempt writes without looking. Only if its conditions fail is there a reason to find out.
-        if tried.swap(true, Ordering::Relaxed) {
+        // The first attempt is a conditional write with no read. Only if that fails is the account read, to see why.
+        if is_retry.swap(true, Ordering::Relaxed) {
             let account = read_account(engine, id).await?.filter(|account| account.link_epoch == *link_epoch);
             let Some(mut account) = account else { return Ok(Some(Outcome::Invalid.into())) };
             if account.is_verified() {
-                return Ok(Some(Redeemed {
-                    outcome: Outcome::AlreadyVerified(id),
-                    needs_reset: lacks_password(&account),
-                }));
+                let needs_reset = lacks_password(&account);
+                return Ok(Some(Redeemed { outcome: Outcome::AlreadyVerified(id), needs_reset }));
             }
-            let mut record = read_claim(engine, &account).await?.ok_or(Error::Conflict)?;
+            let mut record = read_own_address(engine, &account).await?.ok_or(Error::Conflict)?;
             match password.filter(|_| record.contested) {
                 Some(typed) if Password::offered(typed).matches(account.password.as_ref()).await? => {
                     account.mark_verified(draft.now)
@@ -126,25 +111,16 @@ async fn verify(
         }
         draft.verifies = Some((link.account_app().to_owned(), link.issued_at));
         draft.audit(id, Action::Verify);
-        draft
-            .notify(Subject::new(link.account_app(), Some(id), &link.email), Notice::Verified { method: "link" })
-            .await?;
+        let subject = Subject::new(link.account_app(), Some(id), &link.email);
+        draft.notify(subject, Notice::Verified { method: "link" }).await?;
         draft.commit().await?;
-
         Ok(Some(Redeemed { outcome: Outcome::Verified(id), needs_reset }))
     })
     .await
 }
 
-async fn refuse(
-    engine: &Engine,
-    caller: &Caller,
-    id: AccountId,
-    app: &str,
-    email: &Address,
-    reason: &str,
-) -> Result<()> {
-    let mut draft = Draft::new(engine, caller);
+/// Tells the app's webhooks and the account's audit trail that a link did not work.
+async fn record_refusal(mut draft: Draft<'_>, id: AccountId, app: &str, email: &Address, reason: &str) -> Result<()> {
     draft.notify(Subject::new(app, Some(id), email), Notice::VerificationFailed { reason }).await?;
     draft.refuse(id, Action::Verify, reason).await;
     Ok(())

@@ -1,4 +1,4 @@
-//! What pressing a verification link comes to, whether it is for a sign-up or for a change of address.
+//! The outcome of using a verification link, whether it is for a sign-up or for a change of address.
 
 use crate::values::AccountId;
 

@@ -30,7 +30,7 @@ pub enum Outcome {
 
 pub async fn register(engine: &Engine, caller: &Caller, request: &Request<'_>) -> Result<Outcome> {
     let mut mail = MailRequest::new(&request.email, MailKind::Link, &[Limited::SignUpsFromIp]);
-    // At that limit a free name is refused too, or the refusal would tell it from a taken one.
+    // After too many taken usernames a free one is refused too, or the 429 would show which names are taken.
     mail.blocked_by = vec![Limited::TakenNamesFromIp];
     mail.records = vec![UsernameClaim::key(&request.username)];
     (mail.password, mail.metric) = (Some(&request.password), Some(Metric::Started));
@@ -40,6 +40,7 @@ pub async fn register(engine: &Engine, caller: &Caller, request: &Request<'_>) -
 struct Registering<'a> {
     request: &'a Request<'a>,
     id: AccountId,
+    /// Kept, so that a second attempt does not hash the password again.
     hash: OnceCell<PasswordHash>,
 }
 
@@ -57,10 +58,8 @@ impl MailRule for Registering<'_> {
     }
 
     fn reveal(&self, holder: Option<&Holder>, (): &()) -> Option<Revealed<Outcome>> {
-        Some(Revealed {
-            outcome: Outcome::AddressTaken,
-            audit: Some((holder?.account, Action::Register, "email_taken")),
-        })
+        let audit = Some((holder?.account, Action::Register, "email_taken"));
+        Some(Revealed { outcome: Outcome::AddressTaken, audit })
     }
 
     async fn write(&self, draft: &mut Draft<'_>, mailbox: &mut Mailbox, (): ()) -> Result<Outcome> {

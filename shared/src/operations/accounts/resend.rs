@@ -1,4 +1,4 @@
-//! Mails another link. Earlier ones go on working.
+//! Mails another verification link. Earlier ones go on working.
 
 use crate::records::{Action, Holder};
 use crate::table::Batch;
@@ -53,10 +53,11 @@ impl MailRule for Request<'_> {
 
     async fn write(&self, draft: &mut Draft<'_>, mailbox: &mut Mailbox, (): ()) -> Result<Outcome> {
         match mailbox.record.holder.as_ref().filter(|_| mailbox.has_room) {
+            // Accounts are hidden, and either there is none or its inbox is at its limit. The reply is still `Sent`.
             None => {}
             Some(holder) if holder.verified => draft.mail_account_exists(holder, &self.email).await?,
             Some(holder) => {
-                // An account that an admin or an import made has had no mail yet.
+                // For an account that an admin or an import made, the first mail counts as a sign-up in the figures.
                 draft.starts = mailbox.is_first_mail;
                 let app = self.app.unwrap_or(&holder.app);
                 let language = draft.caller.mail_language(self.language, holder.language);

@@ -70,10 +70,8 @@ impl MailRule for Starting<'_> {
     }
 
     fn reveal(&self, holder: Option<&Holder>, _: &Self::Plan) -> Option<Revealed<Outcome>> {
-        Some(Revealed {
-            outcome: Outcome::AddressTaken,
-            audit: Some((holder?.account, Action::Register, "email_taken")),
-        })
+        let audit = Some((holder?.account, Action::Register, "email_taken"));
+        Some(Revealed { outcome: Outcome::AddressTaken, audit })
     }
 
     async fn write(&self, draft: &mut Draft<'_>, mailbox: &mut Mailbox, joining: Self::Plan) -> Result<Outcome> {
@@ -151,7 +149,7 @@ fn owner<'a>(holder: Option<&'a Holder>, sign_up: &SignUp) -> Option<&'a Holder>
     holder.filter(|holder| holder.verified || sign_up.is_decoy)
 }
 
-/// If the address has an `owner`, accounts are hidden. The owner is then told, and no guess will match.
+/// There is an `owner` only while accounts are hidden. They get a notice in place of the code, and no guess matches.
 async fn send_code(
     draft: &mut Draft<'_>,
     mut sign_up: Stored<SignUp>,
@@ -188,7 +186,7 @@ pub(super) async fn sign_up_id(engine: &Engine, token: &str) -> Result<Result<(A
     Ok(claims.and_then(|claims| Ok((AccountId::parse(&claims.sub).ok_or(Rejected::Invalid)?, claims.expires_at()))))
 }
 
-/// A sign-up that has become an account is gone, which is what spends its JWTs.
+/// A sign-up that has become an account is gone, which is what stops its JWTs from working.
 pub(super) async fn read_sign_up(engine: &Engine, id: AccountId) -> Result<Result<Stored<SignUp>, Rejected>> {
     Ok(match engine.table.get::<SignUp>(SignUp::key(id)).await? {
         None => Err(Rejected::Invalid),

@@ -26,12 +26,7 @@ impl Trial {
         let holder = holder.ok_or_else(|| Error::Internal("the sign-up is not in this table".to_owned()))?;
         let caller = Caller::default();
         let mut draft = Draft::new(engine, &caller);
-        let purpose = LinkPurpose::Verify {
-            account: holder.account,
-            account_app: holder.app.clone(),
-            link_epoch: holder.link_epoch.clone(),
-            disown: Token::generate().hash(),
-        };
+        let purpose = LinkPurpose::verify(&holder, Token::generate().hash());
         let token = self.token.insert(draft.issue_link(&Envelope::for_holder(&holder, &self.email), purpose, HOUR));
         draft.commit().await.map(|()| &*token)
     }

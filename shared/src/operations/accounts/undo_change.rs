@@ -2,6 +2,7 @@
 
 use crate::clock::{DAY, Timestamp};
 use crate::records::{Account, Action, Link, LinkPurpose};
+pub use crate::released::undo_change::*;
 use crate::table::until_settled;
 use crate::transaction::{Caller, Draft, Envelope, Notice, Release, read_account, read_address, read_holder};
 use crate::values::{Epoch, Letter};
@@ -26,30 +27,25 @@ pub enum State {
     Invalid,
 }
 
-/// It changes nothing.
+/// What the undo link would do, or has done. It changes nothing.
 pub async fn state_of(engine: &Engine, link: &Link) -> Result<State> {
     let LinkPurpose::UndoChange { account: id, .. } = &link.purpose else { return Ok(State::Invalid) };
     let (account, record) = tokio::try_join!(read_account(engine, *id), read_address(engine, &link.email))?;
     Ok(match account {
         Some(account) if is_undone_by(&account, link) => State::Undone { has_password: account.password.is_some() },
-        Some(account) if live_undo(&account, link, engine.clock.now()).is_some() => State::Undoable {
+        Some(account) if undo_index(&account, link, engine.clock.now()).is_some() => State::Undoable {
             evicts: record.holder.as_ref().is_some_and(|holder| holder.verified && holder.account != *id),
         },
         _ => State::Invalid,
     })
 }
 
-/// Whether `link` is an undo link that still works. It changes nothing.
-pub async fn would_undo(engine: &Engine, link: &Link) -> Result<bool> {
-    Ok(matches!(state_of(engine, link).await?, State::Undoable { .. }))
-}
-
 fn is_undone_by(account: &Account, link: &Link) -> bool {
-    account.email.as_ref() == Some(&link.email) && account.standing_recovery().is_some_and(|it| it.link == link.hash)
+    account.email.as_ref() == Some(&link.email) && account.current_recovery().is_some_and(|it| it.link == link.hash)
 }
 
-/// Where the first change away from the link's address stands among those that can be undone, if the link works.
-fn live_undo(account: &Account, link: &Link, now: Timestamp) -> Option<usize> {
+/// The index in `undos` of the first change away from the link's address. None if the link does not work.
+fn undo_index(account: &Account, link: &Link, now: Timestamp) -> Option<usize> {
     let LinkPurpose::UndoChange { undo, .. } = &link.purpose else { return None };
     let own = account.undos.iter().position(|live| live.id == *undo).filter(|_| !link.has_expired(now))?;
     Some(account.undos[..own].iter().position(|earlier| earlier.address == Some(link.email.digest())).unwrap_or(own))
@@ -66,7 +62,7 @@ pub async fn undo_change(engine: &Engine, caller: &Caller, link: &Link) -> Resul
         if is_undone_by(&account, link) {
             return Ok(Outcome::Restored);
         }
-        let Some(position) = live_undo(&account, link, draft.now) else { return Ok(Outcome::Invalid) };
+        let Some(position) = undo_index(&account, link, draft.now) else { return Ok(Outcome::Invalid) };
 
         let release = match read_holder(engine, &link.email, &record).await?.filter(|holder| holder.id != *id) {
             // Registering the old address again must not block the undo, even if its owner is led to verify that account.
@@ -85,9 +81,8 @@ pub async fn undo_change(engine: &Engine, caller: &Caller, link: &Link) -> Resul
         draft.save(&account, &mut record);
         if let Some(displaced) = previous.as_ref().filter(|previous| **previous != link.email) {
             let envelope = Envelope::for_account(*id, displaced, &account.app, account.language);
-            draft
-                .mail(&envelope, Letter::ChangeUndone { name: account.name.clone().map(Into::into) }, None, DAY)
-                .await?;
+            let letter = Letter::ChangeUndone { name: account.name.clone().map(Into::into) };
+            draft.mail(&envelope, letter, None, DAY).await?;
         }
         draft.audit(*id, Action::UndoEmailChange);
         draft.notify((&*account).into(), Notice::Changed { previous: previous.as_ref(), verified: true }).await?;

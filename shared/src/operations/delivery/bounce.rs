@@ -42,6 +42,7 @@ pub async fn record_report(
         Feedback::Complaint => (JobStatus::Complained, Some(SuppressionCause::Complaint), Some(Metric::Complaints)),
     };
     let metric = metric.filter(|_| was_sent);
+    let label = if feedback == Feedback::Complaint { "complained" } else { "bounced" };
     let caller = Caller::default();
     until_settled(|| async {
         let mut record = read_address(engine, email).await?;
@@ -67,18 +68,12 @@ pub async fn record_report(
             }
         }
         if let Some(account) = record.account() {
-            draft.audit_failure(
-                account,
-                Action::Mail,
-                if feedback == Feedback::Complaint { "complained" } else { "bounced" },
-            );
+            draft.audit_failure(account, Action::Mail, label);
         }
         if let Some(cause) = cause {
             // A complaint lets recovery mail through, so it must not replace a bounce.
-            let bounced = record
-                .suppression
-                .take()
-                .filter(|earlier| earlier.cause == SuppressionCause::Bounce && cause != earlier.cause);
+            let is_graver = |earlier: &Suppression| earlier.cause == SuppressionCause::Bounce && cause != earlier.cause;
+            let bounced = record.suppression.take().filter(is_graver);
             record.suppression = bounced.or(Some(Suppression { cause, detail: detail.to_owned(), at: draft.now }));
             draft.change.put(&record);
             // The mail may have been for a sign-up, a registration or a change of address, none of which holds it.
@@ -97,8 +92,7 @@ pub async fn record_report(
         metric.filter(|_| !email.is_simulated()).inspect(|metric| engine.metrics.count(*metric));
         if metric.is_some() && (engine.settings.local || !email.is_simulated()) {
             let app = job.as_ref().map(|job| &*job.app).or(record.holder.as_ref().map(|holder| &*holder.app));
-            let name = if feedback == Feedback::Complaint { "complained" } else { "bounced" };
-            engine.count_figure(app.unwrap_or(App::DEFAULT_ID), name, engine.clock.now());
+            engine.count_figure(app.unwrap_or(App::DEFAULT_ID), label, engine.clock.now());
         }
         Ok(())
     })

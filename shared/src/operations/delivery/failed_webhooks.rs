@@ -11,7 +11,7 @@ use crate::{Engine, Result};
 
 pub struct Failures {
     pub jobs: Vec<WebhookJob>,
-    /// The place to go on from.
+    /// The cursor for the next page.
     pub next: Option<String>,
 }
 
@@ -34,10 +34,8 @@ pub async fn list_failures(engine: &Engine, size: i32, after: Option<&str>) -> R
     entries.truncate(size_wanted);
     let next = entries.last().filter(|_| more).map(|(place, _)| place.clone());
     let jobs = try_join_all(entries.into_iter().map(|(_, key)| engine.table.get::<WebhookJob>(key))).await?;
-    Ok(Failures {
-        jobs: jobs.into_iter().flatten().map(Stored::into_inner).filter(|job| has_failed(job, now)).collect(),
-        next,
-    })
+    let jobs = jobs.into_iter().flatten().map(Stored::into_inner).filter(|job| has_failed(job, now)).collect();
+    Ok(Failures { jobs, next })
 }
 
 /// Queues the event again under its original `webhook-id`. False if no failed delivery has this id, nor had it just now.
@@ -59,12 +57,8 @@ pub async fn replay(engine: &Engine, id: &str) -> Result<bool> {
         let mut change = Change::new();
         change.delete(&job);
         change.create(Receipt::new(&receipt_key, now));
-        change.create(WebhookJob {
-            id,
-            sealed,
-            delivery: Delivery::new(now, WebhookJob::RETRIED_FOR),
-            ..job.into_inner()
-        });
+        let delivery = Delivery::new(now, WebhookJob::RETRIED_FOR);
+        change.create(WebhookJob { id, sealed, delivery, ..job.into_inner() });
         engine.table.commit(change).await.map(|()| true)
     })
     .await

@@ -1,4 +1,4 @@
-//! Offers held mail again when the cap has changed.
+//! Makes mail that the daily cap has postponed due again, once the cap has been changed.
 
 use futures_util::{StreamExt, TryStreamExt, stream};
 use tokio::time::Instant;

@@ -4,7 +4,7 @@
 pub mod admin_clients;
 pub mod api_keys;
 pub mod backup;
-mod mend_claims;
+mod repair_claims;
 pub mod reseal;
 pub mod restore;
 pub mod rotate_signing_key;

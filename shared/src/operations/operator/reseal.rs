@@ -10,7 +10,7 @@ pub struct Report {
     pub unreadable: Vec<(Key, String)>,
 }
 
-/// Scans the table, and again for as long as something changed under its hands.
+/// Scans the table, and again whenever an item has changed during the scan.
 pub async fn reseal(engine: &Engine) -> Result<Report> {
     let mut report = Report::default();
     let (mut after, mut missed) = (None, false);

@@ -4,9 +4,9 @@ use futures_util::TryStreamExt;
 use serde::{Deserialize, Serialize};
 
 use super::backup::Entry;
-use super::mend_claims::mend_claims;
+use super::repair_claims::repair_claims;
 use crate::clock::Timestamp;
-use crate::records::{AddressRecord, Delivery, JobStatus, Key, Kind, MailJob, Record, SigningKey, WebhookJob};
+use crate::records::{AddressRecord, Delivery, JobStatus, Key, Kind, MailJob, Record, SigningKey, WebhookJob, record};
 use crate::table::{Change, RawItem, Stored, Table};
 use crate::{Engine, Result};
 
@@ -15,7 +15,7 @@ const GROUP: usize = 100;
 
 const NOT_SENT_AGAIN: &str = "Queued when the backup was made, and not sent again after the restore";
 
-/// Stands in the table while a restore is unfinished, and lets only the same backup in again.
+/// Is in the table while a restore is unfinished. Only a restore from the same backup can then continue.
 #[derive(Serialize, Deserialize)]
 struct Mark {
     source: String,
@@ -27,13 +27,7 @@ impl Mark {
     }
 }
 
-impl Record for Mark {
-    const KIND: Kind = Kind::Restore;
-
-    fn item_key(&self) -> Key {
-        Self::key()
-    }
-}
+record!(Mark, Kind::Restore, key = |_| Self::key());
 
 pub enum Obstacle {
     /// With one of the records that it has.
@@ -115,7 +109,7 @@ impl<'a> Restore<'a> {
             let own = stored.iter().map(|key| key.item_key()).filter(|key| !self.signing_keys.contains(key));
             table.delete_all(&own.collect::<Vec<_>>()).await?;
         }
-        let losses = mend_claims(self.engine).await?;
+        let losses = repair_claims(self.engine).await?;
         table.delete_all(&[Mark::key()]).await?;
         Ok(Report { losses, ..self.report })
     }

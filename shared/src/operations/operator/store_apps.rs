@@ -1,7 +1,7 @@
 //! Replaces the stored apps with those of an apps file.
 
 use crate::records::{App, AppRecord, AppSecrets};
-use crate::table::{Change, until_settled};
+use crate::table::{Change, Stored, until_settled};
 use crate::{Engine, Error, Result};
 
 /// One transaction takes 100 actions, and may have to remove every stored app and store as many new ones.
@@ -17,14 +17,8 @@ impl Engine {
             for (app, secrets) in apps {
                 let record =
                     AppRecord { app: app.clone(), sealed: self.keys.seal(&AppRecord::key(&app.id), secrets).await? };
-                match stored.iter().position(|old| old.app.id == app.id) {
-                    Some(index) => {
-                        let mut old = stored.swap_remove(index);
-                        *old = record;
-                        change.put(&old);
-                    }
-                    None => change.create(record),
-                }
+                let old = stored.iter().position(|old| old.app.id == app.id).map(|index| stored.swap_remove(index));
+                change.put(&Stored::replacing(old, record));
             }
             let (removed, kept) = if remove_others { (&stored[..], 0) } else { (&[][..], stored.len()) };
             if apps.len() + kept > MAX_APPS {

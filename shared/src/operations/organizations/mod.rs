@@ -61,10 +61,8 @@ fn audit(draft: &mut Draft, manager: &Manager, action: Action) {
 }
 
 async fn read(engine: &Engine, id: &str) -> Result<Option<Stored<Organization>>> {
-    match AccountId::parse(id) {
-        Some(_) => engine.table.get(Organization::key(id)).await,
-        None => Ok(None),
-    }
+    // An organization's id has the same form as an account's.
+    if AccountId::parse(id).is_some() { engine.table.get(Organization::key(id)).await } else { Ok(None) }
 }
 
 async fn read_managed(engine: &Engine, manager: &Manager, id: &str) -> Result<Result<Stored<Organization>, Outcome>> {

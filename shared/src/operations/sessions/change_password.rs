@@ -23,7 +23,7 @@ pub async fn change_password(
     {
         return Ok(true);
     }
-    // A repeat has the old password, and is known by its new one.
+    // A repeated request fails the check above. It is recognized by its receipt and by its new password.
     let Some(account) = read_account(engine, own.account.id).await? else { return Ok(false) };
     Ok(find_receipt(engine, &receipt_key(own, &account)).await?.is_some()
         && check(engine, caller, own, new).await?.is_some())

@@ -11,7 +11,7 @@ use crate::transaction::{
 use crate::values::{Address, Code, Language, Letter, Token, TokenHash};
 use crate::{Engine, Result};
 
-/// Gives the challenge. An address that may not sign in spends its budget too, and gets one that no code fits.
+/// Gives the challenge. An address that may not sign in is counted too, and gets one that no code matches.
 pub async fn send_login_code(
     engine: &Engine,
     caller: &Caller,
@@ -72,7 +72,7 @@ fn digest(account: &Account) -> TokenHash {
 /// None for a code that is wrong, expired or used, and for an unknown challenge.
 pub type SignedIn = Option<(Account, Tokens)>;
 
-/// `keeps_account` is as for a reset.
+/// With `keeps_account`, the person says that an account which was used without verifying is their own.
 pub async fn login_with_code(
     engine: &Engine,
     caller: &Caller,

@@ -6,7 +6,7 @@ use crate::records::{Account, Action};
 use crate::settings::LoginPolicy;
 use crate::table::{Stored, until_settled};
 use crate::transaction::{
-    Caller, Credentials, Draft, FirstRead, Tokens, judge_password, open_sign_in, read_again, refund_all,
+    Caller, Credentials, Draft, FirstRead, Tokens, count_and_check_password, open_sign_in, refund_all, reread_account,
 };
 use crate::values::{Password, PasswordHash};
 use crate::{Engine, Result};
@@ -20,7 +20,7 @@ pub enum Outcome {
 }
 
 pub async fn login(engine: &Engine, caller: &Caller, credentials: &Credentials) -> Result<Outcome> {
-    let Some((checked, counted)) = Box::pin(judge_password(engine, caller, credentials)).await? else {
+    let Some((checked, counted)) = Box::pin(count_and_check_password(engine, caller, credentials)).await? else {
         return Ok(Outcome::BadCredentials);
     };
     tokio::join!(sign_in(engine, caller, &checked, &credentials.password), refund_all(engine, &counted)).0
@@ -29,7 +29,7 @@ pub async fn login(engine: &Engine, caller: &Caller, credentials: &Credentials) 
 async fn sign_in(engine: &Engine, caller: &Caller, checked: &Stored<Account>, password: &Password) -> Result<Outcome> {
     let (account, own_hash) = (FirstRead::new(checked.clone()), OnceCell::new());
     until_settled(|| async {
-        let Some(mut account) = account.or(read_again(engine, checked)).await? else {
+        let Some(mut account) = account.or(reread_account(engine, checked)).await? else {
             return Ok(Outcome::BadCredentials);
         };
         let mut draft = Draft::new(engine, caller);

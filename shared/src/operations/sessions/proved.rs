@@ -7,8 +7,8 @@ use crate::table::Stored;
 use crate::transaction::{Draft, Notice};
 use crate::values::{AccountId, Address, Language};
 
-/// What somebody made while signed in without proof of the address may not be the mailbox owner's to have.
-pub fn may_be_a_strangers(holder: &Account) -> bool {
+/// An account that was signed in to without being verified may hold a stranger's data, not the mailbox owner's.
+pub fn may_belong_to_stranger(holder: &Account) -> bool {
     holder.ever_signed_in && !holder.is_verified() && !holder.placed_by_support
 }
 
@@ -33,7 +33,7 @@ impl Proof<'_> {
         record: &mut AddressRecord,
     ) -> Result<Stored<Account>> {
         let mut account = match holder {
-            Some(holder) if self.keeps_account || !may_be_a_strangers(&holder) => holder,
+            Some(holder) if self.keeps_account || !may_belong_to_stranger(&holder) => holder,
             stranger => {
                 let app = stranger.as_ref().map_or(self.app, |stranger| &stranger.app);
                 let mut fresh =

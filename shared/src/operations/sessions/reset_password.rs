@@ -2,18 +2,19 @@
 
 use tokio::sync::OnceCell;
 
-use super::proved::{Proof, may_be_a_strangers};
+use super::proved::{Proof, may_belong_to_stranger};
 use crate::records::{Account, Action, Link, LinkPurpose};
+pub use crate::released::reset_password::*;
 use crate::table::{Batch, until_settled};
 use crate::transaction::{
     Caller, Decision, Draft, Envelope, Limited, MailKind, MailRequest, MailRule, Mailbox, RESET_LIFETIME, confirm_all,
-    count_all, find_holder, find_link, read_address, read_holder, refund_all, request_mail,
+    count_all, find_holder, read_address, read_holder, refund_all, request_mail,
 };
 use crate::values::{AccountId, Address, Language, Letter, Password};
 use crate::{Engine, Error, Result};
 
-/// Mails a reset link if the address has an account. The budget is spent either way,
-/// so that neither the reply nor the limit tells which.
+/// Mails a reset link if the address has an account. The request counts against the address's mail limit either way,
+/// so that neither the reply nor the limit tells whether it has one.
 pub async fn forgot_password(
     engine: &Engine,
     caller: &Caller,
@@ -21,15 +22,15 @@ pub async fn forgot_password(
     language: Option<Language>,
 ) -> Result<()> {
     let mail = MailRequest::new(email, MailKind::Reset, &[Limited::ResetsFromIp]);
-    request_mail(engine, caller, mail, &Forgotten { email, language }).await
+    request_mail(engine, caller, mail, &ResetMail { email, language }).await
 }
 
-struct Forgotten<'a> {
+struct ResetMail<'a> {
     email: &'a Address,
     language: Option<Language>,
 }
 
-impl MailRule for Forgotten<'_> {
+impl MailRule for ResetMail<'_> {
     type Plan = ();
     type Outcome = ();
 
@@ -59,32 +60,17 @@ impl MailRule for Forgotten<'_> {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Prospect {
     SameAccount,
-    /// Unless the person says that the old one is theirs.
+    /// A stranger may have used the old account, so a new one is made unless the person says that it is theirs.
     NewAccount,
 }
 
 /// None if the link sets no password now. It changes nothing.
 pub async fn would_reset(engine: &Engine, link: &Link) -> Result<Option<Prospect>> {
-    Ok(find_holder(engine, &link.email).await?.and_then(|holder| prospect(engine, link, &holder)))
+    Ok(find_holder(engine, &link.email).await?.and_then(|holder| prospect_of(engine, link, &holder)))
 }
 
-/// The reset link behind `token`, if it would work now. It changes nothing.
-pub async fn find_reset_link(engine: &Engine, token: &str) -> Result<Option<Link>> {
-    let Some(link) = find_link(engine, token).await? else { return Ok(None) };
-    Ok(would_reset(engine, &link).await?.map(|_| link))
-}
-
-/// Gives the account that the address and password now open, or None if the link does not work.
-pub async fn reset_password(
-    engine: &Engine,
-    caller: &Caller,
-    link: &Link,
-    password: &Password,
-) -> Result<Option<AccountId>> {
-    reset_keeping(engine, caller, link, password, false).await
-}
-
-/// The same. With `keeps_account`, the person says that an account which was used without verifying is their own.
+/// Gives the account that the address and password now open, or None if the link does not work. With `keeps_account`,
+/// the person says that an account which was used without verifying is their own.
 pub async fn reset_keeping(
     engine: &Engine,
     caller: &Caller,
@@ -96,7 +82,7 @@ pub async fn reset_keeping(
     until_settled(|| async {
         let mut record = read_address(engine, &link.email).await?;
         let Some(holder) = read_holder(engine, &link.email, &record).await? else { return Ok(None) };
-        if prospect(engine, link, &holder).is_none() {
+        if prospect_of(engine, link, &holder).is_none() {
             return Ok(is_repeat(engine, caller, link, &holder, password).await?.then_some(holder.id));
         }
         let hash = hash.get_or_try_init(|| password.hash()).await?;
@@ -108,16 +94,14 @@ pub async fn reset_keeping(
         account.recover(&link.hash, Some(hash.clone()), draft.now);
         draft.save(&account, &mut record);
         draft.audit(account.id, Action::ResetPassword);
-        draft.commit().await?;
-
-        Ok(Some(account.id))
+        draft.commit().await.map(|()| Some(account.id))
     })
     .await
 }
 
 /// A reset gives the account a new password epoch, which is what makes the link and its siblings single use.
-/// An undo link sets the password that it has just cleared.
-fn prospect(engine: &Engine, link: &Link, holder: &Account) -> Option<Prospect> {
+/// An undo link clears the password, and for an hour afterwards it also works as a reset link.
+fn prospect_of(engine: &Engine, link: &Link, holder: &Account) -> Option<Prospect> {
     let works = match &link.purpose {
         LinkPurpose::ResetPassword { account, link_epoch, password_epoch } => {
             !link.has_expired(engine.clock.now())
@@ -125,14 +109,14 @@ fn prospect(engine: &Engine, link: &Link, holder: &Account) -> Option<Prospect> 
         }
         _ => was_just_used(engine, link, holder) && holder.password.is_none(),
     };
-    works.then_some(if may_be_a_strangers(holder) { Prospect::NewAccount } else { Prospect::SameAccount })
+    works.then_some(if may_belong_to_stranger(holder) { Prospect::NewAccount } else { Prospect::SameAccount })
 }
 
 fn was_just_used(engine: &Engine, link: &Link, holder: &Account) -> bool {
-    holder.fresh_recovery(engine.clock.now()).is_some_and(|recovery| recovery.link == link.hash)
+    holder.recent_recovery(engine.clock.now()).is_some_and(|recovery| recovery.link == link.hash)
 }
 
-/// Whether this link has just set this very password. The answer tests a guess, so it is counted like one.
+/// Whether this link has just set this very password. A wrong one counts against the wrong-password limit.
 async fn is_repeat(
     engine: &Engine,
     caller: &Caller,
@@ -149,10 +133,9 @@ async fn is_repeat(
         counted => counted?,
     };
     let is_same = password.matches(holder.password.as_ref()).await?;
-    if is_same {
-        refund_all(engine, &counted).await
-    } else {
-        confirm_all(engine, &counted).await
+    match is_same {
+        true => refund_all(engine, &counted).await,
+        false => confirm_all(engine, &counted).await,
     }
     Ok(is_same)
 }

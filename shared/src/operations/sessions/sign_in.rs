@@ -5,7 +5,9 @@ use crate::records::{Account, Action, Receipt, Record, SignIn};
 pub use crate::released::sign_in::*;
 use crate::settings::LoginPolicy;
 use crate::table::{Stored, until_settled};
-use crate::transaction::{AccessClaims, Caller, Chain, Draft, Tokens, advance, find_receipt, read_account, tokens};
+use crate::transaction::{
+    AccessClaims, Caller, Chain, Draft, Tokens, find_receipt, issue_tokens, read_account, rotate_tokens,
+};
 use crate::values::{AccountId, Token, TokenHash};
 use crate::{Engine, Result};
 
@@ -20,7 +22,7 @@ pub async fn exchange_auth_token(engine: &Engine, caller: &Caller, auth_token: &
         let mut draft = Draft::new(engine, caller);
         draft.audit(account.id, Action::Login);
         draft.note_sign_in(&mut account, false);
-        let tokens = advance(&mut draft, &account, &chain, sign_in).await?;
+        let tokens = rotate_tokens(&mut draft, &account, &chain, sign_in).await?;
         draft.commit().await.map(|()| Some(tokens))
     })
     .await
@@ -41,11 +43,11 @@ pub async fn refresh(engine: &Engine, caller: &Caller, refresh_token: &str) -> R
         if let Some(previous) = sign_in.previous.as_ref().filter(|it| it.hash == secret.hash() && it.until > draft.now)
         {
             let successor: String = engine.keys.open(&sign_in.item_key(), &previous.successor).await?;
-            return tokens(&draft, &account, &chain, &successor).await.map(Some);
+            return issue_tokens(&draft, &account, &chain, &successor).await.map(Some);
         }
         let tokens = if sign_in.refresh == Some(secret.hash()) {
             draft.note_sign_in(&mut account, false);
-            Some(advance(&mut draft, &account, &chain, sign_in).await?)
+            Some(rotate_tokens(&mut draft, &account, &chain, sign_in).await?)
         } else {
             draft.change.delete(&sign_in);
             draft.audit_failure(account.id, Action::Refresh, "token_reused");
@@ -61,7 +63,6 @@ pub async fn logout(engine: &Engine, caller: &Caller, refresh_token: &str) -> Re
     let Some((chain, _)) = Chain::parse(refresh_token).filter(|(_, rest)| Token::parse(rest).is_some()) else {
         return Ok(false);
     };
-
     end(engine, caller, chain.account, &chain.token.hash()).await
 }
 
@@ -107,7 +108,6 @@ pub(super) async fn read_live(
         tokio::try_join!(read_account(engine, id), engine.table.get::<SignIn>(SignIn::key(id, sign_in)))?;
     // The policy is asked again, because it may have been tightened since the sign-in began.
     let admitted = |account: &Account| account.is_verified() || engine.settings.login_policy != LoginPolicy::Block;
-    Ok(account
-        .zip(sign_in)
-        .filter(|(account, sign_in)| sign_in.is_live(account, engine.clock.now()) && admitted(account)))
+    let now = engine.clock.now();
+    Ok(account.zip(sign_in).filter(|(account, sign_in)| sign_in.is_live(account, now) && admitted(account)))
 }

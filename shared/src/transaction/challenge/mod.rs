@@ -1,4 +1,4 @@
-//! The one challenge: a code is sent, and guesses at it are counted and judged, whatever the code is for.
+//! Sends one-time codes, and counts and checks the guesses at them, whatever the code is for.
 
 mod guess;
 mod issue;

@@ -35,7 +35,7 @@ pub enum MailKind {
 /// An address that is about to be mailed.
 pub struct Mailbox {
     pub record: Stored<AddressRecord>,
-    /// False if the reply must say that a mail was sent, but the inbox has had too many. The rule then queues none.
+    /// False if the inbox is at its limit but the reply must not show that. The rule then queues no mail.
     pub has_room: bool,
     /// False while the guesses are used up, so that no code would work.
     pub takes_code: bool,

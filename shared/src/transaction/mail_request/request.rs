@@ -28,7 +28,7 @@ pub struct MailRequest<'a> {
     pub wait: Option<(Limit, Duration)>,
     /// The rule's own records, which are read in the same call as the mailbox.
     pub records: Vec<Key>,
-    /// The password of a sign-up. It contests the address if an unverified account holds that with another.
+    /// The password of a sign-up. If an unverified account holds the address with another, it becomes contested.
     pub password: Option<&'a Password>,
     /// When the request's token or record expires. Nobody is told to wait for longer than that.
     pub expires_at: Option<Timestamp>,

@@ -17,7 +17,7 @@ use crate::{Engine, Result};
 const BUCKETS: u64 = 1 << 18;
 
 /// Gives what accounts had to give up, in words.
-pub(super) async fn mend_claims(engine: &Engine) -> Result<Vec<String>> {
+pub(super) async fn repair_claims(engine: &Engine) -> Result<Vec<String>> {
     // A claim and its account's word for it cancel each other out, so one scan shows where to look, in fixed memory.
     let (hasher, mut sums) = (RandomState::new(), vec![0_u64; BUCKETS as usize]);
     let bucket = |key: &Key| (hasher.hash_one(key) % BUCKETS) as usize;
@@ -38,7 +38,7 @@ pub(super) async fn mend_claims(engine: &Engine) -> Result<Vec<String>> {
         let mut items = engine.table.every_item();
         while let Some(item) = items.try_next().await? {
             if claims_in(&item)?.iter().any(|(key, _)| sums[bucket(key)] != 0) {
-                losses.extend(until_settled(|| mend(engine, &item)).await?);
+                losses.extend(until_settled(|| repair(engine, &item)).await?);
             }
         }
     }
@@ -70,8 +70,8 @@ async fn needs(engine: &Engine, id: Option<AccountId>, key: &Key) -> Result<bool
     Ok(account.is_some_and(|account| claims_of(&account).iter().any(|(own, _)| own == key)))
 }
 
-/// Reads the item again, as mending another may have changed it.
-async fn mend(engine: &Engine, item: &RawItem) -> Result<Vec<String>> {
+/// Reads the item again, as repairing another may have changed it.
+async fn repair(engine: &Engine, item: &RawItem) -> Result<Vec<String>> {
     let (table, key, mut change, mut losses) = (&engine.table, item.key(), Change::new(), Vec::new());
     match item.kind() {
         Some(Kind::Account) => {
