@@ -244,7 +244,7 @@ Parameters:
       MAILPROOF_REFRESH_GRACE_SECONDS|MAILPROOF_TAKEN_NAMES_PER_IP|MAILPROOF_WRONG_PASSWORDS_PER_IP_HOUR|\
       MAILPROOF_RESETS_PER_IP|MAILPROOF_SIGN_IN_DAYS|MAILPROOF_TABLE_TIMEOUT_MS|MAILPROOF_WRONG_CODES_PER_ADDRESS_DAY|\
       MAILPROOF_WRONG_CODES_PER_SIGNUP|MAILPROOF_WRONG_PASSWORDS_PER_ACCOUNT_DAY|MAILPROOF_WRONG_PASSWORDS_PER_ACCOUNT_IP|\
-      MAILPROOF_WRONG_PASSWORDS_PER_IP_DAY|SENDGRID_API_URL)=[^; ]*)*[; ]*$"
+      MAILPROOF_WRONG_PASSWORDS_PER_IP_DAY|MAILPROOF_VERIFICATIONS_PER_IP|SENDGRID_API_URL)=[^; ]*)*[; ]*$"
     ConstraintDescription: must be NAME=value pairs, for the settings of docs/settings.md that have no parameter
 
   # Operations
@@ -533,6 +533,8 @@ Resources:
                 Resource: !GetAtt Table.Arn
                 Action:
                   - dynamodb:BatchGetItem
+                  - dynamodb:BatchWriteItem
+                  - dynamodb:DeleteItem
                   - dynamodb:GetItem
                   - dynamodb:PutItem
                   - dynamodb:UpdateItem

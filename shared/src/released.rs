@@ -7,8 +7,10 @@ use crate::clock::Timestamp;
 use crate::http::codes::ErrorCode;
 use crate::http::envelope::form::FormError;
 use crate::http::{Answer, Call, Dialect, Incoming, Method, Reply, Route};
-use crate::records::{Hold, MailClass, Quota, Shares};
-use crate::transaction::Caller;
+use crate::records::{Hold, MailClass, Quota, Shares, Terms, Verification};
+use crate::render::VerificationPage;
+use crate::table::Stored;
+use crate::transaction::{Caller, Progress};
 
 pub mod root {
     pub use crate::engine::apps;
@@ -253,6 +255,19 @@ impl Route {
         F: Future<Output = Answer> + Send + 'static,
     {
         Dialect::of(path).unwrap_or(Dialect::Link).route(method, path, summary, handler)
+    }
+}
+
+impl Call {
+    /// Where the person goes back to the app from a verification that has no purpose.
+    pub fn return_url(&self, verification: &Verification) -> Option<url::Url> {
+        self.way_back(verification, &Terms::default(), None)
+    }
+
+    /// A page in the look and language of a verification that has no purpose.
+    pub fn verification_page(&self, status: u16, shown: &VerificationPage, verification: &Verification) -> Reply {
+        let progress = Progress { verification: Stored::new(verification.clone()), mail: None };
+        self.show_page(status, shown, &progress, None)
     }
 }
 

@@ -13,11 +13,13 @@ use mailproof_shared::lambda::{Environment, Function};
 use mailproof_shared::logs::mask_addresses;
 use mailproof_shared::metrics::Metric;
 use mailproof_shared::operations::delivery::held::free_held_mail;
-use mailproof_shared::operations::delivery::needless::{drop_mail, why_needless};
+use mailproof_shared::operations::delivery::needless::{drop_mail, read_terms};
 use mailproof_shared::operations::delivery::outbox::{self, Outbox, Worker};
 use mailproof_shared::operations::delivery::record_mail::{count_start, finish_mail};
 use mailproof_shared::operations::delivery::suppressions::find_suppression;
-use mailproof_shared::records::{Hold, Key, MailClass, MailJob, MailPayload, Queue, Suppression, SuppressionCause};
+use mailproof_shared::records::{
+    Hold, Key, MailClass, MailJob, MailPayload, Queue, Suppression, SuppressionCause, Terms,
+};
 use mailproof_shared::settings::SettingError;
 use mailproof_shared::table::{Change, Stored};
 use mailproof_shared::values::{Address, Sender};
@@ -45,6 +47,7 @@ pub struct Mailer {
 struct Ready {
     job: Stored<MailJob>,
     payload: MailPayload,
+    terms: Terms,
 }
 
 impl Function for Mailer {
@@ -128,14 +131,14 @@ impl Mailer {
             return None;
         }
         let checked = match payload {
-            Ok(payload) => tokio::try_join!(why_needless(engine, &job), self.why_unmailable(&job, &payload.to))
+            Ok(payload) => tokio::try_join!(read_terms(engine, &job), self.why_unmailable(&job, &payload.to))
                 .map(|why| (why, payload)),
             Err(error) => Err(error),
         };
         match checked {
-            Ok(((None, None), payload)) => return Some(Ready { job, payload }),
-            Ok(((Some(why), _), _)) => outbox::report_unrecorded(drop_mail(engine, job, why).await),
-            Ok(((None, failure), payload)) => self.finish(job, Some(&payload), failure).await,
+            Ok(((Ok(terms), None), payload)) => return Some(Ready { job, payload, terms }),
+            Ok(((Err(why), _), _)) => outbox::report_unrecorded(drop_mail(engine, job, why).await),
+            Ok(((Ok(_), failure), payload)) => self.finish(job, Some(&payload), failure).await,
             Err(error) => self.try_later(job, Hold::Failure, &error.to_string()).await,
         }
         None
@@ -151,7 +154,7 @@ impl Mailer {
         })
     }
 
-    async fn send_in_turn(&self, apps: &Apps, Ready { mut job, payload }: Ready, turn: Turn) {
+    async fn send_in_turn(&self, apps: &Apps, Ready { mut job, payload, terms }: Ready, turn: Turn) {
         job.booked_day = turn.booked_day;
         match turn.slot {
             Ok(at) => tokio::time::sleep(at.since(self.engine().clock.now())).await,
@@ -162,7 +165,7 @@ impl Mailer {
                 return self.put_back(job).await;
             }
         }
-        match self.send(apps, &job, &payload).await {
+        match self.send(apps, &job, &payload, &terms).await {
             Ok(()) => self.finish(job, Some(&payload), None).await,
             Err(SendError::Final(reason)) => self.finish(job, Some(&payload), Some(reason)).await,
             Err(SendError::Passing(reason)) => self.try_later(job, Hold::Failure, &reason).await,
@@ -174,11 +177,12 @@ impl Mailer {
         }
     }
 
-    async fn send(&self, apps: &Apps, job: &MailJob, payload: &MailPayload) -> Result<(), SendError> {
+    async fn send(&self, apps: &Apps, job: &MailJob, payload: &MailPayload, terms: &Terms) -> Result<(), SendError> {
         let app = apps.or_default(&job.app);
         let letter = payload.letter.clone().sent(self.engine().clock.now().since(job.delivery.created_at));
-        let content =
-            letter.render(&app.brand, payload.language).map_err(|error| SendError::Operator(error.to_string()))?;
+        let content = letter
+            .render_with(&app.brand, payload.language, terms)
+            .map_err(|error| SendError::Operator(error.to_string()))?;
         let mail = Outgoing {
             tag: job.tag(),
             class: job.class(),

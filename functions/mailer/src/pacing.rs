@@ -65,7 +65,7 @@ pub async fn take_turns(engine: &Engine, jobs: &[&MailJob]) -> Result<Vec<Turn>>
 }
 
 fn take_turn(engine: &Engine, quota: &mut Quota, shares: Shares, job: &MailJob, now: Timestamp) -> Turn {
-    let (class, today) = (job.class(), now.start_of_day());
+    let (class, today) = (job.cap_class(), now.start_of_day());
     // A retry keeps today's booking. One for a later day is made anew, since the cap may have been raised.
     if job.booked_day != Some(today) {
         job.booked_day.filter(|day| *day > today).inspect(|day| quota.count(class, -1, *day, now));
@@ -78,6 +78,6 @@ fn take_turn(engine: &Engine, quota: &mut Quota, shares: Shares, job: &MailJob, 
             return Turn { booked_day, slot: Err((day, Hold::DailyCap)) };
         }
     }
-    let slot = quota.take_slot(engine.settings.limits.send_rate, now, patience(class));
-    Turn { booked_day: Some(today), slot: slot.ok_or((now + patience(class), Hold::SendRate)) }
+    let slot = quota.take_slot(engine.settings.limits.send_rate, now, patience(job.class()));
+    Turn { booked_day: Some(today), slot: slot.ok_or((now + patience(job.class()), Hold::SendRate)) }
 }

@@ -3,14 +3,22 @@
 mod code_api;
 mod link_api;
 mod onboarding_api;
+mod reference_api;
 mod twilio_api;
 mod verification_api;
 
 use mailproof_shared::http::Route;
 
 pub fn routes() -> Vec<Route> {
-    [link_api::routes(), code_api::routes(), onboarding_api::routes(), verification_api::routes(), twilio_api::routes()]
-        .into_iter()
-        .flatten()
-        .collect()
+    [
+        link_api::routes(),
+        code_api::routes(),
+        onboarding_api::routes(),
+        verification_api::routes(),
+        reference_api::routes(),
+        twilio_api::routes(),
+    ]
+    .into_iter()
+    .flatten()
+    .collect()
 }

@@ -6,6 +6,7 @@ mod form_api;
 mod link_api;
 mod onboarding_api;
 mod pages;
+mod redemption_api;
 mod sendgrid_events;
 mod twilio_api;
 mod verification_api;
@@ -21,6 +22,7 @@ pub fn routes() -> Vec<Route> {
         form_api::routes(),
         pages::routes(),
         verification_api::routes(),
+        redemption_api::routes(),
         verification_pages::routes(),
         twilio_api::routes(),
         sendgrid_events::routes(),

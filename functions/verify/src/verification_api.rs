@@ -1,11 +1,14 @@
 use mailproof_shared::http::envelope::verification::{not_found, not_pending, reply, wrong_code};
 use mailproof_shared::http::verifications::VerificationReply;
-use mailproof_shared::http::{Answer, Call, Checks, Dialect, Digits, Loose, Method, Problem, Reply, Route, codes};
-use mailproof_shared::operations::verifications::check::{Checking, Verdict, check_code};
+use mailproof_shared::http::{
+    Answer, Call, Checks, Dialect, Digits, Loose, Method, Problem, Reply, Route, Text, codes,
+};
+use mailproof_shared::operations::verifications::ShownBy;
+use mailproof_shared::operations::verifications::check::{Checking, Shown, Verdict, show_code};
 use mailproof_shared::operations::verifications::end::{delete, end};
-use mailproof_shared::records::{Ending, Status};
+use mailproof_shared::records::{Browser, Ending, Status};
 use mailproof_shared::transaction::{Progress, find_verification};
-use mailproof_shared::values::Invalid;
+use mailproof_shared::values::{ClientIp, Code, Invalid};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
@@ -16,6 +19,7 @@ pub fn routes() -> Vec<Route> {
         api.route(Method::GET, ONE, "Read a verification", fetch).gives::<VerificationReply>(200).refuses(&[404]),
         api.route(Method::DELETE, ONE, "Erase a verification", erase).refuses(&[404]),
         api.route(Method::POST, "/v1/verifications/{id}/check", "Verify with the mailed code", check)
+            .takes_idempotency_key()
             .json::<Guess>()
             .gives::<VerificationReply>(200)
             .refuses(&[404, 409, 429]),
@@ -44,15 +48,43 @@ async fn erase(call: Call) -> Answer {
 #[derive(Deserialize, JsonSchema)]
 struct Guess {
     code: Loose<Digits>,
+    /// Where the person typed the code, for `verified_from`. The verification's own `client_ip` by default.
+    client_ip: Option<Text>,
+    /// Likewise.
+    user_agent: Option<Text>,
+}
+
+impl Guess {
+    fn code(&self, is_long: bool) -> Result<Code, Problem> {
+        Checks::run(|checks| checks.digits("code", &self.code, if is_long { Code::parse_long } else { Code::parse }))
+    }
+
+    fn browser(&self) -> Result<Browser, Problem> {
+        let (mut browser, mut checks) = (Browser::default(), Checks::default());
+        browser.ip = checks.optional("client_ip", &self.client_ip, ClientIp::parse_given).map(|ip| ip.to_string());
+        browser.user_agent =
+            checks.optional("user_agent", &self.user_agent, |it| Ok(it[..it.floor_char_boundary(256)].to_owned()));
+        checks.finish(Some(browser))
+    }
 }
 
 async fn check(call: Call) -> Answer {
     let Some(id) = call.verification_id() else { return Ok(not_found()) };
-    let mut checks = Checks::default();
-    let code = checks.code("code", &call.json::<Guess>()?.code);
-    let checking = Checking { id: &id, as_twilio: None };
-    let checked = check_code(&call.engine, &call.caller, &checking, &checks.finish(code)?).await?;
-    let Some((verdict, progress)) = checked else { return Ok(not_found()) };
+    let guess: Guess = call.json()?;
+    let code = match guess.code(false).or_else(|_| guess.code(true)) {
+        Ok(code) => code,
+        // The error names the length that this verification's codes have.
+        Err(_) => guess.code(find(&call).await?.is_some_and(|it| it.verification.terms().has_long_code()))?,
+    };
+    let shown_by = ShownBy::Server { idempotency_key: call.idempotency_key(), from: guess.browser()? };
+    let checked =
+        show_code(&call.engine, &call.caller, &Checking { id: &id, as_twilio: None }, &code, &shown_by).await?;
+    let Some((shown, progress)) = checked else { return Ok(not_found()) };
+    let verdict = match shown {
+        Shown::Judged(verdict) => verdict,
+        Shown::WrongLength => guess.code(progress.verification.terms().has_long_code()).map(|_| Verdict::NotPending)?,
+        _ => return Ok(reply(codes::ALREADY_USED, "This verification has been redeemed already")),
+    };
     Ok(match verdict {
         Verdict::Verified => return call.verification_reply(200, &progress).await,
         Verdict::WrongCode { attempts_left } => wrong_code(attempts_left),

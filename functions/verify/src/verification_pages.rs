@@ -2,11 +2,13 @@
 
 use mailproof_shared::http::verifications::PageToken;
 use mailproof_shared::http::{Answer, Call, Dialect, Method, Problem, Reply, Route, Text};
-use mailproof_shared::operations::verifications::check::{Checking, Verdict, check_code};
+use mailproof_shared::operations::verifications::ShownBy;
+use mailproof_shared::operations::verifications::check::{Checking, Shown, Verdict, show_code};
 use mailproof_shared::operations::verifications::end::end;
+use mailproof_shared::operations::verifications::link::press_link;
 use mailproof_shared::operations::verifications::tokens::Mailed;
-use mailproof_shared::records::{Ending, Status, Verification, VerifiedBy};
-use mailproof_shared::render::{Note, Page, VerificationPage};
+use mailproof_shared::records::{Ending, Status};
+use mailproof_shared::render::{Note, PurposePage, VerificationPage};
 use mailproof_shared::settings::ApiName;
 use mailproof_shared::transaction::{Progress, find_verification};
 use mailproof_shared::values::Code;
@@ -61,20 +63,24 @@ struct TypedCode {
 }
 
 async fn enter_code(call: Call) -> Answer {
-    let Ok(code) = Code::parse(call.form::<TypedCode>()?.code.as_str()) else {
+    let typed = call.form::<TypedCode>()?.code;
+    let Ok(code) = Code::parse(typed.as_str()).or_else(|_| Code::parse_long(typed.as_str())) else {
         return show_page(&call, 400, Some(Note::NotACode)).await;
     };
     let Some((token, id)) = call.page_token().await? else { return Ok(call.invalid_link(None)) };
-    let (verdict, progress) =
-        match check_code(&call.engine, &call.caller, &Checking { id: &id, as_twilio: None }, &code).await {
-            Ok(Some(checked)) => checked,
-            Ok(None) => return Ok(call.invalid_link(None)),
-            Err(error) => return call.refused_on_page(&token, &id, error).await,
-        };
-    let note = match verdict {
-        Verdict::WrongCode { attempts_left } => Some(Note::WrongCode { attempts_left }),
-        Verdict::ExpiredCode => Some(Note::ExpiredCode),
-        Verdict::Locked => Some(Note::WrongCode { attempts_left: 0 }),
+    let checking = Checking { id: &id, as_twilio: None };
+    let (shown, progress) = match show_code(&call.engine, &call.caller, &checking, &code, &ShownBy::Browser).await {
+        Ok(Some(checked)) => checked,
+        Ok(None) => return Ok(call.invalid_link(None)),
+        Err(error) => return call.refused_on_page(&token, &id, error).await,
+    };
+    let note = match shown {
+        Shown::Ticket(ticket) => return Ok(call.onward_with(&progress, &ticket)),
+        Shown::AlreadyUsed => return Ok(call.ended_page(&progress)),
+        Shown::WrongLength => Some(Note::NotACode),
+        Shown::Judged(Verdict::WrongCode { attempts_left }) => Some(Note::WrongCode { attempts_left }),
+        Shown::Judged(Verdict::ExpiredCode) => Some(Note::ExpiredCode),
+        Shown::Judged(Verdict::Locked) => Some(Note::WrongCode { attempts_left: 0 }),
         _ => None,
     };
     Ok(call.check_page(400, &token, &progress, note))
@@ -105,15 +111,10 @@ async fn find_for_link(call: &Call, link: Mailed) -> Result<Option<(String, Prog
     Ok(link.find(&call.engine, &token).await?.map(|progress| (token, progress)))
 }
 
-async fn end_by_link(call: &Call, link: Mailed, ending: Ending) -> Result<Option<Progress>, Problem> {
-    let Some((_, found)) = find_for_link(call, link).await? else { return Ok(None) };
-    Ok(end(&call.engine, &call.caller, found, ending).await?)
-}
-
 async fn show_confirm(call: Call) -> Answer {
     Ok(match find_for_link(&call, Mailed::Verify).await? {
-        Some((token, progress)) if call.status_of(&progress) == Status::Pending => {
-            call.verification_page(200, &VerificationPage::Confirm { token: &token }, &progress.verification)
+        Some((token, progress)) if progress.verification.takes_secret(call.engine.clock.now()) => {
+            call.show_page(200, &VerificationPage::Confirm { token: &token }, &progress, None)
         }
         Some((_, progress)) => call.ended_page(&progress),
         None => call.invalid_link(None),
@@ -121,27 +122,32 @@ async fn show_confirm(call: Call) -> Answer {
 }
 
 async fn confirm(call: Call) -> Answer {
-    let progress = end_by_link(&call, Mailed::Verify, Ending::Verified(VerifiedBy::Link)).await?;
-    Ok(progress.map_or_else(|| call.invalid_link(None), |progress| call.onward(&progress)))
+    let Some((_, found)) = find_for_link(&call, Mailed::Verify).await? else { return Ok(call.invalid_link(None)) };
+    Ok(match press_link(&call.engine, &call.caller, found).await? {
+        Some((progress, Some(ticket))) => call.onward_with(&progress, &ticket),
+        Some((progress, None)) => call.onward(&progress),
+        None => call.invalid_link(None),
+    })
 }
 
 async fn show_disown(call: Call) -> Answer {
     let found = find_for_link(&call, Mailed::NotMe).await?;
-    Ok(found.map_or_else(|| call.invalid_link(None), |(token, progress)| disown_page(&call, token, &progress)))
+    Ok(found.map_or_else(|| call.invalid_link(None), |(token, progress)| disown_page(&call, &token, &progress)))
 }
 
 async fn disown(call: Call) -> Answer {
-    let progress = end_by_link(&call, Mailed::NotMe, Ending::Canceled).await?;
-    Ok(progress.map_or_else(|| call.invalid_link(None), |progress| disown_page(&call, String::new(), &progress)))
+    let Some((_, found)) = find_for_link(&call, Mailed::NotMe).await? else { return Ok(call.invalid_link(None)) };
+    let progress = end(&call.engine, &call.caller, found, Ending::Canceled).await?;
+    Ok(progress.map_or_else(|| call.invalid_link(None), |progress| disown_page(&call, "", &progress)))
 }
 
 /// These pages have no link to the app, because the reader says that they did not ask for the mail.
-fn disown_page(call: &Call, token: String, progress: &Progress) -> Reply {
-    let Verification { email, app, language, .. } = &*progress.verification;
-    let page = match call.status_of(progress) {
-        Status::Verified => return call.verification_page(409, &VerificationPage::TooLate, &progress.verification),
-        Status::Pending => Page::Disown { token, email: email.as_str().to_owned() },
-        _ => Page::Disowned,
-    };
-    call.page_for_app(200, &page, app, *language)
+fn disown_page(call: &Call, token: &str, progress: &Progress) -> Reply {
+    if progress.verification.can_be_canceled(call.engine.clock.now()) {
+        call.show_purpose_page(200, &PurposePage::Disown { token }, progress)
+    } else if call.status_of(progress) == Status::Verified {
+        call.show_page(409, &VerificationPage::TooLate, progress, None)
+    } else {
+        call.show_purpose_page(200, &PurposePage::Disowned, progress)
+    }
 }

@@ -12,7 +12,7 @@ use crate::clock::Clock;
 use crate::keys::{Keyring, Signer, SignerCache};
 use crate::metrics::Metrics;
 use crate::proxy::Proxy;
-use crate::settings::{SettingError, Settings, Variables};
+use crate::settings::{AddedSettings, SettingError, Settings, Variables};
 use crate::table::Table;
 use crate::turnstile::Turnstile;
 
@@ -25,6 +25,7 @@ pub struct Engine {
     pub table: Table,
     pub keys: Keyring,
     pub metrics: Metrics,
+    pub(crate) added_settings: AddedSettings,
     pub(crate) turnstile: Option<Turnstile>,
     pub(crate) proxy: Option<Proxy>,
     pub(crate) app_cache: AppCache,
@@ -57,7 +58,7 @@ impl Engine {
         clock: Clock,
         work: impl AsyncFnOnce(&Table) -> T,
     ) -> Result<(Self, T), SettingError> {
-        let settings = Settings::read(vars)?;
+        let (settings, added_settings) = (Settings::read(vars)?, AddedSettings::read(vars)?);
         let table = Table::new(&settings, vars, config);
         let (keys, turnstile, proxy, done) = tokio::try_join!(
             Keyring::load(vars, config, clock.clone()),
@@ -66,7 +67,7 @@ impl Engine {
             async { Ok(work(&table).await) }
         )?;
         let (metrics, app_cache, signer) = (Metrics::new(vars), AppCache::default(), SignerCache::default());
-        Ok((Self { settings, clock, table, keys, metrics, turnstile, proxy, app_cache, signer }, done))
+        Ok((Self { settings, added_settings, clock, table, keys, metrics, turnstile, proxy, app_cache, signer }, done))
     }
 
     /// Ask for it at each use: after a rotation it is another.

@@ -15,7 +15,7 @@ use super::{
 use crate::keys::Purpose;
 use crate::metrics::Metric;
 use crate::transaction::{Caller, Right};
-use crate::values::{ClientIp, Language, LinkBase, twilio_sid};
+use crate::values::{ClientIp, KeySecret, Language, LinkBase, twilio_sid};
 use crate::{Engine, Error, Result};
 
 const MAX_USER_AGENT: usize = 256;
@@ -171,6 +171,8 @@ impl Api {
         let app = match (access, request.basic()) {
             (Access::ApiKey, _) => self.engine.app_of_key(request.bearer().unwrap_or_default()).await?,
             (Access::TwilioCredentials, None) => None,
+            // That format has no place to show a test's code.
+            (Access::TwilioCredentials, Some((_, token))) if KeySecret::is_test(&token) => None,
             (Access::TwilioCredentials, Some((account, token))) => {
                 self.engine.app_of_key(&token).await?.filter(|app| account.eq_ignore_ascii_case(&twilio_sid("AC", app)))
             }

@@ -22,6 +22,7 @@ pub(super) use error_codes;
 
 error_codes! {
     NAMED_CODES: &str;
+    ALREADY_USED = 409, "already_used";
     ALREADY_VERIFIED = 400, "already_verified";
     ALREADY_VERIFIED_CONFLICT = 409, "already_verified";
     APP_REGISTRATION_NOT_FOUND = 404, "app_registration_not_found";
@@ -43,6 +44,7 @@ error_codes! {
     INVALID_CODE = 401, "invalid_code";
     INVALID_CREDENTIALS = 401, "invalid_credentials";
     INVALID_REQUEST = 400, "invalid_request";
+    INVALID_TICKET = 400, "invalid_ticket";
     INVALID_TOKEN = 401, "invalid_token";
     MALFORMED_BODY = 400, "malformed_body";
     METHOD_NOT_ALLOWED = 405, "method_not_allowed";

@@ -21,7 +21,7 @@ const PATH_PREFIXES: &[(Dialect, &[&str])] = &[
     (Dialect::Link, &["/api/v1/auth", "/.well-known/"]),
     (Dialect::Code, &["/api/v1/"]),
     (Dialect::Page, &["/v1/check-", "/v1/resend-email", "/v1/verify-email", "/v1/not-me"]),
-    (Dialect::Verification, &["/v1/verifications"]),
+    (Dialect::Verification, &["/v1/verifications", "/v1/redemptions", "/v1/cancellations"]),
     (Dialect::Twilio, &["/v2/Services"]),
     (Dialect::Onboarding, &["/v2/"]),
     (

@@ -22,6 +22,7 @@ mod route;
 mod suggestion;
 #[doc(hidden)]
 pub mod twilio;
+mod verification_pages;
 #[doc(hidden)]
 pub mod verifications;
 

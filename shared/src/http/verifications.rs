@@ -1,20 +1,17 @@
-//! What the verification API's routes and pages have in common, although three functions serve them.
+//! What the verification API's routes have in common, although three functions serve them.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use url::Url;
 
-use super::envelope::page;
-use super::reply::whole_seconds;
-use super::{Answer, Call, Problem, Reply, Text};
-use crate::Error;
-use crate::error::Refusal;
-use crate::metrics::Metric;
-use crate::operations::verifications::tokens::{open_page, page_url};
-use crate::records::{JobStatus, Status, Verification};
-use crate::render::{Note, Page, PageProblem, VerificationPage};
-use crate::transaction::{Progress, VerificationView, find_verification};
-use crate::values::VerificationId;
+pub use super::verification_pages::PageToken;
+use super::{Answer, Call, Checks, Loose, Problem, Reply};
+use crate::operations::verifications::tokens::page_url;
+use crate::operations::verifications::{TestSecrets, open_test_secrets};
+use crate::records::{Purpose, Scope, Status};
+use crate::transaction::{Progress, VerificationView};
+use crate::values::{Invalid, KeySecret, VerificationId};
+
+const MAX_REFERENCE: usize = 200;
 
 #[derive(Serialize, JsonSchema)]
 pub struct VerificationReply {
@@ -22,106 +19,87 @@ pub struct VerificationReply {
     verification: VerificationView,
     /// Where to send the person. It holds a secret that lets them enter a code and ask for a resend.
     page_url: String,
+    /// With a test key, the code that would have been mailed.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    code: Option<String>,
+    /// With a test key, the link that would have been mailed.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    link: Option<String>,
+    /// In the reply to a create, the fields of the request that Mailproof does not know, if there were any.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[doc(hidden)]
+    pub ignored_fields: Option<Vec<String>>,
 }
 
+#[doc(hidden)]
+#[non_exhaustive]
 #[derive(Deserialize, JsonSchema)]
-pub struct PageToken {
-    pub token: Text,
+#[serde(untagged)]
+pub enum Reference {
+    Text(String),
+    Unsigned(u64),
+    Signed(i64),
+    Fraction(f64),
 }
 
-impl Progress {
-    pub fn is_undelivered(&self) -> bool {
-        matches!(self.mail_status(), JobStatus::Failed | JobStatus::Bounced)
+impl Reference {
+    pub fn parse_text(text: &str) -> Result<String, Invalid> {
+        let too_long = || Invalid::new("length", format!("Must be at most {MAX_REFERENCE} characters"));
+        (text.chars().count() <= MAX_REFERENCE).then(|| text.to_owned()).ok_or_else(too_long)
+    }
+}
+
+#[doc(hidden)]
+impl Checks {
+    /// The field `reference`, as text.
+    pub fn reference(&mut self, field: &Loose<Reference>) -> Option<String> {
+        let text = match self.typed("reference", field, "a string or a number")? {
+            Reference::Text(text) => Reference::parse_text(&text),
+            Reference::Unsigned(number) => Ok(number.to_string()),
+            Reference::Signed(number) => Ok(number.to_string()),
+            Reference::Fraction(number) if number.abs() < 1e15 => Ok(number.to_string()),
+            // It would come back rounded, and could then be another person's reference.
+            Reference::Fraction(_) => Err(Invalid::new("range", "Send a number this large as a string")),
+        };
+        text.map_err(|invalid| self.refuse("reference", invalid)).ok()
+    }
+
+    /// The field `purpose`.
+    pub fn purpose(&mut self, field: &Loose<Purpose>) -> Option<Purpose> {
+        self.typed("purpose", field, &format!("one of {}", Purpose::ALL.map(Purpose::name).join(", ")))
     }
 }
 
 impl Call {
-    /// The path's id, if it is one of the key's app's.
+    /// The verifications that the request's key opens.
+    #[doc(hidden)]
+    pub fn key_scope(&self) -> Scope<'_> {
+        Scope::new(&self.key_app().id, KeySecret::is_test(self.bearer()))
+    }
+
+    /// The path's id, if it is one that the key opens.
     pub fn verification_id(&self) -> Option<VerificationId> {
-        VerificationId::parse(self.parameter(), &self.key_app().id)
+        VerificationId::parse(self.parameter(), &self.key_scope().name())
     }
 
     pub fn status_of(&self, progress: &Progress) -> Status {
         progress.verification.status(self.engine.clock.now())
     }
 
-    pub async fn verification_reply(&self, status: u16, progress: &Progress) -> Answer {
+    #[doc(hidden)]
+    pub async fn describe_verification(&self, progress: &Progress) -> Result<VerificationReply, Problem> {
         let page_url = page_url(&self.engine, &self.caller, &progress.verification.id).await?;
-        Ok(Reply::json(status, &VerificationReply { verification: progress.view(self.engine.clock.now()), page_url }))
-    }
-
-    /// The hosted page's token, and the verification that it opens.
-    pub async fn page_token(&self) -> Result<Option<(String, VerificationId)>, Problem> {
-        let token = self.form::<PageToken>()?.token.as_str().to_owned();
-        Ok(open_page(&self.engine, &token).await?.map(|id| (token, id)))
-    }
-
-    /// Where the person goes back to the app, with `verification=ID` in place of any parameter of that name.
-    pub fn return_url(&self, verification: &Verification) -> Option<Url> {
-        let own = verification.return_url.as_ref();
-        let mut url = own.or(self.apps.or_default(&verification.app).continue_url.as_ref())?.clone();
-        let ours = format!("verification={}", verification.id);
-        let pairs = url.query().unwrap_or_default().split('&');
-        let kept = pairs.filter(|pair| !pair.is_empty() && pair.split('=').next() != Some("verification"));
-        let query = kept.chain([ours.as_str()]).collect::<Vec<_>>().join("&");
-        url.set_query(Some(&query));
-        Some(url)
-    }
-
-    /// The return URL, if it is verified and a redirect can go there. A mobile app's scheme needs a click.
-    pub fn redirect_url(&self, progress: &Progress) -> Option<Url> {
-        let is_verified = self.status_of(progress) == Status::Verified;
-        self.return_url(&progress.verification).filter(|url| is_verified && matches!(url.scheme(), "http" | "https"))
-    }
-
-    /// A page in the verification's look and language.
-    pub fn verification_page(&self, status: u16, shown: &VerificationPage, verification: &Verification) -> Reply {
-        let (brand, language) =
-            (&self.apps.or_default(&verification.app).brand, self.request.page_language(verification.language));
-        page::reply(status, shown.render(verification, self.return_url(verification).as_ref(), brand, language))
-    }
-
-    /// The page for a verification that is no longer pending.
-    pub fn ended_page(&self, progress: &Progress) -> Reply {
-        let status = self.status_of(progress);
-        let http_status = if status == Status::Verified { 200 } else { 410 };
-        self.verification_page(http_status, &VerificationPage::Ended(status), &progress.verification)
-    }
-
-    /// [`Call::ended_page`], with a redirect to the app if it is verified.
-    pub fn onward(&self, progress: &Progress) -> Reply {
-        let page = self.ended_page(progress);
-        match self.redirect_url(progress) {
-            Some(url) => Reply { status: 303, ..page }.with("location", url),
-            None => page,
-        }
-    }
-
-    /// "Check your email" while the verification is pending.
-    pub fn check_page(&self, status: u16, token: &str, progress: &Progress, note: Option<Note>) -> Reply {
-        if self.status_of(progress) != Status::Pending {
-            return self.onward(progress);
-        }
-        let wait = progress.verification.resend_at.since(self.engine.clock.now());
-        let resend_seconds = if wait.is_zero() { 0 } else { whole_seconds(wait) };
-        let page = VerificationPage::CheckEmail { token, undelivered: progress.is_undelivered(), resend_seconds, note };
-        self.verification_page(status, &page, &progress.verification)
-    }
-
-    /// Shows a refusal on the "check your email" page, so that the person stays on it.
-    pub async fn refused_on_page(&self, token: &str, id: &VerificationId, error: Error) -> Answer {
-        let Error::Refused(refusal) = error else { return Err(error.into()) };
-        self.engine.metrics.count(Metric::Refusals);
-        let Some(progress) = find_verification(&self.engine, id).await? else { return Ok(self.invalid_link(None)) };
-        let Verification { app, language, .. } = &*progress.verification;
-        let ask_to_wait = |wait| {
-            let note = Note::TooManyRequests { retry_after_seconds: whole_seconds(wait) };
-            self.check_page(429, token, &progress, Some(note))
-        };
-        Ok(match refusal {
-            Refusal::Suppressed => self.page_for_app(400, &Page::Problem(PageProblem::Undeliverable), app, *language),
-            Refusal::StartAgain { after } => ask_to_wait(after),
-            Refusal::Limit { retry_after, .. } => ask_to_wait(retry_after).with_retry_after(retry_after),
+        let TestSecrets { code, link } = open_test_secrets(&self.engine, &progress.verification).await?;
+        Ok(VerificationReply {
+            verification: progress.view(self.engine.clock.now()),
+            page_url,
+            code,
+            link,
+            ignored_fields: None,
         })
+    }
+
+    pub async fn verification_reply(&self, status: u16, progress: &Progress) -> Answer {
+        Ok(Reply::json(status, &self.describe_verification(progress).await?))
     }
 }

@@ -1,11 +1,12 @@
 //! All that is known about one address: who holds it, what it has been sent, and whether it may be mailed.
 
+use std::collections::BTreeMap;
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 use url::Url;
 
-use super::{Key, Kind, MAIL_KEPT_FOR, Record};
+use super::{Key, Kind, MAIL_KEPT_FOR, Purpose, Record};
 use crate::clock::{DAY, HOUR, Timestamp};
 use crate::values::{AccountId, Address, Epoch, Language, Name};
 
@@ -27,6 +28,9 @@ pub struct AddressRecord {
     hidden_resends: Vec<Timestamp>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     login_mails: Vec<Timestamp>,
+    /// By app and purpose.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    purpose_mails: BTreeMap<String, Vec<Timestamp>>,
     /// The newest mail that an admin has cleared from the budgets. Its link may still work.
     cleared_mail: Option<Timestamp>,
     /// People have tried to register it with different passwords, so the holder's password may be a stranger's.
@@ -90,6 +94,20 @@ pub enum Budget {
     Login,
 }
 
+/// Which of an address's budgets a mail is counted in.
+#[derive(Clone)]
+pub(crate) enum MailBudget {
+    Shared(Budget),
+    /// One app's, for one purpose.
+    Own(String, Purpose),
+}
+
+impl MailBudget {
+    pub fn of_verification(app: &str, purpose: Option<Purpose>) -> Self {
+        purpose.map_or(Self::Shared(Budget::Verification), |it| Self::Own(format!("{app}#{}", it.name()), it))
+    }
+}
+
 impl AddressRecord {
     pub(crate) fn new(address: &Address) -> Self {
         Self {
@@ -100,6 +118,7 @@ impl AddressRecord {
             reset_mails: vec![],
             hidden_resends: vec![],
             login_mails: vec![],
+            purpose_mails: BTreeMap::new(),
             cleared_mail: None,
             contested: false,
             sign_ups: vec![],
@@ -124,28 +143,47 @@ impl AddressRecord {
         self.holder.as_ref().is_some_and(|holder| holder.verified)
     }
 
-    pub(crate) fn spend(&mut self, budget: Budget, now: Timestamp) {
-        let sent = match budget {
-            Budget::Verification => &mut self.verification_mails,
-            Budget::Reset => &mut self.reset_mails,
-            Budget::HiddenResend => &mut self.hidden_resends,
-            Budget::Login => &mut self.login_mails,
-        };
+    fn mails_in(&mut self, budget: &MailBudget) -> &mut Vec<Timestamp> {
+        match budget {
+            MailBudget::Shared(Budget::Verification) => &mut self.verification_mails,
+            MailBudget::Shared(Budget::Reset) => &mut self.reset_mails,
+            MailBudget::Shared(Budget::HiddenResend) => &mut self.hidden_resends,
+            MailBudget::Shared(Budget::Login) => &mut self.login_mails,
+            MailBudget::Own(name, _) => self.purpose_mails.entry(name.clone()).or_default(),
+        }
+    }
+
+    pub(crate) fn spend(&mut self, budget: &MailBudget, now: Timestamp) {
+        self.purpose_mails.retain(|_, sent| sent.last().is_some_and(|at| *at + DAY > now));
+        let sent = self.mails_in(budget);
         sent.retain(|at| *at + DAY > now);
         sent.push(now);
     }
 
+    /// Takes back the mail that was counted `at` that time. False if the budget does not list it.
+    pub(crate) fn refund(&mut self, budget: &MailBudget, at: Timestamp) -> bool {
+        let sent = self.mails_in(budget);
+        let was_listed = sent.iter().position(|listed| *listed == at).map(|index| sent.remove(index)).is_some();
+        self.purpose_mails.retain(|_, sent| !sent.is_empty());
+        was_listed
+    }
+
     /// From when there is room for another mail. Each window is a number of mails and a length of time.
-    pub(crate) fn room_at(&self, budget: Budget, windows: [(usize, Duration); 3]) -> Timestamp {
-        match budget {
-            Budget::Verification => room_after(self.verification_mails.clone(), &windows),
-            Budget::Login => room_after(self.login_mails.clone(), &windows),
-            Budget::HiddenResend => room_after([&self.verification_mails[..], &self.hidden_resends].concat(), &windows),
-            // A reset link lasts an hour, so the owner always has one that works or can ask for one.
-            Budget::Reset => {
-                room_after(self.reset_mails.clone(), &windows).min(room_after(self.reset_mails.clone(), &[(1, HOUR)]))
+    pub(crate) fn room_at(&self, budget: &MailBudget, windows: [(usize, Duration); 3]) -> Timestamp {
+        let (sent, lets_somebody_in) = match budget {
+            MailBudget::Shared(Budget::Verification) => (self.verification_mails.clone(), false),
+            MailBudget::Shared(Budget::Login) => (self.login_mails.clone(), false),
+            MailBudget::Shared(Budget::HiddenResend) => {
+                ([&self.verification_mails[..], &self.hidden_resends].concat(), false)
             }
-        }
+            MailBudget::Shared(Budget::Reset) => (self.reset_mails.clone(), true),
+            MailBudget::Own(name, purpose) => {
+                (self.purpose_mails.get(name).cloned().unwrap_or_default(), purpose.is_for_known_person())
+            }
+        };
+        let room_at = room_after(sent.clone(), &windows);
+        // One such mail an hour is always allowed, so that a stranger who uses up the day cannot shut the owner out.
+        if lets_somebody_in { room_at.min(room_after(sent, &[(1, HOUR)])) } else { room_at }
     }
 
     /// For when the mailbox's owner takes the address back: what a stranger spent must not hold them up.
@@ -159,6 +197,7 @@ impl AddressRecord {
         self.restore_verification_budget();
         self.reset_mails.clear();
         self.login_mails.clear();
+        self.purpose_mails.clear();
     }
 
     /// Its account is gone, or is a stranger's that has lost the address.

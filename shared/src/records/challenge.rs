@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Account, Key, Kind, record};
+use super::{Account, Key, Kind, Spent, record};
 use crate::clock::Timestamp;
 use crate::values::{AccountId, Address, Epoch, Language, Name, PasswordHash, Sealed, TokenHash};
 
@@ -93,6 +93,9 @@ pub(crate) struct LoginChallenge {
     pub language: Option<Language>,
     pub codes: Vec<IssuedCode>,
     pub expires_at: Timestamp,
+    /// What signing in gives back.
+    #[serde(default)]
+    pub spent: Vec<Spent>,
 }
 
 impl LoginChallenge {

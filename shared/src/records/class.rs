@@ -8,35 +8,38 @@ use crate::settings::Limits;
 /// The most urgent first.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum MailClass {
-    /// A reset, or the notice of a change of address or password.
+    /// Mail that lets somebody into their account, or the notice of a change of address or password.
     Recovery,
     /// Of a verification that was made with an API key.
     Keyed,
     /// Any other verification mail.
     Public,
-    /// Invitations.
+    /// Invitations and subscriptions.
     Bulk,
 }
 
-/// What a mail's sort key says of it after its time. The mailer sorts a stream batch by its keys alone.
+/// What a mail's sort key says of it, in capital letters after its id. The mailer sorts a stream batch by keys alone.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum MailMark {
-    Recovery,
     /// It starts a sign-up or a verification.
     First,
-    None,
+    /// It is of the recovery class, but may not draw on that class's reserve of the daily cap.
+    NoReserve,
+    Recovery,
+    Bulk,
 }
 
 impl MailMark {
-    pub fn of(key: &Key) -> Self {
-        [Self::Recovery, Self::First].into_iter().find(|mark| key.sk.ends_with(mark.suffix())).unwrap_or(Self::None)
+    pub fn is_on(self, key: &Key) -> bool {
+        key.sk.rsplit(|c: char| !c.is_ascii_uppercase()).next().is_some_and(|marks| marks.contains(self.letter()))
     }
 
-    pub fn suffix(self) -> &'static str {
+    pub fn letter(self) -> char {
         match self {
-            Self::Recovery => "R",
-            Self::First => "S",
-            Self::None => "",
+            Self::First => 'S',
+            Self::NoReserve => 'K',
+            Self::Recovery => 'R',
+            Self::Bulk => 'B',
         }
     }
 }
@@ -44,9 +47,9 @@ impl MailMark {
 impl MailClass {
     pub fn of_key(key: &Key) -> Self {
         match key {
-            _ if MailMark::of(key) == MailMark::Recovery => Self::Recovery,
+            _ if MailMark::Recovery.is_on(key) => Self::Recovery,
+            _ if MailMark::Bulk.is_on(key) || key.organization().is_some() => Self::Bulk,
             _ if key.verification().is_some() => Self::Keyed,
-            _ if key.organization().is_some() => Self::Bulk,
             _ => Self::Public,
         }
     }

@@ -12,14 +12,17 @@ use crate::values::{Address, TokenHash};
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Inbox {
     digest: TokenHash,
+    /// The app and purpose that it is for, unless it is the budget that all other mail shares.
+    scope: Option<String>,
     mails: Vec<Timestamp>,
     /// Those whose requests must not show whether they were sent. Counted with the others, they would.
     quiet_mails: Vec<Timestamp>,
 }
 
 impl Inbox {
-    pub fn of(address: &Address) -> Self {
-        Self { digest: TokenHash::of(&address.plain_spelling()), mails: Vec::new(), quiet_mails: Vec::new() }
+    pub fn of(address: &Address, scope: Option<&str>) -> Self {
+        let (digest, scope) = (TokenHash::of(&address.plain_spelling()), scope.map(str::to_owned));
+        Self { digest, scope, mails: Vec::new(), quiet_mails: Vec::new() }
     }
 
     pub fn room_at(&self, quietly: bool, windows: &[(usize, Duration)]) -> Timestamp {
@@ -37,7 +40,8 @@ impl Record for Inbox {
     const KIND: Kind = Kind::Inbox;
 
     fn item_key(&self) -> Key {
-        Key::head(format!("INBOX#{}", self.digest.as_str()))
+        let shared = Key::head(format!("INBOX#{}", self.digest.as_str()));
+        Key { sk: self.scope.clone().unwrap_or(shared.sk), ..shared }
     }
 
     fn reclaim_at(&self) -> Option<Timestamp> {

@@ -138,8 +138,9 @@ impl MailJob {
     /// The most urgent first.
     pub const QUEUES: &[Queue] = &[Queue::UrgentMail, Queue::Mail, Queue::BulkMail];
 
-    pub(crate) fn new_key(partition: &str, mark: MailMark, now: Timestamp) -> Key {
-        Key::new(partition, format!("{}{}{}", Self::PREFIX, sortable_id(now), mark.suffix()))
+    pub(crate) fn new_key(partition: &str, marks: impl Iterator<Item = MailMark>, now: Timestamp) -> Key {
+        let marks: String = marks.map(MailMark::letter).collect();
+        Key::new(partition, format!("{}{}{marks}", Self::PREFIX, sortable_id(now)))
     }
 
     /// Its key, in the characters that SES allows in a message tag.
@@ -162,6 +163,12 @@ impl MailJob {
     /// The first release's keys do not mark recovery mail.
     pub fn class(&self) -> MailClass {
         if MailClass::is_recovery_letter(&self.letter) { MailClass::Recovery } else { MailClass::of_key(&self.key) }
+    }
+
+    /// The class whose share of the daily cap it uses.
+    #[doc(hidden)]
+    pub fn cap_class(&self) -> MailClass {
+        if MailMark::NoReserve.is_on(&self.key) { MailClass::Keyed } else { self.class() }
     }
 
     /// `reason` as it may be stored. It can quote the address, which must not outlast an erasure in another partition.

@@ -2,6 +2,7 @@
 //! docs/stored-format.md describes and every later release must be able to read.
 
 mod account;
+mod added;
 mod address;
 mod app;
 mod challenge;
@@ -16,9 +17,11 @@ mod link;
 mod names;
 mod organization;
 mod payload;
+mod proof;
 mod purpose;
 mod quota;
 mod receipt;
+mod reference;
 mod sign_in;
 mod signing_key;
 mod terms;
@@ -31,8 +34,9 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 pub use self::account::{Account, Membership, PendingAddress, Recovery, Role, Source, Undo};
-pub(crate) use self::address::ListedSignUp;
+pub(crate) use self::added::{Added, Spent, is_default};
 pub use self::address::{AddressRecord, Budget, Holder, Suppression, SuppressionCause};
+pub(crate) use self::address::{ListedSignUp, MailBudget};
 pub use self::app::{App, AppRecord, AppSecrets, Flow};
 pub(crate) use self::challenge::LoginChallenge;
 pub use self::challenge::{IssuedCode, Joining, Registration, SignUp, Validation};
@@ -50,9 +54,13 @@ pub(crate) use self::names::Alias;
 pub use self::names::UsernameClaim;
 pub use self::organization::Organization;
 pub use self::payload::MailPayload;
+pub use self::proof::Browser;
+pub(crate) use self::proof::{IssuedTicket, Proof};
 pub use self::purpose::{Purpose, PurposeRules};
 pub use self::quota::{Booking, Quota};
 pub use self::receipt::Receipt;
+pub(crate) use self::reference::ReferenceEntry;
+pub use self::reference::Scope;
 pub use self::sign_in::{LastUse, PreviousToken, SignIn};
 pub use self::signing_key::SigningKey;
 pub use self::terms::Terms;

@@ -68,6 +68,16 @@ impl Purpose {
         self.rules().name
     }
 
+    /// Whose share of the daily cap its mail uses. Only a reset may draw on the reserve for recovery.
+    pub(crate) fn cap_class(self) -> MailClass {
+        if self.is_for_known_person() && self != Self::ResetPassword { MailClass::Keyed } else { self.rules().class }
+    }
+
+    /// Redeeming it changes how the person gets in, so it ends whatever else could let somebody in.
+    pub(crate) fn ends_others(self) -> bool {
+        matches!(self, Self::ResetPassword | Self::ChangeEmail)
+    }
+
     /// The app already knows the person at this address, and success lets them into their account.
     pub fn is_for_known_person(self) -> bool {
         self.rules().class == MailClass::Recovery

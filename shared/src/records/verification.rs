@@ -10,7 +10,7 @@ use crate::clock::{Timestamp, days};
 use crate::values::{Address, Language, Name, Sealed, TokenHash, VerificationId};
 
 /// How long it can be fetched after it has ended.
-const KEPT_FOR: Duration = days(30);
+pub(super) const KEPT_FOR: Duration = days(30);
 
 /// Heads the partition that also holds its mail and counters.
 #[derive(Clone, Serialize, Deserialize)]
@@ -36,7 +36,7 @@ pub struct Verification {
     pub resend_at: Timestamp,
     /// The digest of the [`Pointer`] that leads here.
     pub pointer: Option<TokenHash>,
-    /// The code, in the Twilio format alone, which sends the same one again.
+    /// In the Twilio format, the code, which is sent again as it is. For a test, the code and link that replies show.
     pub sealed: Option<Sealed>,
     /// The caller chose the code, so knowing it proves no mailbox.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
@@ -132,8 +132,8 @@ impl Record for Verification {
     }
 }
 
-/// Leads a repeated request to the verification that the first one made: from an `Idempotency-Key`, or in the Twilio
-/// format from the address. Its key is what makes that verification the only one.
+/// Leads a request to the verification that an earlier one made: from an `Idempotency-Key`, from the reference of a
+/// change of address, or in the Twilio format from the address. Its key is what makes that verification the only one.
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Pointer {
     pub digest: TokenHash,

@@ -1,11 +1,13 @@
 //! The settings that every function shares. docs/settings.md describes each.
 
+mod added;
 mod apis;
 mod variables;
 
 use std::collections::BTreeMap;
 use std::time::Duration;
 
+pub(crate) use added::AddedSettings;
 pub use apis::ApiName;
 use url::Url;
 pub use variables::{Described, SettingError, Variables};
@@ -139,7 +141,8 @@ impl Settings {
 
     /// The variables that [`Settings::read`] parses, with their defaults and ranges.
     pub fn describe() -> Result<BTreeMap<String, Described>, SettingError> {
-        Variables::from_iter([("MAILPROOF_TABLE", "any")]).describe(Self::read)
+        Variables::from_iter([("MAILPROOF_TABLE", "any")])
+            .describe(|vars| Self::read(vars).and(AddedSettings::read(vars)))
     }
 
     /// One request's whole time, retries included. The template's function time-out is longer.

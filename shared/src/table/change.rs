@@ -71,7 +71,7 @@ impl Change {
         if record.is_empty() {
             return self.delete(record);
         }
-        match encode(&**record, &self.revision) {
+        match encode(&**record, &record.added, &self.revision) {
             Ok(item) => self.unless_changed(record, Effect::Put(item)),
             Err(error) => self.unencodable = Some(error),
         }

@@ -79,7 +79,19 @@ impl Counter {
     }
 }
 
+impl Counted {
+    /// What [`Table::refund_listed`] needs. None if the counter is too large to list its events.
+    pub(crate) fn listing(&self) -> Option<(Key, String)> {
+        if let Receipt::Listed(id) = &self.receipt { Some((self.key.clone(), id.clone())) } else { None }
+    }
+}
+
 impl Hit {
+    /// [`Counted::listing`] for an event that is not counted yet.
+    pub fn listing(&self) -> Option<(Key, String)> {
+        self.lists_ids().then(|| (self.counter.key.clone(), self.id.clone()))
+    }
+
     pub fn key(&self) -> &Key {
         &self.counter.key
     }
@@ -177,29 +189,38 @@ impl Table {
     /// Takes back an event that turned out not to be one, such as a guess that was right.
     /// A refund that fails errs on the safe side, so nobody is told.
     pub(crate) async fn refund(&self, counted: &Counted) {
-        let request = self.update(&counted.key).expression_attribute_values(":one", number(1_u32));
-        let refunded = match &counted.receipt {
-            Receipt::Listed(id) => {
-                let request = request
-                    .update_expression("SET hits = hits - :one DELETE hit_ids :ids")
-                    // Neither a repeat of this update nor a later window finds the id.
-                    .condition_expression("contains(hit_ids, :me)")
-                    .expression_attribute_values(":me", text(id))
-                    .expression_attribute_values(":ids", AttributeValue::Ss(vec![id.clone()]));
-                self.send(Kind::Counter, &request).await.is_ok()
-            }
-            Receipt::None => true,
-            Receipt::Window => {
-                let request = request
-                    .update_expression("SET hits = hits - :one")
-                    // A later window owes this event nothing.
-                    .condition_expression("ends_at = :ends AND hits >= :one")
-                    .expression_attribute_values(":ends", number(counted.ends_at));
-                // Tried once, because a repeat would take back somebody else's event.
-                matches!(tokio::time::timeout(self.timeout, Box::pin(request.send())).await, Ok(Ok(_)))
-            }
-        };
-        if !refunded {
+        match &counted.receipt {
+            Receipt::Listed(id) => self.refund_listed(&counted.key, id).await,
+            Receipt::Window => self.refund_from_window(counted, 1).await,
+            Receipt::None => {}
+        }
+    }
+
+    pub(crate) async fn refund_listed(&self, counter: &Key, id: &str) {
+        let request = self
+            .update(counter)
+            .update_expression("SET hits = hits - :one DELETE hit_ids :ids")
+            // Neither a repeat of this update nor a later window finds the id.
+            .condition_expression("contains(hit_ids, :me)")
+            .expression_attribute_values(":one", number(1_u32))
+            .expression_attribute_values(":me", text(id))
+            .expression_attribute_values(":ids", AttributeValue::Ss(vec![id.to_owned()]));
+        if self.send(Kind::Counter, &request).await.is_err() {
+            tracing::debug!("a counted event was not refunded");
+        }
+    }
+
+    /// Takes `events` back from the window that `counted` is in.
+    pub(crate) async fn refund_from_window(&self, counted: &Counted, events: u32) {
+        let request = self
+            .update(&counted.key)
+            .update_expression("SET hits = hits - :events")
+            // A later window owes these events nothing.
+            .condition_expression("ends_at = :ends AND hits >= :events")
+            .expression_attribute_values(":events", number(events))
+            .expression_attribute_values(":ends", number(counted.ends_at));
+        // Tried once, because a repeat would take back somebody else's events.
+        if !matches!(tokio::time::timeout(self.timeout, Box::pin(request.send())).await, Ok(Ok(_))) {
             tracing::debug!("a counted event was not refunded");
         }
     }

@@ -9,7 +9,7 @@ use serde::de::DeserializeOwned;
 
 use super::Table;
 use super::shards::shard_of;
-use crate::records::{FORMAT_VERSION, Key, Record};
+use crate::records::{Added, FORMAT_VERSION, Key, Record, is_default};
 use crate::{Error, Result};
 
 pub(super) type Item = HashMap<String, AttributeValue>;
@@ -20,16 +20,17 @@ pub(super) type Item = HashMap<String, AttributeValue>;
 pub struct Stored<T> {
     record: T,
     pub(super) revision: Option<String>,
+    pub(crate) added: Box<Added>,
 }
 
 impl<T> Stored<T> {
     pub fn new(record: T) -> Self {
-        Self { record, revision: None }
+        Self { record, revision: None, added: Box::default() }
     }
 
     /// `record`, to be written over `earlier` if there is one.
     pub(crate) fn replacing(earlier: Option<Self>, record: T) -> Self {
-        Self { record, revision: earlier.and_then(|earlier| earlier.revision) }
+        Self { revision: earlier.and_then(|earlier| earlier.revision), ..Self::new(record) }
     }
 
     pub fn into_inner(self) -> T {
@@ -79,7 +80,7 @@ pub(super) fn key_of(item: &Item) -> Key {
     Key::new(text_of(item, "pk").unwrap_or_default(), text_of(item, "sk").unwrap_or_default())
 }
 
-pub(super) fn encode<T: Record>(record: &T, revision: &str) -> Result<Item> {
+pub(super) fn encode<T: Record>(record: &T, added: &Added, revision: &str) -> Result<Item> {
     let mut item: Item = serde_dynamo::to_item(record).map_err(|cause| Error::internal("encoding a record", cause))?;
     // An absent attribute costs nothing, and conditions can test for it.
     item.retain(|_, value| !value.is_null());
@@ -88,6 +89,9 @@ pub(super) fn encode<T: Record>(record: &T, revision: &str) -> Result<Item> {
     item.insert("kind".to_owned(), attribute(T::KIND)?);
     item.insert("v".to_owned(), number(FORMAT_VERSION));
     item.insert("rev".to_owned(), text(revision));
+    if !is_default(added) {
+        item.insert("added".to_owned(), attribute(added)?);
+    }
     if let Some(at) = record.reclaim_at() {
         item.insert(Table::TTL_ATTRIBUTE.to_owned(), number(at.seconds() + 1));
     }
@@ -98,7 +102,7 @@ pub(super) fn encode<T: Record>(record: &T, revision: &str) -> Result<Item> {
     Ok(item)
 }
 
-pub(super) fn decode<T: DeserializeOwned>(item: Item) -> Result<Stored<T>> {
+pub(super) fn decode<T: DeserializeOwned>(mut item: Item) -> Result<Stored<T>> {
     let kind = text_of(&item, "kind").unwrap_or("unknown").to_owned();
     match number_of(&item, "v") {
         Some(version) if version == u64::from(FORMAT_VERSION) => {}
@@ -108,7 +112,11 @@ pub(super) fn decode<T: DeserializeOwned>(item: Item) -> Result<Stored<T>> {
         }
     }
     let revision = text_of(&item, "rev").map(str::to_owned);
-    let record =
-        serde_dynamo::from_item(item).map_err(|cause| Error::internal(&format!("reading a stored {kind}"), cause))?;
-    Ok(Stored { record, revision })
+    let unreadable = |cause| Error::internal(&format!("reading a stored {kind}"), cause);
+    let added = item.remove("added").map(serde_dynamo::from_attribute_value).transpose().map_err(unreadable)?;
+    Ok(Stored {
+        record: serde_dynamo::from_item(item).map_err(unreadable)?,
+        revision,
+        added: added.unwrap_or_default(),
+    })
 }

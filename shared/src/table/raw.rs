@@ -33,7 +33,7 @@ impl From<RawItem> for serde_dynamo::Item {
 
 impl RawItem {
     pub fn of(record: &impl Record) -> Result<Self> {
-        encode(record, &random_hex::<12>()).map(Self)
+        encode(record, &Default::default(), &random_hex::<12>()).map(Self)
     }
 
     pub fn read<T: Record>(&self) -> Result<Stored<T>> {

@@ -2,6 +2,7 @@
 
 use super::Caller;
 use super::limits::Limited;
+use super::refund::Refund;
 use crate::clock::Timestamp;
 use crate::records::{Account, Action, Erasure, Event, Inbox, Key};
 use crate::table::{Change, Stored};
@@ -23,6 +24,8 @@ pub(crate) struct Draft<'a> {
     pub starts: bool,
     /// For the figures: an app, and when the mail that has now verified an address in it was queued.
     pub verifies: Option<(String, Timestamp)>,
+    /// What is given back after the commit.
+    pub refund: Option<Refund>,
 }
 
 impl<'a> Draft<'a> {
@@ -37,6 +40,7 @@ impl<'a> Draft<'a> {
             events: 0,
             starts: false,
             verifies: None,
+            refund: None,
         }
     }
 
@@ -67,6 +71,9 @@ impl<'a> Draft<'a> {
         self.inboxes.iter().for_each(|inbox| self.change.put(inbox));
         self.engine.table.commit(self.change).await?;
         self.verifies.inspect(|(app, since)| self.engine.count_verified(app, self.now.since(*since)));
+        if let Some(refund) = self.refund {
+            refund.give(self.engine).await;
+        }
         Ok(())
     }
 

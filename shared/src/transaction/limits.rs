@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::{Caller, Right};
 use crate::clock::{DAY, HOUR, MINUTE, days};
 use crate::error::Limit;
-use crate::records::{Account, AddressRecord, Key, Organization, Verification};
+use crate::records::{Account, AddressRecord, Key, Organization, Purpose, Terms, Verification};
 use crate::settings::Limits;
 use crate::table::{Counted, Counter, Full, Hit};
 use crate::values::{AccountId, Address};
@@ -54,6 +54,8 @@ pub enum Limited<'a> {
     ResendsFromIp,
     ResetsFromIp,
     LoginCodesFromIp,
+    /// The mails of an app's verifications for one purpose. A success gives its own back.
+    VerificationsFromIp(&'a str, Purpose),
     /// Each mails a notice that does not count against the address's mail limit. The text is the password's epoch.
     PasswordChanges(AccountId, &'a str),
     /// Each can mail another address, so one sign-up must not buy an endless supply of them.
@@ -69,8 +71,8 @@ pub enum Limited<'a> {
     WrongCodesForVerification(&'a str),
     WrongCodesAt(&'a Address),
     WrongLoginCodesAt(&'a Address),
-    /// For an app's verifications, so that neither the public APIs nor another app can use them up.
-    WrongCodesAtForApp(&'a Address, &'a str),
+    /// For an app's verifications of one purpose, so that no other API, app or purpose can use them up.
+    WrongCodesAtForApp(&'a Address, &'a str, &'a Terms),
     /// With the stand-in id of the name that was typed. One name can use up only a tenth of this limit.
     WrongPasswordsFromIp(AccountId),
     /// With the password's epoch, so that a reset lifts a lock-out that a stranger caused.
@@ -91,6 +93,7 @@ impl Limited<'_> {
             | Self::ResendsFromIp
             | Self::ResetsFromIp
             | Self::LoginCodesFromIp
+            | Self::VerificationsFromIp(..)
             | Self::WrongPasswordsFromIp(_) => Some(Right::SkipIpLimits),
             Self::Invitations(_) | Self::InvitationsFromIp => Some(Right::ActAsAdmin),
             _ => None,
@@ -113,7 +116,12 @@ impl Limited<'_> {
             Self::WrongCodes(record) | Self::WrongCodesForVerification(record) => (record.into(), "codes".into()),
             Self::WrongCodesAt(email) => (address(email), "codes".into()),
             Self::WrongLoginCodesAt(email) => (address(email), "login-codes".into()),
-            Self::WrongCodesAtForApp(email, app) => (address(email), format!("codes#{app}")),
+            Self::WrongCodesAtForApp(email, app, terms) => match terms.purpose {
+                _ if terms.is_test => (address(email), format!("codes#{app}#test")),
+                Some(purpose) => (address(email), format!("codes#{app}#{}", purpose.name())),
+                None => (address(email), format!("codes#{app}")),
+            },
+            Self::VerificationsFromIp(app, purpose) => (ip, format!("verifications#{app}#{}", purpose.name())),
             Self::WrongPasswordsFromIp(_) => (ip, "hourly-passwords".into()),
             Self::WrongPasswords(id, epoch) => (account(id), format!("passwords#{epoch}")),
             Self::WrongPasswordsForAccountFromIp(id, epoch) => (account(id), format!("passwords#{epoch}#{network}")),
@@ -124,8 +132,9 @@ impl Limited<'_> {
     }
 
     /// How many events are allowed in how long, and what a refusal is called.
-    fn allowance(self, limits: &Limits) -> (u32, Duration, Limit) {
+    fn allowance(self, engine: &Engine) -> (u32, Duration, Limit) {
         use Limit::{AddressChanges, Invitations, MailsPerAddress, RequestsPerIp, WrongCodes, WrongPasswords};
+        let (limits, added) = (&engine.settings.limits, &engine.added_settings);
         let changes = u32::try_from(limits.mails_per_address_day).unwrap_or(u32::MAX);
         let guesses = limits.wrong_codes_per_sign_up;
         match self {
@@ -139,6 +148,12 @@ impl Limited<'_> {
             Self::InvitationsFromIp => (limits.invitations_per_ip_day, DAY, Invitations),
             Self::WrongCodes(_) => (guesses, PENDING_FOR, WrongCodes),
             Self::WrongCodesForVerification(_) => (guesses, Verification::LONGEST_LIFE, WrongCodes),
+            Self::VerificationsFromIp(..) => (added.verifications_per_ip, limits.ip_window, RequestsPerIp),
+            Self::WrongCodesAtForApp(.., terms) if terms.is_test => (u32::MAX, DAY, WrongCodes),
+            // Eight digits are hard enough to guess for an hourly window, so a stranger cannot stop codes for a day.
+            Self::WrongCodesAtForApp(.., terms) if terms.has_long_code() => {
+                (limits.wrong_codes_per_address_day, HOUR, WrongCodes)
+            }
             Self::WrongCodesAt(_) | Self::WrongLoginCodesAt(_) | Self::WrongCodesAtForApp(..) => {
                 (limits.wrong_codes_per_address_day, DAY, WrongCodes)
             }
@@ -161,7 +176,7 @@ impl Limited<'_> {
         // A trusted server asks for many people, and shares no count with its neighbours.
         let network = if caller.may(Right::SkipIpLimits) { "server".to_owned() } else { caller.network() };
         let ((partition, name), (allowed, window, limit)) =
-            (self.counter(&network), self.allowance(&engine.settings.limits));
+            (self.counter(&network), self.allowance(engine));
         let counter = Counter { key: Key::new(partition, format!("{COUNTERS}{name}")), allowed, window };
         let hit = match self {
             Self::WrongPasswordsFromIp(name) => {

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::draft::Draft;
 use crate::clock::DAY;
-use crate::records::{Account, Delivery, Holder, Job, MailClass, MailJob, MailMark, MailPayload};
+use crate::records::{Account, Delivery, Holder, Job, MailClass, MailJob, MailMark, MailPayload, Purpose};
 use crate::table::Order;
 use crate::values::{AccountId, Address, Language, Letter, Token};
 use crate::{Engine, Result};
@@ -44,13 +44,28 @@ impl Draft<'_> {
         link: Option<&Token>,
         lifetime: Duration,
     ) -> Result<()> {
-        let kind = letter.kind().to_owned();
-        let mark = match MailClass::is_recovery_letter(&kind) {
-            true => MailMark::Recovery,
-            false if std::mem::take(&mut self.starts) => MailMark::First,
-            false => MailMark::None,
-        };
-        let key = MailJob::new_key(&envelope.partition, mark, self.now);
+        self.mail_for(None, envelope, letter, link, lifetime).await
+    }
+
+    /// The same for a mail whose class follows from a verification's purpose.
+    pub async fn mail_for(
+        &mut self,
+        purpose: Option<Purpose>,
+        envelope: &Envelope<'_>,
+        letter: Letter,
+        link: Option<&Token>,
+        lifetime: Duration,
+    ) -> Result<()> {
+        let (kind, class) = (letter.kind().to_owned(), purpose.map(|purpose| purpose.rules().class));
+        let is_recovery_letter = MailClass::is_recovery_letter(&kind);
+        let marks = [
+            (MailMark::First, !is_recovery_letter && std::mem::take(&mut self.starts)),
+            (MailMark::NoReserve, class != purpose.map(Purpose::cap_class)),
+            (MailMark::Recovery, is_recovery_letter || class == Some(MailClass::Recovery)),
+            (MailMark::Bulk, class == Some(MailClass::Bulk)),
+        ];
+        let marks = marks.into_iter().filter_map(|(mark, applies)| applies.then_some(mark));
+        let key = MailJob::new_key(&envelope.partition, marks, self.now);
         let payload = MailPayload { to: envelope.to.clone(), language: envelope.language.unwrap_or_default(), letter };
         let sealed = Some(self.engine.keys.seal(&key, &payload).await?);
         self.change.create(MailJob {

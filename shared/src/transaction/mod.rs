@@ -28,6 +28,7 @@ mod mail;
 mod mail_request;
 mod notice;
 mod receipt;
+mod refund;
 mod sign_in;
 mod verification;
 
@@ -45,7 +46,7 @@ pub(crate) use self::erasure::finish_or_leave_to_cleanup;
 pub(crate) use self::first_read::FirstRead;
 pub(crate) use self::limits::{
     COUNTERS, INVITATION_LIFETIME, Limited, MAX_UNDOS, PAGE_RESEND_PAUSE, PENDING_FOR, RESET_LIFETIME, TWILIO_SENDS,
-    ip_partition, mails_per_address,
+    ip_partition,
 };
 pub(crate) use self::links::{DisownToken, read_invitation, read_link};
 pub use self::links::{LinkTarget, find_invitation, find_link};
@@ -55,6 +56,7 @@ pub(crate) use self::mail_request::{
 };
 pub(crate) use self::notice::{Notice, Subject};
 pub(crate) use self::receipt::find_receipt;
+pub(crate) use self::refund::Refund;
 pub(crate) use self::sign_in::{AccessClaims, Chain, issue_tokens, offer_sign_in, open_sign_in, rotate_tokens};
 pub use self::sign_in::{FULL_SCOPE, LIMITED_SCOPE, Tokens};
 pub(crate) use self::verification::read_verification;

@@ -1,10 +1,11 @@
 //! The events that webhooks carry, and how they enter the outbox.
 
 use serde_json::{Value, json};
+use url::Url;
 
 use super::draft::Draft;
 use crate::Result;
-use crate::records::{Account, Delivery, MailJob, WebhookJob};
+use crate::records::{Account, Delivery, MailJob, Scope, WebhookJob};
 use crate::values::{AccountId, Address, random_hex};
 
 /// Whom an event is about.
@@ -80,20 +81,21 @@ impl Draft<'_> {
             data["registration_id"] = json!(id);
             data["demo"] = json!(demo);
         }
-        self.announce(subject.app, event_type, data).await
+        self.announce(Scope::new(subject.app, false), event_type, data).await
     }
 
-    /// The same for any event.
-    pub async fn announce(&mut self, app: &str, event_type: &str, mut data: Value) -> Result<()> {
+    /// The same for any event. A test's events go only to the endpoints that list them with `test.` in front.
+    pub async fn announce(&mut self, scope: Scope<'_>, event_type: &str, mut data: Value) -> Result<()> {
         let apps = self.engine.apps().await?;
-        let Some(app) = apps.find(app).filter(|app| !app.webhooks.is_empty()) else { return Ok(()) };
+        let Some(app) = apps.find(scope.app).filter(|app| !app.webhooks.is_empty()) else { return Ok(()) };
         data["app"] = json!(app.id);
         self.events += 1;
         let body = json!({"type": event_type, "timestamp": self.now.rfc3339(), "sequence": self.events, "data": data})
             .to_string();
         let event_id = format!("msg_{}", random_hex::<16>());
-        let is_wanted = |types: &Vec<String>| types.iter().any(|wanted| wanted == event_type);
-        for url in app.webhooks.iter().filter(|url| app.webhook_events.get(url.as_str()).is_none_or(is_wanted)) {
+        let name = if scope.is_test { format!("test.{event_type}") } else { event_type.to_owned() };
+        let wants = |url: &&Url| app.webhook_events.get(url.as_str()).map_or(!scope.is_test, |it| it.contains(&name));
+        for url in app.webhooks.iter().filter(wants) {
             let id = random_hex::<12>();
             let sealed = self.engine.keys.seal(&WebhookJob::key(&id), &body).await?;
             self.change.create(WebhookJob {

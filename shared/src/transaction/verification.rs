@@ -2,12 +2,14 @@
 
 use schemars::JsonSchema;
 use serde::Serialize;
-use serde_json::json;
+use serde_json::{Map, Value, json};
 
 use super::draft::Draft;
 use super::mail::newest_mail;
 use crate::clock::Timestamp;
-use crate::records::{Delivery, Ending, JobStatus, MailJob, ProofMethod, Status, Verification, VerifiedBy};
+use crate::records::{
+    Browser, Delivery, Ending, JobStatus, MailJob, ProofMethod, Purpose, Scope, Status, Terms, Verification, VerifiedBy,
+};
 use crate::table::Stored;
 use crate::values::VerificationId;
 use crate::{Engine, Result};
@@ -18,6 +20,38 @@ pub struct Progress {
     pub verification: Stored<Verification>,
     /// None for one that has only just been queued.
     pub mail: Option<Delivery>,
+}
+
+#[doc(hidden)]
+impl Stored<Verification> {
+    pub fn terms(&self) -> &Terms {
+        &self.added.terms
+    }
+
+    pub fn scope(&self) -> Scope<'_> {
+        Scope::new(&self.app, self.terms().is_test)
+    }
+
+    pub fn is_redeemed(&self) -> bool {
+        self.added.proof.redeemed_at.is_some()
+    }
+
+    /// It has a purpose and is verified, and the app has yet to act on that.
+    pub fn awaits_redemption(&self) -> bool {
+        let is_verified = matches!(self.ended, Some((Ending::Verified(_), _)));
+        is_verified && self.terms().purpose.is_some() && !self.is_redeemed() && !self.added.proof.is_revoked
+    }
+
+    /// Whether showing its secret now achieves anything. Somebody whose redirect was lost may show it again.
+    pub fn takes_secret(&self, now: Timestamp) -> bool {
+        self.status(now) == Status::Pending || (self.awaits_redemption() && self.expires_at > now)
+    }
+
+    /// One that acts on an existing user can be canceled until it is redeemed.
+    pub fn can_be_canceled(&self, now: Timestamp) -> bool {
+        let acts_on_user = self.terms().purpose.is_some_and(|purpose| purpose.rules().needs_reference);
+        self.status(now) == Status::Pending || (acts_on_user && self.awaits_redemption())
+    }
 }
 
 pub(crate) async fn read_verification(engine: &Engine, id: &VerificationId) -> Result<Option<Stored<Verification>>> {
@@ -48,6 +82,18 @@ pub struct VerificationView {
     mail: MailView,
     /// A likely correction of a mistyped address.
     suggestion: Option<String>,
+    purpose: Option<Purpose>,
+    detail: Option<String>,
+    metadata: Option<Map<String, Value>>,
+    /// The language that the mail is written in.
+    locale: String,
+    /// The browser that showed the secret.
+    verified_from: Option<Browser>,
+    /// When your server redeemed a ticket, or checked the right code.
+    redeemed_at: Option<String>,
+    decoy: bool,
+    /// It was made with a test key.
+    test: bool,
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -63,7 +109,8 @@ impl Progress {
     }
 
     pub fn view(&self, now: Timestamp) -> VerificationView {
-        let verification = &self.verification;
+        let (verification, terms, proof) =
+            (&self.verification, self.verification.terms(), &self.verification.added.proof);
         let (verified_by, verified_at) = match verification.ended {
             Some((Ending::Verified(by), at)) => (Some(by), Some(at.rfc3339())),
             _ => (None, None),
@@ -78,11 +125,24 @@ impl Progress {
             verified_at,
             created_at: verification.created_at.rfc3339(),
             expires_at: verification.expires_at.rfc3339(),
-            mail: MailView {
-                status: self.mail_status(),
-                reason: self.mail.as_ref().and_then(|mail| mail.reason.clone()),
+            mail: match terms.is_test {
+                true => MailView { status: JobStatus::Sent, reason: Some("A test: nothing was mailed".to_owned()) },
+                false => {
+                    MailView { status: self.mail_status(), reason: self.mail.as_ref().and_then(|it| it.reason.clone()) }
+                }
             },
             suggestion: verification.email.suggestion().map(|address| address.as_str().to_owned()),
+            purpose: terms.purpose,
+            detail: terms.detail.clone(),
+            metadata: terms.metadata.as_ref().and_then(|text| serde_json::from_str(text).ok()),
+            locale: terms
+                .own_language
+                .clone()
+                .unwrap_or_else(|| verification.language.unwrap_or_default().tag().into()),
+            verified_from: proof.from.clone(),
+            redeemed_at: proof.redeemed_at.map(Timestamp::rfc3339),
+            decoy: terms.is_decoy,
+            test: terms.is_test,
         }
     }
 }
@@ -92,7 +152,7 @@ impl Draft<'_> {
         progress.verification.ended = Some((ending, self.now));
         self.change.put(&progress.verification);
         let event = if ending == Ending::Canceled { "verification.canceled" } else { "verification.verified" };
-        self.announce(&progress.verification.app, event, json!(progress.view(self.now))).await
+        self.announce(progress.verification.scope(), event, json!(progress.view(self.now))).await
     }
 
     /// Tells the app that `job` will not arrive, if it is a mail of a verification that is still waiting.
@@ -101,6 +161,6 @@ impl Draft<'_> {
         let waiting = read_verification(self.engine, &id).await?.filter(|it| it.ended.is_none());
         let Some(verification) = waiting else { return Ok(()) };
         let progress = Progress { verification, mail: Some(job.delivery.clone()) };
-        self.announce(&job.app, "verification.undeliverable", json!(progress.view(self.now))).await
+        self.announce(progress.verification.scope(), "verification.undeliverable", json!(progress.view(self.now))).await
     }
 }

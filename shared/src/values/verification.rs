@@ -54,20 +54,27 @@ impl fmt::Display for VerificationId {
     }
 }
 
-/// `mpk_` and 32 hex digits. The digits alone are its form as a Twilio auth token.
+/// `mpk_` and 32 hex digits. The digits alone are its form as a Twilio auth token. A test key has `test_` before
+/// the digits, which is hashed with them, so neither kind of key can be turned into the other.
 #[derive(Debug)]
 pub struct KeySecret(SecretString);
 
 impl KeySecret {
     const PREFIX: &str = "mpk_";
+    const TEST: &str = "test_";
 
-    pub(crate) fn generate() -> Self {
-        Self(random_hex::<16>().into())
+    pub(crate) fn generate(is_test: bool) -> Self {
+        Self(format!("{}{}", if is_test { Self::TEST } else { "" }, random_hex::<16>()).into())
     }
 
     pub(crate) fn parse(text: &str) -> Option<Self> {
-        let digits = text.strip_prefix(Self::PREFIX).unwrap_or(text);
-        (digits.len() == 32 && digits.bytes().all(|b| b.is_ascii_hexdigit())).then(|| Self(digits.into()))
+        let secret = text.strip_prefix(Self::PREFIX).unwrap_or(text);
+        let digits = secret.strip_prefix(Self::TEST).unwrap_or(secret);
+        (digits.len() == 32 && digits.bytes().all(|b| b.is_ascii_hexdigit())).then(|| Self(secret.into()))
+    }
+
+    pub(crate) fn is_test(text: &str) -> bool {
+        Self::parse(text).is_some_and(|key| key.expose_auth_token().starts_with(Self::TEST))
     }
 
     pub(crate) fn hash(&self) -> TokenHash {

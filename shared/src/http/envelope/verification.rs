@@ -6,6 +6,7 @@ use lambda_http::http::StatusCode;
 use schemars::JsonSchema;
 use serde::Serialize;
 
+use crate::error::{Limit, Refusal};
 use crate::http::codes::{self, ErrorCode};
 use crate::http::{Problem, Reply};
 use crate::records::Status;
@@ -29,6 +30,10 @@ pub(crate) struct ProblemDetails {
     /// With `not_pending`.
     #[serde(skip_serializing_if = "Option::is_none")]
     verification_status: Option<Status>,
+    /// With `rate_limited`: `requests_per_ip`, `mails_per_address`, `wrong_codes`, `daily_cap`, or `expiry` if the
+    /// verification would expire before the wait is over.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    limit: Option<&'static str>,
 }
 
 impl ProblemDetails {
@@ -69,9 +74,21 @@ pub(super) fn error_reply(problem: &Problem) -> Reply {
             let by_field = errors.iter().map(|error| (error.field.clone(), error.invalid.reason.clone()));
             ProblemDetails { errors: Some(by_field.collect()), ..details }.reply()
         }
+        Problem::Refused(refusal) => ProblemDetails { limit: limit_name(*refusal), ..details }.reply(),
         Problem::NoBody => reply(codes::MALFORMED_BODY, &detail),
         Problem::Unauthorized => reply(code, "Send a key of this stack, from `mailproof key add`, as a bearer token")
             .with("www-authenticate", "Bearer"),
         _ => details.reply(),
     }
+}
+
+fn limit_name(refusal: Refusal) -> Option<&'static str> {
+    Some(match refusal {
+        Refusal::Suppressed => return None,
+        Refusal::StartAgain { .. } => "expiry",
+        Refusal::Limit { limit: Limit::RequestsPerIp, .. } => "requests_per_ip",
+        Refusal::Limit { limit: Limit::DailyCap, .. } => "daily_cap",
+        Refusal::Limit { limit: Limit::WrongCodes | Limit::UnderWay, .. } => "wrong_codes",
+        Refusal::Limit { .. } => "mails_per_address",
+    })
 }

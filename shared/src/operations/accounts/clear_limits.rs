@@ -18,22 +18,22 @@ pub async fn clear_address(engine: &Engine, caller: &Caller, email: &Address) ->
         draft.commit().await.map(|()| holder)
     })
     .await?;
-    engine.table.delete_all(&[Inbox::of(email).item_key()]).await?;
+    delete_prefixed(engine, &Inbox::of(email, None).item_key().pk, "").await?;
     let username = holder.as_ref().and_then(|holder| holder.username.as_ref()).map(|username| username.folded());
     let stand_ins = username.iter().map(String::as_str).chain([email.as_str()]).map(AccountId::stand_in);
     let accounts: Vec<String> = stand_ins.chain(holder.map(|holder| holder.id)).map(Account::partition).collect();
     for partition in accounts.iter().chain([&AddressRecord::key(email).pk]) {
-        clear_counters(engine, partition).await?;
+        delete_prefixed(engine, partition, COUNTERS).await?;
     }
     Ok(())
 }
 
 pub async fn clear_ip(engine: &Engine, caller: &Caller, ip: ClientIp) -> Result<()> {
     tracing::info!(%ip, admin = caller.admin, "an admin clears an IP address's limits");
-    clear_counters(engine, &ip_partition(&ip.network())).await
+    delete_prefixed(engine, &ip_partition(&ip.network()), COUNTERS).await
 }
 
-async fn clear_counters(engine: &Engine, partition: &str) -> Result<()> {
-    let counters = engine.table.prefixed::<Key>(partition, COUNTERS).await?;
-    engine.table.delete_all(&counters.into_iter().map(|key| key.into_inner()).collect::<Vec<_>>()).await
+async fn delete_prefixed(engine: &Engine, partition: &str, prefix: &str) -> Result<()> {
+    let keys = engine.table.prefixed::<Key>(partition, prefix).await?;
+    engine.table.delete_all(&keys.into_iter().map(|key| key.into_inner()).collect::<Vec<_>>()).await
 }

@@ -43,7 +43,7 @@ pub async fn finish_mail(
 
 /// A start is counted when the mailer first meets its mail. There it shares a write with the whole batch's figures.
 pub fn count_start(engine: &Engine, job: &MailJob) {
-    if MailMark::of(&job.key) == MailMark::First && job.delivery.held_by().is_none() {
+    if MailMark::First.is_on(&job.key) && job.delivery.held_by().is_none() {
         engine.count_figure(&job.app, "started", job.delivery.created_at);
     }
 }

@@ -1,19 +1,32 @@
 //! The keys with which an app's server uses the verification API.
 
-use crate::records::{ApiKey, App, AppRecord};
+use crate::records::{ApiKey, App, AppRecord, Scope};
 use crate::table::{Change, Stored, until_settled};
 use crate::values::KeySecret;
 use crate::{Engine, Result};
 
 /// Gives the new key, which is stored only as a hash. None if the name is taken.
 pub async fn add_key(engine: &Engine, name: &str, app: &App) -> Result<Option<KeySecret>> {
+    add_scoped_key(engine, name, Scope::new(&app.id, false)).await
+}
+
+/// The same for a live key or a test key.
+#[doc(hidden)]
+pub async fn add_scoped_key(engine: &Engine, name: &str, scope: Scope<'_>) -> Result<Option<KeySecret>> {
     if list_keys(engine).await?.iter().any(|key| key.name == name) {
         return Ok(None);
     }
-    let secret = KeySecret::generate();
-    let key =
-        ApiKey { name: name.to_owned(), app: app.id.clone(), secret: secret.hash(), created_at: engine.clock.now() };
-    engine.table.commit(Change::new().with(&Stored::new(key))).await.map(|()| Some(secret))
+    let (secret, name, app) = (KeySecret::generate(scope.is_test), name.to_owned(), scope.app.to_owned());
+    let mut key = Stored::new(ApiKey { name, app, secret: secret.hash(), created_at: engine.clock.now() });
+    key.added.is_test_key = scope.is_test;
+    engine.table.commit(Change::new().with(&key)).await.map(|()| Some(secret))
+}
+
+impl Stored<ApiKey> {
+    #[doc(hidden)]
+    pub fn is_test(&self) -> bool {
+        self.added.is_test_key
+    }
 }
 
 /// By name.

@@ -1,12 +1,12 @@
 //! Signs in with a mailed code, which works only together with the challenge that its request was given.
 
 use super::proved::Proof;
-use crate::records::{Account, Action, AddressRecord, App, IssuedCode, LoginChallenge};
+use crate::records::{Account, Action, AddressRecord, App, Budget, IssuedCode, LoginChallenge, MailBudget};
 use crate::settings::CodeLogin;
 use crate::table::{Batch, Stored};
 use crate::transaction::{
-    Caller, Check, Decision, Draft, Envelope, Limited, MailKind, MailRequest, MailRule, Mailbox, Miss, Tokens, check,
-    open_sign_in, read_address, read_holder, request_mail,
+    Caller, Check, Decision, Draft, Envelope, Limited, MailKind, MailRequest, MailRule, Mailbox, Miss, Refund, Tokens,
+    check, open_sign_in, read_address, read_holder, request_mail,
 };
 use crate::values::{Address, Code, Language, Letter, Token, TokenHash};
 use crate::{Engine, Result};
@@ -60,6 +60,7 @@ impl MailRule for Sending<'_> {
             language,
             codes,
             expires_at: draft.now + lifetime,
+            spent: vec![mailbox.spent.clone()],
         });
         Ok(challenge)
     }
@@ -158,6 +159,8 @@ impl Check for Answering {
             draft.audit(account.id, Action::Verify);
         }
         draft.change.delete(&challenge);
+        draft.refund =
+            Some(Refund { to: email, budget: MailBudget::Shared(Budget::Login), spent: challenge.spent.clone() });
         draft.note_sign_in(&mut account, !was_verified);
         let tokens = open_sign_in(draft, &account).await?;
         Ok(Ok(Some((account.into_inner(), tokens))))

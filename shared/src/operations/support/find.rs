@@ -87,7 +87,10 @@ pub(super) async fn misspelling_of(engine: &Engine, email: &Address) -> Result<O
     }
     let mut batch = engine.table.get_batch(&slips.iter().map(AddressRecord::key).collect::<Vec<_>>()).await?;
     for slip in slips {
-        if batch.take::<AddressRecord>(&AddressRecord::key(&slip))?.is_some_and(|record| record.last_mail().is_some()) {
+        if batch
+            .take::<AddressRecord>(&AddressRecord::key(&slip))?
+            .is_some_and(|record| record.last_mail().is_some() || record.traces().next().is_some())
+        {
             return Ok(Some(slip));
         }
     }

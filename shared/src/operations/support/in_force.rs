@@ -59,7 +59,7 @@ pub(super) async fn read(
         ("wrong_codes", None, Limited::WrongCodesAt(email)),
         ("wrong_codes", None, Limited::WrongLoginCodesAt(email)),
     ];
-    let apps = history.verifications.iter().map(|it| Limited::WrongCodesAtForApp(email, &it.app));
+    let apps = history.verifications.iter().map(|it| Limited::WrongCodesAtForApp(email, &it.app, it.terms()));
     counters.extend(apps.map(|limited| ("wrong_codes", None, limited)));
     if let Some((id, epoch)) = account.map(|account| (account.id, account.password_epoch.as_str())) {
         counters.extend([
@@ -89,7 +89,7 @@ pub(super) async fn read(
     let guesses: Vec<_> = history.verifications.iter().filter_map(|it| Some((it, guesses_at(it)?.hit))).collect();
     keys.extend(guesses.iter().map(|(_, hit)| hit.key().clone()));
 
-    let (mailbox, batch) = Mailbox::read(engine, email, false, &Vec::from_iter(keys)).await?;
+    let (mailbox, batch) = Mailbox::read(engine, email, None, false, &Vec::from_iter(keys)).await?;
     let counters = counters.into_iter().filter_map(|(name, ip, tally)| {
         Some(FullLimit { name, limit: tally.limit, ip: ip.map(str::to_owned), wait: tally.hit.wait_in(&batch, now)? })
     });

@@ -68,8 +68,11 @@ pub async fn look_up(engine: &Engine, text: &str) -> Result<Story> {
 
     let has_newest_mail =
         |it: &&Verification| history.mails.first().is_some_and(|job| job.key.pk == Verification::key(&it.id).pk);
-    let verification =
-        history.verifications.iter().find(|it| asked_for.as_ref().map_or(has_newest_mail(it), |id| it.id == *id));
+    let verification = history
+        .verifications
+        .iter()
+        .map(|it| &**it)
+        .find(|it| asked_for.as_ref().map_or(has_newest_mail(it), |id| it.id == *id));
     let advice = match (&account, email) {
         (None, None) => Advice::about(Cause::Unknown, None),
         (None, Some(email)) if timeline.is_empty() && limits.iter().all(|full| full.limit == Limit::DailyCap) => {

@@ -54,7 +54,7 @@ pub(super) struct History {
     pub events: Vec<Event>,
     pub mails: Vec<MailJob>,
     pub sign_ups: Vec<(Timestamp, bool)>,
-    pub verifications: Vec<Verification>,
+    pub verifications: Vec<Stored<Verification>>,
 }
 
 impl History {
@@ -82,7 +82,7 @@ impl History {
             if place.account().is_some() {
                 history.events.extend(newest(engine, &place.pk, Event::PREFIX).await?);
             } else if let Some(id) = place.verification() {
-                history.verifications.extend(read_verification(engine, &id).await?.map(Stored::into_inner));
+                history.verifications.extend(read_verification(engine, &id).await?);
             }
         }
         history.events.retain(|event| event.expires_at > now);

@@ -1,6 +1,6 @@
 //! Mails a verification again. Earlier links and codes go on working, and the count of guesses goes on.
 
-use super::send::{mail_kind, send};
+use super::send::{go_ahead, mail_kind, mail_request, send};
 use super::twilio::open_code;
 use crate::clock::Timestamp;
 use crate::records::{Status, Verification};
@@ -9,7 +9,7 @@ use crate::transaction::{
     Caller, Decision, Draft, FirstRead, Limited, MailRequest, MailRule, Mailbox, Progress, find_verification,
     request_mail,
 };
-use crate::values::{ClientIp, Code, TokenHash, VerificationId};
+use crate::values::{ClientIp, TokenHash, VerificationId};
 use crate::{Engine, Result};
 
 #[derive(Clone, Copy)]
@@ -29,18 +29,18 @@ pub async fn resend(
     asker: Asker<'_>,
 ) -> Result<Option<(Progress, bool)>> {
     let Some(progress) = find_verification(engine, id).await? else { return Ok(None) };
-    let (verification, now) = (Verification::clone(&progress.verification), engine.clock.now());
+    let (verification, now) = (progress.verification.clone(), engine.clock.now());
     if !asker.needs_mail(&verification, now) {
         return Ok(Some((progress, false)));
     }
-    let Verification { email, app, method, client_ip, expires_at, .. } = &verification;
+    let Verification { email, app, method, client_ip, expires_at, .. } = &*verification;
     let caller = match asker {
         Asker::Page => caller,
         Asker::Server(_) => &caller.on_behalf_of(client_ip.as_deref().map(ClientIp::parse)),
     };
     let (kind, partition) = (mail_kind(engine, *method, expires_at.since(now)), Verification::key(id).pk);
-    let mut mail = MailRequest::new(email, kind, &[Limited::ResendsFromIp]);
-    mail.blocked_by = vec![Limited::WrongCodesForVerification(&partition), Limited::WrongCodesAtForApp(email, app)];
+    let mut mail = mail_request(email, app, verification.terms(), kind, Limited::ResendsFromIp);
+    mail.blocked_by.push(Limited::WrongCodesForVerification(&partition));
     (mail.expires_at, mail.refunds_if_suppressed) = (Some(*expires_at), true);
     request_mail(engine, caller, mail, &Resending { id, asker, progress: FirstRead::new(progress) }).await
 }
@@ -71,14 +71,16 @@ impl MailRule for Resending<'_> {
 
     async fn decide(&self, draft: &Draft<'_>, _: &mut MailRequest<'_>, _: Batch) -> Result<Decision<Self>> {
         Ok(match self.progress.or(find_verification(draft.engine, self.id)).await? {
-            Some(progress) if self.asker.needs_mail(&progress.verification, draft.now) => Decision::Mail(progress),
+            Some(progress) if self.asker.needs_mail(&progress.verification, draft.now) => {
+                go_ahead(&progress.verification.terms().clone(), progress)
+            }
             progress => Decision::Free(progress.map(|progress| (progress, false))),
         })
     }
 
     async fn write(&self, draft: &mut Draft<'_>, mailbox: &mut Mailbox, progress: Progress) -> Result<Self::Outcome> {
         let mut verification = progress.verification;
-        let code = open_code(draft.engine, &verification).await?.unwrap_or_else(Code::generate);
+        let code = if verification.terms().is_test { None } else { open_code(draft.engine, &verification).await? };
         send(draft, mailbox, &mut verification, code, self.asker.key_digest()).await?;
         Ok(Some((Progress { verification, mail: None }, true)))
     }

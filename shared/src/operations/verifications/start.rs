@@ -6,15 +6,16 @@ use serde::Serialize;
 use serde_json::json;
 use url::Url;
 
-use super::send::{mail_kind, send};
+use super::end::change_pointer;
+use super::send::{go_ahead, mail_kind, mail_request, send};
 use crate::clock::{DAY, Timestamp};
 use crate::metrics::Metric;
-use crate::records::{Pointer, ProofMethod, Verification};
+use crate::records::{Ending, Pointer, ProofMethod, Purpose, ReferenceEntry, Scope, Terms, Verification};
 use crate::table::{Batch, Stored};
 use crate::transaction::{
     Caller, Decision, Draft, Limited, MailRequest, MailRule, Mailbox, Progress, find_verification, request_mail,
 };
-use crate::values::{Address, Code, Language, Name, TokenHash, VerificationId};
+use crate::values::{Address, Language, Name, TokenHash, VerificationId};
 use crate::{Engine, Error, Result};
 
 #[derive(Serialize)]
@@ -39,7 +40,7 @@ pub enum Outcome {
 impl Request<'_> {
     /// What a repeat with the same `Idempotency-Key` must match. It is stored, so this text must never change for a
     /// request that an earlier release could make. A new field goes at the end, and only when it is given.
-    fn fingerprint(&self, caller: &Caller) -> TokenHash {
+    fn fingerprint(&self, caller: &Caller, terms: &Terms) -> TokenHash {
         let fields = [
             ("app", json!(self.app)),
             ("email", json!(self.email)),
@@ -52,14 +53,22 @@ impl Request<'_> {
         let fields = fields.map(|(name, value)| format!(r#""{name}":{value},"#)).concat();
         let (seconds, nanos) = (self.lifetime.as_secs(), self.lifetime.subsec_nanos());
         let ip = json!(caller.ip.map(|ip| ip.to_string()));
-        TokenHash::of(&format!(r#"[{{{fields}"lifetime":{{"secs":{seconds},"nanos":{nanos}}}}},{ip}]"#))
+        let later_fields = [
+            ("purpose", terms.purpose.map(Purpose::name)),
+            ("detail", terms.detail.as_deref()),
+            ("metadata", terms.metadata.as_deref()),
+            ("own_language", terms.own_language.as_deref()),
+            ("decoy", terms.is_decoy.then_some("true")),
+        ];
+        let later: String =
+            later_fields.iter().filter_map(|(name, value)| Some(format!(",{name}:{}", json!((*value)?)))).collect();
+        TokenHash::of(&format!(r#"[{{{fields}"lifetime":{{"secs":{seconds},"nanos":{nanos}}}}},{ip}]{later}"#))
     }
 
-    pub(super) fn first_mail(&self, engine: &Engine) -> MailRequest<'_> {
+    pub(super) fn first_mail<'a>(&'a self, engine: &Engine, terms: &'a Terms) -> MailRequest<'a> {
         let kind = mail_kind(engine, self.method, self.lifetime);
-        let mut mail = MailRequest::new(&self.email, kind, &[Limited::SignUpsFromIp]);
-        mail.blocked_by = vec![Limited::WrongCodesAtForApp(&self.email, self.app)];
-        mail.metric = Some(Metric::Started);
+        let mut mail = mail_request(&self.email, self.app, terms, kind, Limited::SignUpsFromIp);
+        mail.metric = (!terms.is_test && !terms.is_decoy).then_some(Metric::Started);
         mail
     }
 
@@ -95,31 +104,48 @@ pub async fn start(
     request: &Request<'_>,
     idempotency_key: Option<&str>,
 ) -> Result<Outcome> {
-    let digest = idempotency_key.map(|key| TokenHash::of(&format!("idempotency|{}|{key}", request.app)));
-    let mut mail = request.first_mail(engine);
-    mail.records.extend(digest.as_ref().map(Pointer::key));
-    request_mail(engine, caller, mail, &Starting { request, id: VerificationId::generate(request.app), digest }).await
+    start_with_terms(engine, caller, request, &Terms::default(), idempotency_key).await
+}
+
+#[doc(hidden)]
+pub async fn start_with_terms(
+    engine: &Engine,
+    caller: &Caller,
+    request: &Request<'_>,
+    terms: &Terms,
+    idempotency_key: Option<&str>,
+) -> Result<Outcome> {
+    let scope = Scope::new(request.app, terms.is_test);
+    let key = idempotency_key.map(|key| TokenHash::of(&format!("idempotency|{}|{key}", scope.name())));
+    let change = change_pointer(scope, terms, request.reference.as_deref());
+    let mut mail = request.first_mail(engine, terms);
+    mail.records.extend(key.iter().chain(&change).map(Pointer::key));
+    let rule = Starting { request, terms, id: VerificationId::generate(&scope.name()), key, change };
+    request_mail(engine, caller, mail, &rule).await
 }
 
 struct Starting<'a> {
     request: &'a Request<'a>,
+    terms: &'a Terms,
     id: VerificationId,
-    /// Of the idempotency key.
-    digest: Option<TokenHash>,
+    /// The digest of the idempotency key's pointer.
+    key: Option<TokenHash>,
+    /// For a change of address, the digest of the pointer to the person's latest one.
+    change: Option<TokenHash>,
 }
 
 impl MailRule for Starting<'_> {
-    /// The key's expired pointer, which the new one replaces.
-    type Plan = Option<Stored<Pointer>>;
+    /// The pointers that the new ones replace, in the order of `key` and `change`.
+    type Plan = [Option<Stored<Pointer>>; 2];
     type Outcome = Outcome;
 
     async fn decide(&self, draft: &Draft<'_>, _: &mut MailRequest<'_>, mut records: Batch) -> Result<Decision<Self>> {
-        let Some(digest) = &self.digest else { return Ok(Decision::Mail(None)) };
-        let pointer = match records.take::<Pointer>(&Pointer::key(digest))? {
-            Some(pointer) if pointer.expires_at > draft.now => pointer,
-            expired => return Ok(Decision::Mail(expired)),
+        let mut take = |digest: &Option<_>| digest.as_ref().map_or(Ok(None), |it| records.take(&Pointer::key(it)));
+        let pointers: Self::Plan = [take(&self.key)?, take(&self.change)?];
+        let Some(pointer) = pointers[0].as_ref().filter(|pointer| pointer.expires_at > draft.now) else {
+            return Ok(go_ahead(self.terms, pointers));
         };
-        if pointer.request != Some(self.request.fingerprint(draft.caller)) {
+        if pointer.request != Some(self.request.fingerprint(draft.caller, self.terms)) {
             return Ok(Decision::Free(Outcome::OtherRequest));
         }
         // Deleting a verification deletes its pointer too, so if it is missing, that happened between the two reads.
@@ -127,15 +153,28 @@ impl MailRule for Starting<'_> {
         Ok(Decision::Free(Outcome::Started(Box::new(progress))))
     }
 
-    async fn write(&self, draft: &mut Draft<'_>, mailbox: &mut Mailbox, expired: Self::Plan) -> Result<Outcome> {
+    async fn write(&self, draft: &mut Draft<'_>, mailbox: &mut Mailbox, [key, change]: Self::Plan) -> Result<Outcome> {
         let mut verification = self.request.verification(self.id.clone(), draft.caller, draft.now);
-        verification.pointer = self.digest.clone();
-        if let Some(digest) = self.digest.clone() {
-            let request = Some(self.request.fingerprint(draft.caller));
+        (verification.pointer, verification.added.terms) = (self.key.clone(), self.terms.clone());
+        if let Some(digest) = self.key.clone() {
+            let request = Some(self.request.fingerprint(draft.caller, self.terms));
             let pointer = Pointer { digest, verification: self.id.clone(), request, expires_at: draft.now + DAY };
-            draft.change.put(&Stored::replacing(expired, pointer));
+            draft.change.put(&Stored::replacing(key, pointer));
         }
-        send(draft, mailbox, &mut verification, Code::generate(), None).await?;
+        if let Some(digest) = self.change.clone() {
+            if let Some(pointer) = &change
+                && let Some(mut earlier) = find_verification(draft.engine, &pointer.verification).await?
+                && earlier.verification.can_be_canceled(draft.now)
+            {
+                draft.end_verification(&mut earlier, Ending::Canceled).await?;
+            }
+            // Of two requests at once, one fails on this pointer, starts over, and then cancels the other's.
+            let expires_at = verification.expires_at + DAY;
+            let pointer = Pointer { digest, verification: self.id.clone(), request: None, expires_at };
+            draft.change.put(&Stored::replacing(change, pointer));
+        }
+        ReferenceEntry::of(&verification, self.terms).into_iter().for_each(|entry| draft.change.create(entry));
+        send(draft, mailbox, &mut verification, None, None).await?;
         Ok(Outcome::Started(Box::new(Progress { verification, mail: None })))
     }
 }

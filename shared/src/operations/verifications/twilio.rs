@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::send::{mail_kind, send};
 use super::start::Request;
-use crate::records::{Pointer, ProofMethod, Status, Verification};
+use crate::records::{Pointer, ProofMethod, Status, Terms, Verification};
 use crate::table::{Batch, Stored};
 use crate::transaction::{
     Caller, Decision, Draft, MailRequest, MailRule, Mailbox, TWILIO_SENDS, read_verification, request_mail,
@@ -62,7 +62,8 @@ pub async fn start_or_repeat(engine: &Engine, caller: &Caller, start: &Start<'_>
     };
     let rule =
         Starting { request: &request, custom_code, id: VerificationId::generate(app), digest: digest(app, email) };
-    let mut mail = request.first_mail(engine);
+    let terms = Terms::default();
+    let mut mail = request.first_mail(engine, &terms);
     mail.records = vec![Pointer::key(&rule.digest)];
     request_mail(engine, caller, mail, &rule).await
 }
@@ -117,7 +118,7 @@ impl MailRule for Starting<'_> {
         let code = self.custom_code.clone().or(open_code(draft.engine, &verification).await?);
         let (code, key) = (code.unwrap_or_else(Code::generate), Verification::key(&verification.id));
         verification.sealed = Some(draft.engine.keys.seal(&key, &code.expose()).await?);
-        send(draft, mailbox, &mut verification, code, None).await?;
+        send(draft, mailbox, &mut verification, Some(code), None).await?;
         Ok(Outcome::Sent(Box::new(verification.into_inner())))
     }
 }

@@ -135,9 +135,15 @@ impl Guess<'_> {
             Err(outcome) => return Ok(outcome),
         };
 
+        let is_refunded = draft.refund.is_some();
         // The address's refund goes out beside the commit, which saves a round trip.
         tokio::join!(draft.commit(), self.refund_address()).0?;
         self.committed.store(true, Ordering::Relaxed);
+        // The wrong codes that came before the right one were typing mistakes.
+        let mistakes = engine.settings.limits.wrong_codes_per_sign_up.saturating_sub(left + 1);
+        if let Some((_, Some(counted))) = self.judged.get().filter(|_| is_refunded && mistakes > 0) {
+            engine.table.refund_from_window(counted, mistakes).await;
+        }
 
         Ok(outcome)
     }

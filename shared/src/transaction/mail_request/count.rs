@@ -1,6 +1,7 @@
 //! Counts a request against its limits once, however often the step starts over.
 
 use super::request::MailRequest;
+use crate::records::Key;
 use crate::table::Counted;
 use crate::transaction::Caller;
 use crate::transaction::counting::{count_all, refund_all};
@@ -20,7 +21,7 @@ impl RequestCount {
         match request.limits[..] {
             _ if !self.counted.is_empty() => {}
             // These are the commonest requests, and counting them this way usually saves a write.
-            [limit @ (Limited::SignUpsFromIp | Limited::ResendsFromIp)] => {
+            [limit @ (Limited::SignUpsFromIp | Limited::ResendsFromIp | Limited::VerificationsFromIp(..))] => {
                 self.owed = self.owed.take().or_else(|| limit.tally(engine, caller));
                 if let Some(tally) = &self.owed {
                     self.counted.extend(tally.count_unless_ended(engine).await?);
@@ -42,6 +43,11 @@ impl RequestCount {
             self.counted.extend(limit.count(draft.engine, draft.caller).await?);
         }
         Ok(())
+    }
+
+    /// How a success can take the count back later.
+    pub fn listing(&self) -> Option<(Key, String)> {
+        self.counted.first().map_or_else(|| self.owed.as_ref()?.hit.listing(), Counted::listing)
     }
 
     /// Commits the draft together with a count that is owed, so that neither is written without the other.

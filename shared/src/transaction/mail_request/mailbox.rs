@@ -2,8 +2,9 @@
 
 use std::time::Duration;
 
+use crate::clock::Timestamp;
 use crate::error::Limit;
-use crate::records::{AddressRecord, Budget, Inbox, Key, MailClass, Quota, Record, Shares};
+use crate::records::{AddressRecord, Budget, Inbox, Key, MailBudget, MailClass, Purpose, Quota, Record, Shares, Spent};
 use crate::table::{Batch, Stored};
 use crate::transaction::draft::Draft;
 use crate::transaction::limits::{INVITATION_LIFETIME, RESET_LIFETIME, mails_per_address, mails_per_inbox};
@@ -41,6 +42,10 @@ pub struct Mailbox {
     pub takes_code: bool,
     /// The address has no record of an earlier mail.
     pub is_first_mail: bool,
+    /// What the mail uses up, for a rule whose success gives that back.
+    pub spent: Spent,
+    /// Of a verification's mail.
+    budget: MailBudget,
     hides_accounts: bool,
     quota: Quota,
     shares: Shares,
@@ -50,8 +55,22 @@ pub struct Mailbox {
 
 impl Mailbox {
     /// Reads `others` in the same call.
-    pub async fn read(engine: &Engine, to: &Address, hides_accounts: bool, others: &[Key]) -> Result<(Self, Batch)> {
-        let (key, inbox) = (AddressRecord::key(to), to.is_respelling().then(|| Inbox::of(to)));
+    pub async fn read(
+        engine: &Engine,
+        to: &Address,
+        purpose: Option<(&str, Purpose)>,
+        hides_accounts: bool,
+        others: &[Key],
+    ) -> Result<(Self, Batch)> {
+        let (key, (app, purpose)) = (AddressRecord::key(to), purpose.unzip());
+        let budget = MailBudget::of_verification(app.unwrap_or_default(), purpose);
+        let inbox = match &budget {
+            _ if !to.is_respelling() => None,
+            // The app mails only the spelling that it has on file, so a stranger cannot multiply those.
+            MailBudget::Own(_, purpose) if purpose.is_for_known_person() => None,
+            MailBudget::Own(name, _) => Some(Inbox::of(to, Some(name))),
+            MailBudget::Shared(_) => Some(Inbox::of(to, None)),
+        };
         let keys = [key.clone(), Quota::key()].into_iter().chain(inbox.as_ref().map(Inbox::item_key));
         let mut batch = engine.table.get_batch(&keys.chain(others.to_vec()).collect::<Vec<_>>()).await?;
         let record = batch.take(&key)?.unwrap_or_else(|| Stored::new(AddressRecord::new(to)));
@@ -60,36 +79,59 @@ impl Mailbox {
             Some(empty) => Some(batch.take(&empty.item_key())?.unwrap_or_else(|| Stored::new(empty))),
             None => None,
         };
-        let quota = batch.take(&Quota::key())?.map(Stored::into_inner).unwrap_or_default();
-        let (shares, is_first_mail) = (engine.shares().await?, record.last_mail().is_none());
-        Ok((
-            Self { record, has_room: true, takes_code: true, is_first_mail, hides_accounts, quota, shares, inbox },
-            batch,
-        ))
+        let mailbox = Self {
+            has_room: true,
+            takes_code: true,
+            is_first_mail: record.last_mail().is_none(),
+            spent: Spent::default(),
+            quota: batch.take(&Quota::key())?.map(Stored::into_inner).unwrap_or_default(),
+            shares: engine.shares().await?,
+            record,
+            budget,
+            hides_accounts,
+            inbox,
+        };
+        Ok((mailbox, batch))
     }
 
-    /// The budget that a mail spends, its class, and how long its secret works.
-    fn terms(&self, engine: &Engine, kind: MailKind) -> (Budget, MailClass, Duration) {
+    fn purpose(&self) -> Option<Purpose> {
+        if let MailBudget::Own(_, purpose) = self.budget { Some(purpose) } else { None }
+    }
+
+    /// The budget that a mail spends, whose share of the daily cap it uses, and how long its secret works.
+    fn terms(&self, engine: &Engine, kind: MailKind) -> (MailBudget, MailClass, Duration) {
         let (link, code) = (engine.settings.link_lifetime, engine.settings.code_lifetime);
-        match kind {
+        let (budget, class, lifetime) = match kind {
             MailKind::LinkAgain if self.hides_accounts => (Budget::HiddenResend, MailClass::Public, link),
             MailKind::Link | MailKind::LinkAgain => (Budget::Verification, MailClass::Public, link),
             MailKind::Code(lifetime) => (Budget::Verification, MailClass::Public, lifetime),
-            MailKind::Verification { lifetime, .. } => (Budget::Verification, MailClass::Keyed, lifetime),
             MailKind::Reset => (Budget::Reset, MailClass::Recovery, RESET_LIFETIME),
             MailKind::LoginCode => (Budget::Login, MailClass::Public, code),
             MailKind::Invitation => (Budget::Verification, MailClass::Bulk, INVITATION_LIFETIME),
-        }
+            MailKind::Verification { lifetime, .. } => {
+                return (self.budget.clone(), self.purpose().map_or(MailClass::Keyed, Purpose::cap_class), lifetime);
+            }
+        };
+        (MailBudget::Shared(budget), class, lifetime)
     }
 
     /// Whether the reply is the same whether or not a mail goes out, as a reset's is.
-    fn is_silent(&self, engine: &Engine, kind: MailKind) -> bool {
-        self.terms(engine, kind).0 != Budget::Verification
+    fn is_silent(&self, kind: MailKind) -> bool {
+        match kind {
+            MailKind::Reset | MailKind::LoginCode => true,
+            MailKind::LinkAgain => self.hides_accounts,
+            _ => self.purpose().is_some_and(Purpose::is_for_known_person),
+        }
     }
 
     /// A suppression shows that the address has been mailed before, so it is not told to everybody.
-    pub(super) fn refuses_as_suppressed(&self, engine: &Engine, kind: MailKind) -> bool {
-        self.record.suppression.is_some() && !self.hides_accounts && !self.is_silent(engine, kind)
+    pub(super) fn refuses_as_suppressed(&self, kind: MailKind) -> bool {
+        self.record.suppression.is_some() && !self.hides_accounts && !self.is_silent(kind)
+    }
+
+    /// From when the address's budget has room for another mail of the verification.
+    pub fn room_at(&self, engine: &Engine) -> Timestamp {
+        self.record.room_at(&self.budget, mails_per_address(&engine.settings.limits))
     }
 
     /// The longest wait for the daily cap, the inbox's budget and the address's own.
@@ -98,12 +140,12 @@ impl Mailbox {
         let (budget, class, lifetime) = self.terms(engine, kind);
         // The cap may hold a mail back for half of its secret's life. An invitation is never postponed to another day.
         let send_by = if class == MailClass::Bulk { now } else { now + lifetime / 2 };
-        let inbox = self.inbox.as_ref().filter(|_| !self.is_silent(engine, kind));
+        let inbox = self.inbox.as_ref().filter(|_| !self.is_silent(kind));
         let inbox_room_at = inbox.map_or(now, |inbox| inbox.room_at(false, &mails_per_inbox(limits)));
         longest([
             (Limit::DailyCap, self.quota.open_day(class, self.shares, now).since(send_by)),
             (Limit::MailsPerAddress, inbox_room_at.since(now)),
-            (Limit::MailsPerAddress, self.record.room_at(budget, mails_per_address(limits)).since(now)),
+            (Limit::MailsPerAddress, self.record.room_at(&budget, mails_per_address(limits)).since(now)),
         ])
     }
 
@@ -119,8 +161,8 @@ impl Mailbox {
         }
         // An address with no account spends its budget too, or the limit would tell it from one that has.
         let (budget, ..) = self.terms(draft.engine, kind);
-        self.record.spend(budget, draft.now);
-        if self.is_silent(draft.engine, kind) {
+        self.record.spend(&budget, draft.now);
+        if self.is_silent(kind) {
             self.inbox = self.inbox.take().filter(|_| !self.record.is_verified());
             let windows = mails_per_inbox(&draft.engine.settings.limits);
             self.has_room = self.inbox.as_ref().is_none_or(|inbox| inbox.room_at(true, &windows) <= draft.now);

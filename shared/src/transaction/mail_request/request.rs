@@ -7,7 +7,7 @@ use crate::Result;
 use crate::clock::Timestamp;
 use crate::error::Limit;
 use crate::metrics::Metric;
-use crate::records::{Action, Holder, Key};
+use crate::records::{Action, Holder, Key, Purpose};
 use crate::table::Batch;
 use crate::transaction::draft::Draft;
 use crate::transaction::limits::Limited;
@@ -18,6 +18,8 @@ pub struct MailRequest<'a> {
     /// All of them are mailed, or none.
     pub to: &'a [Address],
     pub kind: MailKind,
+    /// A verification's app and purpose, which have budgets of their own.
+    pub purpose: Option<(&'a str, Purpose)>,
     /// The request counts against each of these, once for every recipient.
     pub limits: Vec<Limited<'a>>,
     /// A limit that applies only because of what [`MailRule::decide`] has found.
@@ -49,6 +51,7 @@ impl<'a> MailRequest<'a> {
         Self {
             to,
             kind,
+            purpose: None,
             limits: limits.to_vec(),
             late_limit: None,
             blocked_by: Vec::new(),

@@ -9,6 +9,7 @@ use super::count::RequestCount;
 use super::mailbox::{MailKind, Mailbox, Wait, longest};
 use super::request::{Decision, MailRequest, MailRule, Revealed};
 use crate::error::{Limit, Refusal};
+use crate::records::Spent;
 use crate::table::{Batch, until_settled};
 use crate::transaction::Caller;
 use crate::transaction::contest::contest_holder;
@@ -89,7 +90,7 @@ async fn attempt<R: MailRule>(
         return Ok(outcome);
     }
 
-    mailbox.takes_code = blocks.guesses.is_none();
+    (mailbox.takes_code, mailbox.spent) = (blocks.guesses.is_none(), Spent(draft.now, count.listing()));
     for mailbox in mailboxes.iter_mut().filter(|_| needs_mail) {
         let Some(refusal) = spend(&mut draft, &request, &blocks, mailbox) else { continue };
         if let Some((account, action)) = mailbox.record.account().zip(request.audit_refusal_as) {
@@ -121,7 +122,7 @@ pub async fn refused_recipients(
 }
 
 fn spend(draft: &mut Draft, request: &MailRequest, blocks: &Blocks, mailbox: &mut Mailbox) -> Option<Refusal> {
-    if mailbox.refuses_as_suppressed(draft.engine, request.kind) {
+    if mailbox.refuses_as_suppressed(request.kind) {
         return Some(Refusal::Suppressed);
     }
     blocks.refusal(request, mailbox.spend(draft, request.kind))
@@ -154,8 +155,8 @@ async fn read(engine: &Engine, caller: &Caller, request: &MailRequest<'_>) -> Re
     let tallies: Vec<_> = request.blocked_by.iter().filter_map(|it| Some((it, it.tally(engine, caller)?))).collect();
     let keys: Vec<_> = tallies.iter().map(|(_, tally)| tally.hit.key()).chain(&request.records).cloned().collect();
     let hidden = engine.hides_accounts_from(caller);
-    let rest = try_join_all(rest.iter().map(|to| Mailbox::read(engine, to, hidden, &[])));
-    let ((first, batch), rest) = tokio::try_join!(Mailbox::read(engine, first, hidden, &keys), rest)?;
+    let rest = try_join_all(rest.iter().map(|to| Mailbox::read(engine, to, request.purpose, hidden, &[])));
+    let ((first, batch), rest) = tokio::try_join!(Mailbox::read(engine, first, request.purpose, hidden, &keys), rest)?;
 
     let (mut blocks, mut must_start_again, mut for_guesses) = (Blocks::default(), false, None);
     for (limited, tally) in tallies {
