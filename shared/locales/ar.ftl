@@ -181,3 +181,79 @@ ended-failed-title = رموز خاطئة كثيرة جدًا
 ended-failed-text = { ended-expired-text }
 too-late-title = { disown-too-late-title }
 too-late-text = إذا لم تفعل ذلك، فتواصل مع الدعم.
+check-not-a-long-code = أدخل الأرقام الثمانية الواردة في الرسالة.
+check-known-both = إذا كان لهذا العنوان حساب، فستصلك رسالة. اضغط الزر فيها، أو أدخل رمزها هنا.
+check-known-link = إذا كان لهذا العنوان حساب، فستصلك رسالة. اضغط الزر فيها.
+check-known-code = إذا كان لهذا العنوان حساب، فستصلك رسالة. أدخل رمزها هنا.
+check-known-locked = رموز خاطئة كثيرة جدًا. إذا وصلتك رسالة، فاضغط الزر فيها.
+check-known-resent = إذا كان لهذا العنوان حساب، فستصلك رسالة جديدة. إن لم تجدها قريبًا، فتحقّق من مجلد الرسائل غير المرغوب فيها.
+elsewhere-title = تابع من حيث فتحت الرابط
+elsewhere-text = فُتح الرابط في علامة تبويب أخرى أو متصفح آخر. للمتابعة هنا، ابدأ من جديد.
+used-title = سبق استخدام هذه الرسالة
+used-text = تصلح كل رسالة لمرة واحدة فقط. ابدأ من جديد لتصلك رسالة جديدة.
+start-again-button = البدء من جديد
+test-notice = هذا اختبار. لن تُرسل أي رسالة.
+
+## Purposes. `PURPOSE-ID` takes the place of `ID` for that purpose, and `request-ID` for every purpose but `sign_up`.
+
+request-mail-code-text = أدخل هذا الرمز للتأكيد:
+request-mail-or-code = أو أدخل هذا الرمز:
+request-confirm-text = خطوة أخيرة: اضغط الزر أدناه.
+request-verified-text = شكرًا لك. يمكنك الآن مغادرة هذه الصفحة.
+request-resent-text = رسالة جديدة في طريقها إليك. إن لم تجدها قريبًا، فتحقّق من مجلد الرسائل غير المرغوب فيها.
+request-disown-title = لم تطلب ذلك؟
+request-disown-text = سنلغي العملية، ولن تعود الرسالة صالحة.
+request-disowned-title = تم إلغاء الطلب
+request-ended-expired-title = انتهت صلاحية هذا الطلب
+request-ended-canceled-title = أُلغي هذا الطلب
+request-too-late-title = { used-title }
+
+change_email-mail-verify-subject = أكّد بريدك الإلكتروني الجديد لدى { $brand }
+change_email-mail-verify-text = يُرجى تأكيد رغبتك في استخدام هذا العنوان لحسابك لدى { $brand } من الآن فصاعدًا.
+change_email-mail-disown-text = لم تطلب تغيير عنوانك؟ ربما أدخل أحدهم هذا العنوان عن طريق الخطأ.
+change_email-confirm-title = أكّد عنوانك الجديد
+change_email-confirm-button = تأكيد العنوان الجديد
+change_email-verified-title = تم تأكيد العنوان الجديد
+
+sign_in-mail-verify-subject = سجّل الدخول إلى { $brand }
+sign_in-mail-verify-text = تلقّينا طلبًا لتسجيل الدخول إلى حسابك لدى { $brand }.
+sign_in-mail-disown-text = لم تحاول تسجيل الدخول؟ ربما أدخل أحدهم عنوانك عن طريق الخطأ. لا تُعِد توجيه هذه الرسالة.
+sign_in-confirm-title = سجّل الدخول إلى حسابك
+sign_in-confirm-button = تسجيل الدخول
+sign_in-verified-title = تم تأكيد تسجيل الدخول
+
+reset_password-mail-verify-subject = { mail-reset-subject }
+reset_password-mail-verify-text = { mail-reset-text }
+reset_password-mail-disown-text = لم تطلب كلمة مرور جديدة؟ كلمة مرورك لم تتغير. لا تُعِد توجيه هذه الرسالة.
+reset_password-confirm-title = { forgot-password-title }
+reset_password-confirm-button = { reset-button }
+reset_password-verified-title = تم تأكيد طلب إعادة التعيين
+
+confirm-mail-verify-subject = وافق على طلب في حسابك لدى { $brand }
+confirm-mail-verify-text = هناك طلب في حسابك لدى { $brand } يحتاج إلى موافقتك.
+confirm-mail-disown-text = لم تطلب ذلك؟ لا توافق عليه. ربما يستخدم شخص آخر حسابك.
+confirm-confirm-title = وافق على هذا الطلب
+confirm-confirm-button = موافقة
+confirm-verified-title = تمت الموافقة على الطلب
+
+subscribe-mail-verify-subject = أكّد اشتراكك في { $brand }
+subscribe-mail-verify-text = يُرجى تأكيد رغبتك في تلقّي رسائل { $brand } على هذا العنوان.
+subscribe-mail-disown-text = لم تشترك؟ لن نضيفك ما لم تؤكّد.
+subscribe-confirm-title = أكّد اشتراكك
+subscribe-confirm-button = تأكيد الاشتراك
+subscribe-verified-title = تم تأكيد الاشتراك
+
+invite-mail-verify-subject = { mail-invitation-subject }
+invite-mail-verify-text = وصلتك دعوة على { $brand }.
+invite-mail-disown-text = ليست موجّهة إليك؟ لن يحدث شيء ما لم تقبلها.
+invite-confirm-title = { invitation-title }
+invite-confirm-button = { mail-invitation-button }
+invite-verified-title = تم قبول الدعوة
+invite-disown-title = ليست موجّهة إليك؟
+invite-disowned-title = { invite-ended-canceled-title }
+invite-ended-canceled-title = أُلغيت هذه الدعوة
+invite-ended-canceled-text = { invite-ended-expired-text }
+invite-ended-expired-title = انتهت صلاحية هذه الدعوة
+invite-ended-expired-text = إذا احتجت إلى دعوة جديدة، فاطلبها ممّن دعاك.
+invite-ended-failed-text = { invite-ended-expired-text }
+invite-used-text = { invite-ended-expired-text }

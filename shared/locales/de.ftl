@@ -169,3 +169,79 @@ ended-failed-title = Zu viele falsche Codes
 ended-failed-text = { ended-expired-text }
 too-late-title = { disown-too-late-title }
 too-late-text = Wenn Sie das nicht waren, wenden Sie sich bitte an den Support.
+check-not-a-long-code = Geben Sie die acht Ziffern aus der E-Mail ein.
+check-known-both = Falls es zu dieser Adresse ein Konto gibt, ist eine E-Mail unterwegs. Klicken Sie darin auf die Schaltfläche oder geben Sie hier den Code ein.
+check-known-link = Falls es zu dieser Adresse ein Konto gibt, ist eine E-Mail unterwegs. Klicken Sie darin auf die Schaltfläche.
+check-known-code = Falls es zu dieser Adresse ein Konto gibt, ist eine E-Mail unterwegs. Geben Sie den Code daraus hier ein.
+check-known-locked = Zu viele falsche Codes. Falls Sie eine E-Mail erhalten haben, klicken Sie darin auf die Schaltfläche.
+check-known-resent = Falls es zu dieser Adresse ein Konto gibt, ist eine neue E-Mail unterwegs. Sehen Sie auch im Spam-Ordner nach.
+elsewhere-title = Machen Sie dort weiter, wo Sie den Link geöffnet haben
+elsewhere-text = Der Link wurde in einem anderen Tab oder Browser geöffnet. Um stattdessen hier weiterzumachen, beginnen Sie von vorn.
+used-title = Diese E-Mail wurde bereits verwendet
+used-text = Jede E-Mail funktioniert nur einmal. Beginnen Sie von vorn, um eine neue zu erhalten.
+start-again-button = Von vorn beginnen
+test-notice = Dies ist ein Test. Es wird keine E-Mail gesendet.
+
+## Purposes. `PURPOSE-ID` takes the place of `ID` for that purpose, and `request-ID` for every purpose but `sign_up`.
+
+request-mail-code-text = Geben Sie zur Bestätigung diesen Code ein:
+request-mail-or-code = Oder geben Sie diesen Code ein:
+request-confirm-text = Ein letzter Schritt: Klicken Sie unten auf die Schaltfläche.
+request-verified-text = Vielen Dank. Sie können diese Seite jetzt verlassen.
+request-resent-text = Eine neue E-Mail ist unterwegs. Sehen Sie auch im Spam-Ordner nach.
+request-disown-title = Sie haben das nicht angefordert?
+request-disown-text = Wir brechen den Vorgang ab, und die E-Mail wird ungültig.
+request-disowned-title = Anfrage abgebrochen
+request-ended-expired-title = Diese Anfrage ist abgelaufen
+request-ended-canceled-title = Diese Anfrage wurde abgebrochen
+request-too-late-title = { used-title }
+
+change_email-mail-verify-subject = Bestätigen Sie Ihre neue E-Mail-Adresse für { $brand }
+change_email-mail-verify-text = Bitte bestätigen Sie, dass Ihr Konto bei { $brand } künftig diese Adresse verwenden soll.
+change_email-mail-disown-text = Sie wollten Ihre Adresse nicht ändern? Vielleicht hat jemand diese hier versehentlich eingegeben.
+change_email-confirm-title = Bestätigen Sie Ihre neue Adresse
+change_email-confirm-button = Neue Adresse bestätigen
+change_email-verified-title = Neue Adresse bestätigt
+
+sign_in-mail-verify-subject = Melden Sie sich bei { $brand } an
+sign_in-mail-verify-text = Wir haben eine Anfrage zur Anmeldung mit Ihrem Konto bei { $brand } erhalten.
+sign_in-mail-disown-text = Sie wollten sich nicht anmelden? Vielleicht hat jemand versehentlich Ihre Adresse eingegeben. Leiten Sie diese E-Mail nicht weiter.
+sign_in-confirm-title = Melden Sie sich an
+sign_in-confirm-button = Anmelden
+sign_in-verified-title = Anmeldung bestätigt
+
+reset_password-mail-verify-subject = { mail-reset-subject }
+reset_password-mail-verify-text = { mail-reset-text }
+reset_password-mail-disown-text = Sie haben kein neues Passwort angefordert? Ihres ist unverändert. Leiten Sie diese E-Mail nicht weiter.
+reset_password-confirm-title = { forgot-password-title }
+reset_password-confirm-button = { reset-button }
+reset_password-verified-title = Zurücksetzen des Passworts bestätigt
+
+confirm-mail-verify-subject = Bestätigen Sie einen Vorgang in Ihrem Konto bei { $brand }
+confirm-mail-verify-text = Ein Vorgang in Ihrem Konto bei { $brand } benötigt Ihre Zustimmung.
+confirm-mail-disown-text = Sie haben das nicht angefordert? Stimmen Sie nicht zu. Möglicherweise verwendet jemand anderes Ihr Konto.
+confirm-confirm-title = Stimmen Sie diesem Vorgang zu
+confirm-confirm-button = Zustimmen
+confirm-verified-title = Zustimmung erteilt
+
+subscribe-mail-verify-subject = Bestätigen Sie Ihr Abonnement bei { $brand }
+subscribe-mail-verify-text = Bitte bestätigen Sie, dass Sie E-Mails von { $brand } an diese Adresse erhalten möchten.
+subscribe-mail-disown-text = Sie haben nichts abonniert? Ohne Ihre Bestätigung werden Sie nicht eingetragen.
+subscribe-confirm-title = Bestätigen Sie Ihr Abonnement
+subscribe-confirm-button = Abonnement bestätigen
+subscribe-verified-title = Abonnement bestätigt
+
+invite-mail-verify-subject = { mail-invitation-subject }
+invite-mail-verify-text = Sie haben bei { $brand } eine Einladung erhalten.
+invite-mail-disown-text = Nicht für Sie bestimmt? Solange Sie nicht annehmen, passiert nichts.
+invite-confirm-title = { invitation-title }
+invite-confirm-button = { mail-invitation-button }
+invite-verified-title = Einladung angenommen
+invite-disown-title = Nicht für Sie bestimmt?
+invite-disowned-title = { invite-ended-canceled-title }
+invite-ended-canceled-title = Diese Einladung wurde storniert
+invite-ended-canceled-text = { invite-ended-expired-text }
+invite-ended-expired-title = Diese Einladung ist abgelaufen
+invite-ended-expired-text = Wenn Sie eine neue Einladung brauchen, wenden Sie sich an die Person, die Sie eingeladen hat.
+invite-ended-failed-text = { invite-ended-expired-text }
+invite-used-text = { invite-ended-expired-text }

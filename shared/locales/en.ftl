@@ -169,3 +169,79 @@ ended-failed-title = Too many wrong codes
 ended-failed-text = { ended-expired-text }
 too-late-title = { disown-too-late-title }
 too-late-text = If you didn't do this, please contact support.
+check-not-a-long-code = Enter the eight digits from the email.
+check-known-both = If this address has an account, an email is on its way. Press its button, or enter its code here.
+check-known-link = If this address has an account, an email is on its way. Press its button.
+check-known-code = If this address has an account, an email is on its way. Enter its code here.
+check-known-locked = Too many wrong codes. If you got an email, press its button.
+check-known-resent = If this address has an account, a new email is on its way. If you don't see it soon, look in your spam folder.
+elsewhere-title = Continue where you opened the link
+elsewhere-text = The link was opened in another tab or browser. To continue here instead, start again.
+used-title = This email has already been used
+used-text = Each email works only once. Start again to get a new one.
+start-again-button = Start Again
+test-notice = This is a test. No email is sent.
+
+## Purposes. `PURPOSE-ID` takes the place of `ID` for that purpose, and `request-ID` for every purpose but `sign_up`.
+
+request-mail-code-text = Enter this code to confirm:
+request-mail-or-code = Or enter this code:
+request-confirm-text = One last step: press the button below.
+request-verified-text = Thank you. You can leave this page now.
+request-resent-text = A new email is on its way. If you don't see it soon, look in your spam folder.
+request-disown-title = Didn't ask for this?
+request-disown-text = We'll cancel it, and the email will stop working.
+request-disowned-title = Request canceled
+request-ended-expired-title = This request has expired
+request-ended-canceled-title = This request was canceled
+request-too-late-title = { used-title }
+
+change_email-mail-verify-subject = Confirm your new email address for { $brand }
+change_email-mail-verify-text = Please confirm that your { $brand } account should use this address from now on.
+change_email-mail-disown-text = Didn't ask to change your address? Someone may have entered this one by mistake.
+change_email-confirm-title = Confirm your new address
+change_email-confirm-button = Confirm New Address
+change_email-verified-title = New address confirmed
+
+sign_in-mail-verify-subject = Sign in to { $brand }
+sign_in-mail-verify-text = We received a request to sign in to your { $brand } account.
+sign_in-mail-disown-text = Didn't try to sign in? Someone may have entered your address by mistake. Don't forward this email.
+sign_in-confirm-title = Sign in to your account
+sign_in-confirm-button = Sign In
+sign_in-verified-title = Sign-in confirmed
+
+reset_password-mail-verify-subject = { mail-reset-subject }
+reset_password-mail-verify-text = { mail-reset-text }
+reset_password-mail-disown-text = Didn't ask for a new password? Yours hasn't changed. Don't forward this email.
+reset_password-confirm-title = { forgot-password-title }
+reset_password-confirm-button = { reset-button }
+reset_password-verified-title = Password reset confirmed
+
+confirm-mail-verify-subject = Approve a request in your { $brand } account
+confirm-mail-verify-text = A request in your { $brand } account needs your approval.
+confirm-mail-disown-text = Didn't ask for this? Don't approve it. Someone else may be using your account.
+confirm-confirm-title = Approve this request
+confirm-confirm-button = Approve
+confirm-verified-title = Request approved
+
+subscribe-mail-verify-subject = Confirm your subscription to { $brand }
+subscribe-mail-verify-text = Please confirm that you want to get emails from { $brand } at this address.
+subscribe-mail-disown-text = Didn't subscribe? You won't be added unless you confirm.
+subscribe-confirm-title = Confirm your subscription
+subscribe-confirm-button = Confirm Subscription
+subscribe-verified-title = Subscription confirmed
+
+invite-mail-verify-subject = { mail-invitation-subject }
+invite-mail-verify-text = You've received an invitation on { $brand }.
+invite-mail-disown-text = Not meant for you? Nothing happens unless you accept.
+invite-confirm-title = { invitation-title }
+invite-confirm-button = { mail-invitation-button }
+invite-verified-title = Invitation accepted
+invite-disown-title = Not meant for you?
+invite-disowned-title = { invite-ended-canceled-title }
+invite-ended-canceled-title = This invitation was canceled
+invite-ended-canceled-text = { invite-ended-expired-text }
+invite-ended-expired-title = This invitation has expired
+invite-ended-expired-text = If you need a new invitation, ask the person who invited you.
+invite-ended-failed-text = { invite-ended-expired-text }
+invite-used-text = { invite-ended-expired-text }

@@ -169,3 +169,79 @@ ended-failed-title = Demasiados códigos incorrectos
 ended-failed-text = { ended-expired-text }
 too-late-title = { disown-too-late-title }
 too-late-text = Si no fuiste tú, contacta con soporte.
+check-not-a-long-code = Introduce los ocho dígitos del correo.
+check-known-both = Si esta dirección tiene una cuenta, recibirás un correo. Pulsa su botón o introduce aquí su código.
+check-known-link = Si esta dirección tiene una cuenta, recibirás un correo. Pulsa su botón.
+check-known-code = Si esta dirección tiene una cuenta, recibirás un correo. Introduce aquí su código.
+check-known-locked = Demasiados códigos incorrectos. Si recibiste un correo, pulsa su botón.
+check-known-resent = Si esta dirección tiene una cuenta, recibirás otro correo. Si no lo ves pronto, revisa la carpeta de spam.
+elsewhere-title = Continúa donde abriste el enlace
+elsewhere-text = El enlace se abrió en otra pestaña o en otro navegador. Si prefieres continuar aquí, empieza de nuevo.
+used-title = Este correo ya se ha usado
+used-text = Cada correo sirve una sola vez. Empieza de nuevo para recibir otro.
+start-again-button = Empezar de nuevo
+test-notice = Esto es una prueba. No se envía ningún correo.
+
+## Purposes. `PURPOSE-ID` takes the place of `ID` for that purpose, and `request-ID` for every purpose but `sign_up`.
+
+request-mail-code-text = Introduce este código para confirmar:
+request-mail-or-code = O introduce este código:
+request-confirm-text = Un último paso: pulsa el botón de abajo.
+request-verified-text = Gracias. Ya puedes salir de esta página.
+request-resent-text = Te hemos enviado otro correo. Si no lo ves pronto, revisa la carpeta de spam.
+request-disown-title = ¿No lo has solicitado?
+request-disown-text = Lo cancelaremos y el correo dejará de ser válido.
+request-disowned-title = Solicitud cancelada
+request-ended-expired-title = Esta solicitud ha caducado
+request-ended-canceled-title = Esta solicitud se canceló
+request-too-late-title = { used-title }
+
+change_email-mail-verify-subject = Confirma tu nueva dirección de correo para { $brand }
+change_email-mail-verify-text = Confirma que quieres usar esta dirección en tu cuenta de { $brand } a partir de ahora.
+change_email-mail-disown-text = ¿No pediste cambiar tu dirección? Puede que alguien haya escrito esta por error.
+change_email-confirm-title = Confirma tu nueva dirección
+change_email-confirm-button = Confirmar nueva dirección
+change_email-verified-title = Nueva dirección confirmada
+
+sign_in-mail-verify-subject = Inicia sesión en { $brand }
+sign_in-mail-verify-text = Recibimos una solicitud para iniciar sesión en tu cuenta de { $brand }.
+sign_in-mail-disown-text = ¿No intentaste iniciar sesión? Puede que alguien haya escrito tu dirección por error. No reenvíes este correo.
+sign_in-confirm-title = Inicia sesión en tu cuenta
+sign_in-confirm-button = Iniciar sesión
+sign_in-verified-title = Inicio de sesión confirmado
+
+reset_password-mail-verify-subject = { mail-reset-subject }
+reset_password-mail-verify-text = { mail-reset-text }
+reset_password-mail-disown-text = ¿No pediste una contraseña nueva? La tuya no ha cambiado. No reenvíes este correo.
+reset_password-confirm-title = { forgot-password-title }
+reset_password-confirm-button = { reset-button }
+reset_password-verified-title = Restablecimiento confirmado
+
+confirm-mail-verify-subject = Aprueba una solicitud en tu cuenta de { $brand }
+confirm-mail-verify-text = Una solicitud en tu cuenta de { $brand } necesita tu aprobación.
+confirm-mail-disown-text = ¿No lo has solicitado? No lo apruebes. Puede que otra persona esté usando tu cuenta.
+confirm-confirm-title = Aprueba esta solicitud
+confirm-confirm-button = Aprobar
+confirm-verified-title = Solicitud aprobada
+
+subscribe-mail-verify-subject = Confirma tu suscripción a { $brand }
+subscribe-mail-verify-text = Confirma que quieres recibir correos de { $brand } en esta dirección.
+subscribe-mail-disown-text = ¿No te has suscrito? No te añadiremos si no lo confirmas.
+subscribe-confirm-title = Confirma tu suscripción
+subscribe-confirm-button = Confirmar suscripción
+subscribe-verified-title = Suscripción confirmada
+
+invite-mail-verify-subject = { mail-invitation-subject }
+invite-mail-verify-text = Has recibido una invitación en { $brand }.
+invite-mail-disown-text = ¿No es para ti? No pasará nada si no la aceptas.
+invite-confirm-title = { invitation-title }
+invite-confirm-button = { mail-invitation-button }
+invite-verified-title = Invitación aceptada
+invite-disown-title = ¿No es para ti?
+invite-disowned-title = { invite-ended-canceled-title }
+invite-ended-canceled-title = Esta invitación se canceló
+invite-ended-canceled-text = { invite-ended-expired-text }
+invite-ended-expired-title = Esta invitación ha caducado
+invite-ended-expired-text = Si necesitas otra invitación, pídesela a quien te invitó.
+invite-ended-failed-text = { invite-ended-expired-text }
+invite-used-text = { invite-ended-expired-text }

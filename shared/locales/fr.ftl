@@ -169,3 +169,79 @@ ended-failed-title = Trop de codes incorrects
 ended-failed-text = { ended-expired-text }
 too-late-title = { disown-too-late-title }
 too-late-text = Si ce n’était pas vous, contactez l’assistance.
+check-not-a-long-code = Saisissez les huit chiffres de l’e-mail.
+check-known-both = Si un compte utilise cette adresse, un e-mail est en route. Cliquez sur son bouton, ou saisissez son code ici.
+check-known-link = Si un compte utilise cette adresse, un e-mail est en route. Cliquez sur son bouton.
+check-known-code = Si un compte utilise cette adresse, un e-mail est en route. Saisissez son code ici.
+check-known-locked = Trop de codes incorrects. Si vous avez reçu un e-mail, cliquez sur son bouton.
+check-known-resent = Si un compte utilise cette adresse, un nouvel e-mail est en route. Pensez à vérifier vos courriers indésirables.
+elsewhere-title = Continuez là où vous avez ouvert le lien
+elsewhere-text = Le lien a été ouvert dans un autre onglet ou navigateur. Pour continuer ici, recommencez.
+used-title = Cet e-mail a déjà été utilisé
+used-text = Chaque e-mail ne sert qu’une fois. Recommencez pour en recevoir un nouveau.
+start-again-button = Recommencer
+test-notice = Ceci est un test. Aucun e-mail n’est envoyé.
+
+## Purposes. `PURPOSE-ID` takes the place of `ID` for that purpose, and `request-ID` for every purpose but `sign_up`.
+
+request-mail-code-text = Saisissez ce code pour confirmer :
+request-mail-or-code = Ou saisissez ce code :
+request-confirm-text = Dernière étape : cliquez sur le bouton ci-dessous.
+request-verified-text = Merci. Vous pouvez quitter cette page.
+request-resent-text = Un nouvel e-mail est en route. Pensez à vérifier vos courriers indésirables.
+request-disown-title = Vous n’avez rien demandé ?
+request-disown-text = Nous annulerons l’opération, et l’e-mail ne sera plus valable.
+request-disowned-title = Demande annulée
+request-ended-expired-title = Cette demande a expiré
+request-ended-canceled-title = Cette demande a été annulée
+request-too-late-title = { used-title }
+
+change_email-mail-verify-subject = Confirmez votre nouvelle adresse e-mail pour { $brand }
+change_email-mail-verify-text = Veuillez confirmer que votre compte { $brand } doit désormais utiliser cette adresse.
+change_email-mail-disown-text = Vous n’avez pas demandé à changer d’adresse ? Quelqu’un a peut-être saisi celle-ci par erreur.
+change_email-confirm-title = Confirmez votre nouvelle adresse
+change_email-confirm-button = Confirmer la nouvelle adresse
+change_email-verified-title = Nouvelle adresse confirmée
+
+sign_in-mail-verify-subject = Connectez-vous à { $brand }
+sign_in-mail-verify-text = Nous avons reçu une demande de connexion à votre compte { $brand }.
+sign_in-mail-disown-text = Vous n’avez pas essayé de vous connecter ? Quelqu’un a peut-être saisi votre adresse par erreur. Ne transférez pas cet e-mail.
+sign_in-confirm-title = Connectez-vous à votre compte
+sign_in-confirm-button = Se connecter
+sign_in-verified-title = Connexion confirmée
+
+reset_password-mail-verify-subject = { mail-reset-subject }
+reset_password-mail-verify-text = { mail-reset-text }
+reset_password-mail-disown-text = Vous n’avez pas demandé de nouveau mot de passe ? Le vôtre n’a pas changé. Ne transférez pas cet e-mail.
+reset_password-confirm-title = { forgot-password-title }
+reset_password-confirm-button = { reset-button }
+reset_password-verified-title = Réinitialisation confirmée
+
+confirm-mail-verify-subject = Approuvez une demande sur votre compte { $brand }
+confirm-mail-verify-text = Une demande sur votre compte { $brand } nécessite votre approbation.
+confirm-mail-disown-text = Vous n’avez rien demandé ? N’approuvez pas. Quelqu’un d’autre utilise peut-être votre compte.
+confirm-confirm-title = Approuvez cette demande
+confirm-confirm-button = Approuver
+confirm-verified-title = Demande approuvée
+
+subscribe-mail-verify-subject = Confirmez votre abonnement à { $brand }
+subscribe-mail-verify-text = Veuillez confirmer que vous souhaitez recevoir les e-mails de { $brand } à cette adresse.
+subscribe-mail-disown-text = Vous n’avez pas demandé cet abonnement ? Sans votre confirmation, il ne sera pas activé.
+subscribe-confirm-title = Confirmez votre abonnement
+subscribe-confirm-button = Confirmer l’abonnement
+subscribe-verified-title = Abonnement confirmé
+
+invite-mail-verify-subject = { mail-invitation-subject }
+invite-mail-verify-text = Vous avez reçu une invitation sur { $brand }.
+invite-mail-disown-text = Cette invitation ne vous est pas destinée ? Rien ne se passera si vous ne l’acceptez pas.
+invite-confirm-title = { invitation-title }
+invite-confirm-button = { mail-invitation-button }
+invite-verified-title = Invitation acceptée
+invite-disown-title = Cette invitation ne vous est pas destinée ?
+invite-disowned-title = { invite-ended-canceled-title }
+invite-ended-canceled-title = Cette invitation a été annulée
+invite-ended-canceled-text = { invite-ended-expired-text }
+invite-ended-expired-title = Cette invitation a expiré
+invite-ended-expired-text = Si vous avez besoin d’une nouvelle invitation, adressez-vous à la personne qui vous l’a envoyée.
+invite-ended-failed-text = { invite-ended-expired-text }
+invite-used-text = { invite-ended-expired-text }

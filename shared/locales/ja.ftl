@@ -153,3 +153,79 @@ ended-failed-title = 入力に失敗した回数が多すぎます
 ended-failed-text = { ended-expired-text }
 too-late-title = { disown-too-late-title }
 too-late-text = お心当たりがない場合は、サポートにご連絡ください。
+check-not-a-long-code = メールに記載された8桁の数字を入力してください。
+check-known-both = このアドレスのアカウントがある場合は、メールをお送りします。メールのボタンを押すか、コードをここに入力してください。
+check-known-link = このアドレスのアカウントがある場合は、メールをお送りします。メールのボタンを押してください。
+check-known-code = このアドレスのアカウントがある場合は、メールをお送りします。メールのコードをここに入力してください。
+check-known-locked = コードの入力に失敗した回数が多すぎます。メールが届いている場合は、そのボタンを押してください。
+check-known-resent = このアドレスのアカウントがある場合は、新しいメールをお送りします。届かない場合は、迷惑メールフォルダをご確認ください。
+elsewhere-title = リンクを開いた画面で続けてください
+elsewhere-text = リンクは別のタブまたはブラウザで開かれました。この画面で続けるには、最初からやり直してください。
+used-title = このメールは使用済みです
+used-text = メールは1回だけ使用できます。新しいメールを受け取るには、最初からやり直してください。
+start-again-button = 最初からやり直す
+test-notice = これはテストです。メールは送信されません。
+
+## Purposes. `PURPOSE-ID` takes the place of `ID` for that purpose, and `request-ID` for every purpose but `sign_up`.
+
+request-mail-code-text = 次のコードを入力してください。
+request-mail-or-code = または、次のコードを入力してください。
+request-confirm-text = 最後に、下のボタンを押してください。
+request-verified-text = ありがとうございます。このページでの操作は以上です。
+request-resent-text = 新しいメールをお送りしました。届かない場合は、迷惑メールフォルダをご確認ください。
+request-disown-title = お心当たりがありませんか？
+request-disown-text = この手続きを取り消し、メールを無効にします。
+request-disowned-title = リクエストを取り消しました
+request-ended-expired-title = このリクエストは有効期限が切れています
+request-ended-canceled-title = このリクエストは取り消されました
+request-too-late-title = { used-title }
+
+change_email-mail-verify-subject = 【{ $brand }】新しいメールアドレスの確認
+change_email-mail-verify-text = { $brand }のアカウントのメールアドレスをこのアドレスに変更するには、確認を完了してください。
+change_email-mail-disown-text = アドレスを変更した覚えがない場合は、誰かが誤ってこのアドレスを入力した可能性があります。
+change_email-confirm-title = 新しいアドレスの確認
+change_email-confirm-button = 新しいアドレスを確認する
+change_email-verified-title = 新しいアドレスを確認しました
+
+sign_in-mail-verify-subject = 【{ $brand }】サインイン
+sign_in-mail-verify-text = { $brand }のアカウントへのサインインのリクエストを受け付けました。
+sign_in-mail-disown-text = サインインしようとした覚えがない場合は、誰かが誤ってこのアドレスを入力した可能性があります。このメールは転送しないでください。
+sign_in-confirm-title = アカウントにサインイン
+sign_in-confirm-button = サインインする
+sign_in-verified-title = サインインを確認しました
+
+reset_password-mail-verify-subject = { mail-reset-subject }
+reset_password-mail-verify-text = { mail-reset-text }
+reset_password-mail-disown-text = 再設定を依頼した覚えがない場合も、パスワードは変更されていません。このメールは転送しないでください。
+reset_password-confirm-title = { forgot-password-title }
+reset_password-confirm-button = { reset-button }
+reset_password-verified-title = 再設定のリクエストを確認しました
+
+confirm-mail-verify-subject = 【{ $brand }】リクエストの承認
+confirm-mail-verify-text = { $brand }のアカウントで、承認が必要なリクエストがあります。
+confirm-mail-disown-text = お心当たりがない場合は、承認しないでください。他の人がアカウントを使用している可能性があります。
+confirm-confirm-title = リクエストの承認
+confirm-confirm-button = 承認する
+confirm-verified-title = リクエストを承認しました
+
+subscribe-mail-verify-subject = 【{ $brand }】配信登録の確認
+subscribe-mail-verify-text = { $brand }からのメールをこのアドレスで受け取るには、確認を完了してください。
+subscribe-mail-disown-text = 申し込んだ覚えがない場合、確認しなければ登録されることはありません。
+subscribe-confirm-title = 配信登録の確認
+subscribe-confirm-button = 配信登録を確定する
+subscribe-verified-title = 配信登録が完了しました
+
+invite-mail-verify-subject = { mail-invitation-subject }
+invite-mail-verify-text = { $brand }で招待が届いています。
+invite-mail-disown-text = お心当たりがない場合、承諾しなければ何も起こりません。
+invite-confirm-title = { invitation-title }
+invite-confirm-button = { mail-invitation-button }
+invite-verified-title = 招待を承諾しました
+invite-disown-title = この招待にお心当たりがありませんか？
+invite-disowned-title = { invite-ended-canceled-title }
+invite-ended-canceled-title = この招待は取り消されました
+invite-ended-canceled-text = { invite-ended-expired-text }
+invite-ended-expired-title = この招待は有効期限が切れています
+invite-ended-expired-text = 新しい招待が必要な場合は、招待した方にご依頼ください。
+invite-ended-failed-text = { invite-ended-expired-text }
+invite-used-text = { invite-ended-expired-text }

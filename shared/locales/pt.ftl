@@ -169,3 +169,79 @@ ended-failed-title = Muitos códigos incorretos
 ended-failed-text = { ended-expired-text }
 too-late-title = { disown-too-late-title }
 too-late-text = Se não foi você, fale com o suporte.
+check-not-a-long-code = Digite os oito dígitos do e-mail.
+check-known-both = Se este endereço tiver uma conta, um e-mail está a caminho. Clique no botão dele ou digite o código aqui.
+check-known-link = Se este endereço tiver uma conta, um e-mail está a caminho. Clique no botão dele.
+check-known-code = Se este endereço tiver uma conta, um e-mail está a caminho. Digite o código aqui.
+check-known-locked = Muitos códigos incorretos. Se você recebeu um e-mail, clique no botão dele.
+check-known-resent = Se este endereço tiver uma conta, um novo e-mail está a caminho. Se ele não chegar logo, confira a pasta de spam.
+elsewhere-title = Continue onde você abriu o link
+elsewhere-text = O link foi aberto em outra aba ou em outro navegador. Se preferir continuar aqui, comece de novo.
+used-title = Este e-mail já foi usado
+used-text = Cada e-mail só funciona uma vez. Comece de novo para receber outro.
+start-again-button = Começar de novo
+test-notice = Isto é um teste. Nenhum e-mail é enviado.
+
+## Purposes. `PURPOSE-ID` takes the place of `ID` for that purpose, and `request-ID` for every purpose but `sign_up`.
+
+request-mail-code-text = Digite este código para confirmar:
+request-mail-or-code = Ou digite este código:
+request-confirm-text = Último passo: clique no botão abaixo.
+request-verified-text = Tudo certo. Você já pode sair desta página.
+request-resent-text = Um novo e-mail está a caminho. Se ele não chegar logo, confira a pasta de spam.
+request-disown-title = Não fez este pedido?
+request-disown-text = Faremos o cancelamento, e o e-mail deixará de valer.
+request-disowned-title = Pedido cancelado
+request-ended-expired-title = Este pedido expirou
+request-ended-canceled-title = Este pedido foi cancelado
+request-too-late-title = { used-title }
+
+change_email-mail-verify-subject = Confirme seu novo endereço de e-mail para { $brand }
+change_email-mail-verify-text = Confirme que você quer usar este endereço na sua conta de { $brand } a partir de agora.
+change_email-mail-disown-text = Não pediu para alterar seu endereço? Alguém pode ter digitado este por engano.
+change_email-confirm-title = Confirme seu novo endereço
+change_email-confirm-button = Confirmar novo endereço
+change_email-verified-title = Novo endereço confirmado
+
+sign_in-mail-verify-subject = Entre em { $brand }
+sign_in-mail-verify-text = Recebemos um pedido para entrar na sua conta de { $brand }.
+sign_in-mail-disown-text = Não tentou entrar? Alguém pode ter digitado seu endereço por engano. Não encaminhe este e-mail.
+sign_in-confirm-title = Entre na sua conta
+sign_in-confirm-button = Entrar
+sign_in-verified-title = Acesso confirmado
+
+reset_password-mail-verify-subject = { mail-reset-subject }
+reset_password-mail-verify-text = { mail-reset-text }
+reset_password-mail-disown-text = Não pediu uma nova senha? A sua não mudou. Não encaminhe este e-mail.
+reset_password-confirm-title = { forgot-password-title }
+reset_password-confirm-button = { reset-button }
+reset_password-verified-title = Redefinição de senha confirmada
+
+confirm-mail-verify-subject = Aprove um pedido na sua conta de { $brand }
+confirm-mail-verify-text = Um pedido na sua conta de { $brand } precisa da sua aprovação.
+confirm-mail-disown-text = Não fez este pedido? Não o aprove. Outra pessoa pode estar usando sua conta.
+confirm-confirm-title = Aprove este pedido
+confirm-confirm-button = Aprovar
+confirm-verified-title = Pedido aprovado
+
+subscribe-mail-verify-subject = Confirme sua inscrição em { $brand }
+subscribe-mail-verify-text = Confirme que você quer receber e-mails de { $brand } neste endereço.
+subscribe-mail-disown-text = Não se inscreveu? A inscrição só vale se você confirmar.
+subscribe-confirm-title = Confirme sua inscrição
+subscribe-confirm-button = Confirmar inscrição
+subscribe-verified-title = Inscrição confirmada
+
+invite-mail-verify-subject = { mail-invitation-subject }
+invite-mail-verify-text = Você recebeu um convite em { $brand }.
+invite-mail-disown-text = Não é para você? Nada acontece se você não aceitar.
+invite-confirm-title = { invitation-title }
+invite-confirm-button = { mail-invitation-button }
+invite-verified-title = Convite aceito
+invite-disown-title = Não é para você?
+invite-disowned-title = { invite-ended-canceled-title }
+invite-ended-canceled-title = Este convite foi cancelado
+invite-ended-canceled-text = { invite-ended-expired-text }
+invite-ended-expired-title = Este convite expirou
+invite-ended-expired-text = Se precisar de outro convite, peça a quem convidou você.
+invite-ended-failed-text = { invite-ended-expired-text }
+invite-used-text = { invite-ended-expired-text }

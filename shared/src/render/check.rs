@@ -4,6 +4,7 @@ use std::fmt;
 
 use super::engine;
 use super::mail::{Part, Unusable};
+use crate::records::Terms;
 use crate::values::{Brand, Language, Letter};
 
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -33,7 +34,8 @@ pub fn check_template(name: &str, source: &str) -> Result<(), TemplateError> {
     for sample in all_samples.iter().flatten().filter(|sample| sample.kind() == letter.kind()) {
         for brand in [Brand::default(), sample_brand()] {
             for language in Language::ALL {
-                let rendered = sample.render_replacement(part, source, &sample.variables(&brand, language));
+                let rendered =
+                    sample.render_replacement(part, source, &sample.variables(&brand, language, &Terms::default()));
                 rendered.map_err(|unusable| match unusable {
                     Unusable::Failed(error) => describe(&error, name),
                     unusable => {
@@ -48,10 +50,10 @@ pub fn check_template(name: &str, source: &str) -> Result<(), TemplateError> {
 }
 
 fn check_variables(letter: &Letter, name: &str, source: &str) -> Result<(), TemplateError> {
-    let variables = letter.variables(&Brand::default(), Language::default());
+    let variables = letter.variables(&Brand::default(), Language::default(), &Terms::default());
     let unknown = engine::unknown_variables(name, source, &variables).map_err(|error| describe(&error, name))?;
     let Some(variable) = unknown.first() else { return Ok(()) };
-    let known: Vec<_> = variables.into_keys().collect();
+    let known: Vec<_> = variables.into_keys().filter(|name| *name != engine::WORDING).collect();
     Err(TemplateError {
         line: line_of(variable, source),
         message: format!("unknown variable `{variable}`; this template has {}", known.join(", ")),

@@ -20,6 +20,17 @@ pub(super) fn one_line(text: &str) -> String {
     words.collect::<Vec<_>>().join(" ")
 }
 
+/// The text on one line, with a zero-width space in each domain, URL or address, so that no mail client links it.
+pub(super) fn without_links(text: &str) -> String {
+    let broken = |word: &str| {
+        let is_joint = |c: char| std::iter::once(c).nfkc().any(|c| matches!(c, '.' | '。' | '@' | ':'));
+        word.split_inclusive(is_joint).collect::<Vec<_>>().join("\u{200b}")
+    };
+    let text = one_line(text);
+    let words = text.split(' ').map(|word| if looks_like_a_link(word) { broken(word) } else { word.to_owned() });
+    words.collect::<Vec<_>>().join(" ")
+}
+
 fn looks_like_a_link(name: &str) -> bool {
     // Fold as a browser does with a host name, so that look-alike dots and hidden characters disguise nothing.
     let folded: String = name.nfkc().filter(|&c| !is_hidden(c)).map(|c| if c == '。' { '.' } else { c }).collect();

@@ -1,7 +1,7 @@
 //! The template engine: its built-in templates, its escaping and the `t` function.
 
 use std::collections::BTreeMap;
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
 
 use fluent_bundle::FluentArgs;
 use minijinja::syntax::SyntaxConfig;
@@ -9,10 +9,13 @@ use minijinja::value::Kwargs;
 use minijinja::{AutoEscape, Environment, Error, ErrorKind, Output, State, UndefinedBehavior, Value};
 
 use super::duration;
-use super::translations::translate;
+use super::wording::Wording;
 use crate::values::Language;
 
 pub(super) type Variables = BTreeMap<&'static str, Value>;
+
+/// The variable that holds the [`Wording`]. No template can spell this name.
+pub(super) const WORDING: &str = "(wording)";
 
 /// Compiles in the named files, and the subject and both bodies of each letter.
 macro_rules! embed {
@@ -64,7 +67,7 @@ static ENGINE: LazyLock<Environment<'static>> = LazyLock::new(|| {
     engine.set_formatter(write_value);
     engine.add_filter("escape", escaped);
     engine.add_filter("e", escaped);
-    engine.add_filter("duration", |state: &State, seconds: u64| duration::wait(seconds, language_of(state)));
+    engine.add_filter("duration", |state: &State, seconds: u64| duration::wait(seconds, &wording_of(state)));
     engine.add_function("t", t);
     engine
 });
@@ -112,18 +115,24 @@ fn escaped(state: &State, value: &Value) -> Value {
     Value::from_safe_string(printed(state, value))
 }
 
-fn language_of(state: &State) -> Language {
-    state.lookup("lang").and_then(|tag| Language::from_tag(tag.as_str()?)).unwrap_or_default()
+fn wording_of(state: &State) -> Arc<Wording> {
+    let wording = state.lookup(WORDING).and_then(|value| value.downcast_object());
+    wording.unwrap_or_else(|| Arc::new(Wording::built_in(Language::default())))
 }
 
-/// `t("id", argument=value)`. Only the arguments are escaped, so that a template can wrap one in markup.
+/// `t("id", argument=value)`. The arguments are escaped one by one, so that a template can wrap one in markup.
 fn t(state: &State, id: &str, given: Kwargs) -> Result<Value, Error> {
-    let language = language_of(state);
     let mut arguments = FluentArgs::new();
     for name in given.args() {
-        arguments.set(name, printed(state, &given.get::<Value>(name)?));
+        let value = given.get::<Value>(name)?;
+        // Only a number can choose a plural.
+        match value.as_i64().and_then(|number| i32::try_from(number).ok()).filter(|_| value.is_integer()) {
+            Some(number) => arguments.set(name, number),
+            None => arguments.set(name, printed(state, &value)),
+        }
     }
-    translate(language, id, Some(&arguments)).map(Value::from_safe_string).ok_or_else(|| {
+    let is_html = !matches!(state.auto_escape(), AutoEscape::None);
+    wording_of(state).text(id, &arguments, is_html).map(Value::from_safe_string).ok_or_else(|| {
         Error::new(ErrorKind::InvalidOperation, format!("there is no string `{id}`, or it needs another argument"))
     })
 }

@@ -1,17 +1,20 @@
 //! The variables that every template gets: the language and the app's look.
 
+use minijinja::Value;
 use url::Url;
 
 use super::colors::Colors;
-use super::engine::Variables;
-use crate::values::{Brand, Language};
+use super::engine::{Variables, WORDING};
+use super::wording::Wording;
+use crate::values::Brand;
 
-pub(super) fn variables(brand: &Brand, language: Language) -> Variables {
+pub(super) fn variables(brand: &Brand, wording: &Wording) -> Variables {
     let name = brand.name.as_deref().filter(|name| !name.trim().is_empty()).unwrap_or("Mailproof");
     let mut variables = Colors::of(brand).variables.clone();
     variables.extend([
-        ("lang", language.tag().into()),
-        ("dir", language.direction().into()),
+        ("lang", wording.tag().into()),
+        ("dir", wording.direction().into()),
+        (WORDING, Value::from_object(wording.clone())),
         ("brand_name", name.into()),
         ("logo_url", logo(brand).map(Url::as_str).into()),
         ("footer", brand.footer.as_deref().map(str::trim).into()),

@@ -1,8 +1,10 @@
 //! Turns a letter into a subject, a text part and an HTML part.
 
-use super::display_name::{one_line, safe_to_show};
+use super::display_name::{one_line, safe_to_show, without_links};
 use super::engine::{self, Variables};
+use super::wording::Wording;
 use super::{RenderError, duration, look};
+use crate::records::{Purpose, Terms};
 use crate::values::{Brand, Language, Letter};
 
 pub struct RenderedMail {
@@ -30,12 +32,17 @@ pub(super) enum Unusable {
 
 impl Letter {
     pub fn render(&self, brand: &Brand, language: Language) -> Result<RenderedMail, RenderError> {
-        let variables = self.variables(brand, language);
-        Ok(RenderedMail {
-            subject: one_line(&self.render_part(Part::Subject, brand, &variables)?),
-            text: self.render_part(Part::Text, brand, &variables)?,
-            html: self.render_part(Part::Html, brand, &variables)?,
-        })
+        self.render_with(brand, language, &Terms::default())
+    }
+
+    #[doc(hidden)]
+    pub fn render_with(&self, brand: &Brand, language: Language, terms: &Terms) -> Result<RenderedMail, RenderError> {
+        let mut variables = self.variables(brand, language, terms);
+        let text = self.render_part(Part::Text, brand, &variables)?;
+        let html = self.render_part(Part::Html, brand, &variables)?;
+        // The detail may be a stranger's words, or private.
+        variables.insert("detail", ().into());
+        Ok(RenderedMail { subject: one_line(&self.render_part(Part::Subject, brand, &variables)?), text, html })
     }
 
     fn render_part(&self, part: Part, brand: &Brand, variables: &Variables) -> Result<String, RenderError> {
@@ -104,8 +111,9 @@ impl Letter {
         }
     }
 
-    pub(super) fn variables(&self, brand: &Brand, language: Language) -> Variables {
-        let mut variables = look::variables(brand, language);
+    pub(super) fn variables(&self, brand: &Brand, language: Language, terms: &Terms) -> Variables {
+        let wording = Wording::new(brand, language, terms);
+        let mut variables = look::variables(brand, &wording);
         variables.extend(self.required_variables().into_iter().map(|(variable, value)| (variable, value.into())));
 
         let (name, lifetime_seconds) = match self {
@@ -119,10 +127,19 @@ impl Letter {
             Self::Verification { name, link, code, not_me } => {
                 for (variable, lifetime, secret) in [("link", "lifetime", link), ("code", "code_lifetime", code)] {
                     variables.entry(variable).or_insert(().into());
-                    let words = secret.as_ref().map(|(_, seconds)| duration::lifetime(*seconds, language));
+                    let words = secret.as_ref().map(|(_, seconds)| duration::lifetime(*seconds, &wording));
                     variables.insert(lifetime, words.into());
                 }
-                variables.insert("disown_link", not_me.into());
+                let detail = terms.detail.as_deref().map(without_links).filter(|detail| !detail.is_empty());
+                variables.extend([
+                    ("disown_link", not_me.into()),
+                    ("purpose", terms.purpose.map(Purpose::name).into()),
+                    (
+                        "detail_follows_code",
+                        (code.is_some() && detail.as_deref().is_some_and(could_pass_for_code)).into(),
+                    ),
+                    ("detail", detail.into()),
+                ]);
                 (name.as_deref().filter(|name| !could_pass_for_code(name)), None)
             }
             Self::ResetPassword { name, lifetime_seconds, .. } => (name.as_deref(), Some(lifetime_seconds)),
@@ -140,15 +157,15 @@ impl Letter {
         };
         variables.insert("name", name.and_then(safe_to_show).into());
         if let Some(&seconds) = lifetime_seconds {
-            variables.insert("lifetime", duration::lifetime(seconds, language).into());
+            variables.insert("lifetime", duration::lifetime(seconds, &wording).into());
         }
         variables
     }
 }
 
-/// Phones offer the first six digits that they find in a mail, and the greeting comes before the code.
-fn could_pass_for_code(name: &str) -> bool {
-    name.chars().filter(|c| c.is_numeric()).count() >= 6
+/// Phones offer the first six digits that they find in a mail, so such a text must not come before the code.
+fn could_pass_for_code(text: &str) -> bool {
+    text.chars().filter(|c| c.is_numeric()).count() >= 6
 }
 
 impl Unusable {

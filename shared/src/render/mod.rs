@@ -12,11 +12,14 @@ mod error;
 mod look;
 mod mail;
 mod message;
+mod own_strings;
 mod page;
 mod palette;
+mod purpose_page;
 mod translations;
 mod verification_page;
 mod web;
+mod wording;
 
 pub use check::{TemplateError, check_template};
 pub use console::console_page;
@@ -26,6 +29,8 @@ pub use mail::RenderedMail;
 pub use message::Message;
 pub use page::{Occasion, Page, PageProblem, PasswordRule, RenderedPage};
 pub use palette::is_color;
+#[doc(hidden)]
+pub use purpose_page::PurposePage;
 pub use verification_page::{Note, VerificationPage};
 pub use web::can_be_linked_to;
 

@@ -22,16 +22,27 @@ fn bundle(language: Language, id: &str) -> &'static FluentBundle<FluentResource>
     static BUNDLES: [[OnceLock<FluentBundle<FluentResource>>; COUNT]; 2] =
         [const { [const { OnceLock::new() }; COUNT] }; 2];
     let part = usize::from(id.starts_with("console-"));
-    BUNDLES[part][language as usize].get_or_init(|| {
-        // The tests prove that every file parses, so there is no error to report here.
-        let resource =
-            FluentResource::try_new(SOURCES[part][language as usize].to_owned()).unwrap_or_else(|(partial, _)| partial);
-        let mut bundle = FluentBundle::new_concurrent(vec![language.tag().parse().unwrap_or_default()]);
-        // Isolation marks are invisible, and would be copied along with a code or a link.
-        bundle.set_use_isolating(false);
-        bundle.add_resource_overriding(resource);
-        bundle
-    })
+    BUNDLES[part][language as usize]
+        .get_or_init(|| new_bundle(language.tag(), [parse(SOURCES[part][language as usize])]))
+}
+
+/// The file that holds the strings of mails and hosted pages.
+pub(super) fn source(language: Language) -> &'static str {
+    SOURCES[0][language as usize]
+}
+
+/// Skips what does not parse. The tests check the built-in files, and `apps apply` checks an app's.
+pub(super) fn parse(source: &str) -> FluentResource {
+    FluentResource::try_new(source.to_owned()).unwrap_or_else(|(partial, _)| partial)
+}
+
+/// A later file's string replaces an earlier one's.
+pub(super) fn new_bundle(tag: &str, files: impl IntoIterator<Item = FluentResource>) -> FluentBundle<FluentResource> {
+    let mut bundle = FluentBundle::new_concurrent(vec![tag.parse().unwrap_or_default()]);
+    // Isolation marks are invisible, and would be copied along with a code or a link.
+    bundle.set_use_isolating(false);
+    files.into_iter().for_each(|file| bundle.add_resource_overriding(file));
+    bundle
 }
 
 /// `None` if there is no such string, or it needs an argument that is not given.

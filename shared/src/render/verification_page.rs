@@ -9,8 +9,9 @@ use sha2::{Digest, Sha256};
 use url::Url;
 
 use super::web::{View, button, linkable, notice};
+use super::wording::Wording;
 use super::{RenderError, RenderedPage, duration};
-use crate::records::{ProofMethod, Status, Verification};
+use crate::records::{ProofMethod, Status, Terms, Verification};
 use crate::values::{Brand, Language};
 
 const SCRIPT: &str = include_str!("../../templates/page/check_email.js");
@@ -52,6 +53,18 @@ impl VerificationPage<'_> {
         brand: &Brand,
         language: Language,
     ) -> Result<RenderedPage, RenderError> {
+        self.render_with(verification, &Terms::default(), onward, brand, language)
+    }
+
+    #[doc(hidden)]
+    pub fn render_with(
+        &self,
+        verification: &Verification,
+        terms: &Terms,
+        onward: Option<&Url>,
+        brand: &Brand,
+        language: Language,
+    ) -> Result<RenderedPage, RenderError> {
         let (email, link) = (verification.email.as_str(), onward.map(ToString::to_string));
         let continue_url = linkable(&link);
         let mut allowed = String::new();
@@ -59,15 +72,22 @@ impl VerificationPage<'_> {
             Self::CheckEmail { token, undelivered, resend_seconds, note } => {
                 allowed = format!("; script-src 'sha256-{}'; connect-src 'self'", *SCRIPT_HASH);
                 let takes_code = verification.method != ProofMethod::Link && verification.locked_at.is_none();
+                let wording = Wording::new(brand, language, terms);
+                // The page must not tell whether the address has an account.
+                let is_discreet = terms.is_for_known_person();
+                let prefix = if is_discreet { "check-known" } else { "check" };
                 let text = match verification.method {
-                    ProofMethod::Link => "check-link",
-                    ProofMethod::Code => "check-code",
-                    ProofMethod::Both if takes_code => "check-both",
-                    ProofMethod::Both => "check-locked",
+                    ProofMethod::Link => format!("{prefix}-link"),
+                    ProofMethod::Code => format!("{prefix}-code"),
+                    ProofMethod::Both if takes_code => format!("{prefix}-both"),
+                    ProofMethod::Both => format!("{prefix}-locked"),
                 };
+                let suggestion = verification.email.suggestion().filter(|_| !is_discreet);
                 let (id, count, seconds) = match note {
                     None => (None, 0, 0),
+                    Some(Note::Resent) if is_discreet => (Some("check-known-resent"), 0, 0),
                     Some(Note::Resent) => (Some("resent-text"), 0, 0),
+                    Some(Note::NotACode) if terms.has_long_code() => (Some("check-not-a-long-code"), 0, 0),
                     Some(Note::NotACode) => (Some("check-not-a-code"), 0, 0),
                     Some(Note::WrongCode { attempts_left }) => (Some("check-wrong-code"), attempts_left, 0),
                     Some(Note::ExpiredCode) => (Some("check-expired-code"), 0, 0),
@@ -76,12 +96,13 @@ impl VerificationPage<'_> {
                     }
                 };
                 let details = context! {
-                    token, email, text, takes_code, undelivered, resend_seconds, count,
+                    token, email, text, takes_code, resend_seconds, count,
+                    undelivered => undelivered && !is_discreet,
                     back_url => continue_url,
-                    suggestion => verification.email.suggestion().map(|address| address.as_str().to_owned()),
-                    resend_wait => (resend_seconds > 0).then(|| duration::wait(resend_seconds, language)),
+                    suggestion => suggestion.map(|address| address.as_str().to_owned()),
+                    resend_wait => (resend_seconds > 0).then(|| duration::wait(resend_seconds, &wording)),
                     note => id,
-                    wait => duration::wait(seconds, language),
+                    wait => duration::wait(seconds, &wording),
                     is_good => matches!(note, Some(Note::Resent)),
                     is_about_code => matches!(note, Some(Note::NotACode | Note::WrongCode { .. } | Note::ExpiredCode)),
                     script => Value::from_safe_string(SCRIPT.to_owned()),
@@ -95,7 +116,7 @@ impl VerificationPage<'_> {
             Self::Ended(Status::Failed) => notice("ended-failed", "alert", context! { continue_url }),
             Self::Ended(_) => notice("ended-expired", "clock", context! { continue_url }),
         };
-        let mut page = view.render(brand, language)?;
+        let mut page = view.render(brand, language, terms)?;
         page.content_security_policy += &allowed;
         // Browsers apply `form-action` to the redirects after a form too, and the app may redirect again.
         if let Some(url) = onward.filter(|url| matches!(url.scheme(), "http" | "https")) {

@@ -4,8 +4,10 @@ use minijinja::{Value, context};
 use url::Url;
 
 use super::colors::Colors;
-use super::display_name::safe_to_show;
+use super::display_name::{one_line, safe_to_show};
+use super::wording::Wording;
 use super::{Occasion, Page, PageProblem, PasswordRule, RenderError, RenderedPage, duration, engine, look};
+use crate::records::{Purpose, Terms};
 use crate::values::{Brand, Language};
 
 /// How a page is drawn.
@@ -26,8 +28,8 @@ impl Brand {
 }
 
 impl View {
-    pub fn render(self, brand: &Brand, language: Language) -> Result<RenderedPage, RenderError> {
-        let mut variables = look::variables(brand, language);
+    pub fn render(self, brand: &Brand, language: Language, terms: &Terms) -> Result<RenderedPage, RenderError> {
+        let mut variables = look::variables(brand, &Wording::new(brand, language, terms));
         let colors = Colors::of(brand);
         let style = colors.style()?;
         let content_security_policy = policy(&style.hash, look::logo(brand));
@@ -36,6 +38,9 @@ impl View {
             ("id", self.id.into()),
             ("icon", self.icon.into()),
             ("page", self.details),
+            ("purpose", terms.purpose.map(Purpose::name).into()),
+            ("detail", terms.detail.as_deref().map(one_line).into()),
+            ("is_test", terms.is_test.into()),
         ]);
         Ok(RenderedPage { html: engine::render_built_in(self.template, &variables)?, content_security_policy })
     }
@@ -43,10 +48,16 @@ impl View {
 
 impl Page {
     pub fn render(&self, brand: &Brand, language: Language) -> Result<RenderedPage, RenderError> {
-        self.view(language).render(brand, language)
+        self.render_with(brand, language, &Terms::default())
     }
 
-    fn view(&self, language: Language) -> View {
+    /// For a problem that is met on a verification's page.
+    #[doc(hidden)]
+    pub fn render_with(&self, brand: &Brand, language: Language, terms: &Terms) -> Result<RenderedPage, RenderError> {
+        self.view(&Wording::new(brand, language, terms)).render(brand, language, terms)
+    }
+
+    fn view(&self, wording: &Wording) -> View {
         match self {
             Self::Confirm { token, email } => {
                 button("confirm", "mail", "verify-email", &[("token", token)], Some(email))
@@ -92,20 +103,20 @@ impl Page {
                 icon: "mail",
                 details: context! { key, organization => safe_to_show(organization), continue_url => linkable(continue_url) },
             },
-            Self::Problem(problem) => problem.view(language),
+            Self::Problem(problem) => problem.view(wording),
         }
     }
 }
 
 impl PageProblem {
-    fn view(self, language: Language) -> View {
+    fn view(self, wording: &Wording) -> View {
         let plain = |id| notice(id, "alert", context! {});
         match self {
             Self::InvalidLink => plain("invalid-link"),
             Self::AddressTaken => plain("address-taken"),
             Self::Undeliverable => plain("undeliverable"),
             Self::TooManyRequests { retry_after_seconds } => {
-                notice("too-many-requests", "clock", context! { wait => duration::wait(retry_after_seconds, language) })
+                notice("too-many-requests", "clock", context! { wait => duration::wait(retry_after_seconds, wording) })
             }
             Self::BadRequest => plain("bad-request"),
             Self::NotFound => plain("not-found"),

@@ -3,6 +3,7 @@ const query = new URLSearchParams(new FormData(document.forms[document.forms.len
 const wait = document.getElementById("wait");
 let since = Date.now();
 let timer;
+let submitted = false;
 
 if (wait) setTimeout(() => wait.remove(), wait.dataset.seconds * 1000);
 
@@ -10,17 +11,31 @@ if (wait) setTimeout(() => wait.remove(), wait.dataset.seconds * 1000);
 function askLater() {
   clearTimeout(timer);
   const waited = Date.now() - since;
-  if (!document.hidden && waited < 600_000) timer = setTimeout(ask, waited < 60_000 ? 8_000 : 15_000);
+  if (!submitted && !document.hidden && waited < 600_000) timer = setTimeout(ask, waited < 60_000 ? 8_000 : 15_000);
 }
 
 async function ask() {
+  if (submitted) return;
   askLater();
   const state = await fetch(`check-status?${query}`).then((reply) => reply.json()).catch(() => null);
-  if (state && (!state.waiting || state.undelivered !== undelivered)) {
+  if (!submitted && state && (!state.waiting || state.undelivered !== undelivered)) {
     clearTimeout(timer);
     location.replace(state.next ?? `check-email?${query}`);
   }
 }
+
+// Leaving the page now would cancel the form's redirect, which may carry a ticket.
+document.addEventListener("submit", () => {
+  submitted = true;
+  clearTimeout(timer);
+});
+
+// The back button can restore the page as it was left.
+window.addEventListener("pageshow", (event) => {
+  if (!event.persisted) return;
+  submitted = false;
+  askLater();
+});
 
 document.addEventListener("visibilitychange", () => {
   since = Date.now();

@@ -95,7 +95,7 @@ fn a_replacement_that_fails_or_drops_the_link_gives_way_to_the_built_in_one() {
 #[test]
 fn the_logged_reason_never_quotes_the_link() {
     let letter = verification("Jo");
-    let variables = letter.variables(&Brand::default(), Language::English);
+    let variables = letter.variables(&Brand::default(), Language::English, &Terms::default());
     for source in ["{% include link %}", "{{ t(link) }}"] {
         let reason = letter.render_replacement(Part::Text, source, &variables).unwrap_err().without_secrets();
         assert!(reason.contains("verify_link/body.txt") && !reason.contains("token"), "{reason}");
