@@ -562,12 +562,16 @@ Resources:
           {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/invitation"}}
         NotMe:
           {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/not-me"}}
+        V1Cancellations:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/v1/cancellations"}}
         V1CheckEmail:
           {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/v1/check-email"}}
         V1CheckStatus:
           {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/v1/check-status"}}
         V1NotMe:
           {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/v1/not-me"}}
+        V1Redemptions:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/v1/redemptions"}}
         V1VerificationsId:
           {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/v1/verifications/{id}"}}
         V1VerificationsIdCancel:

@@ -175,8 +175,7 @@ impl Limited<'_> {
         }
         // A trusted server asks for many people, and shares no count with its neighbours.
         let network = if caller.may(Right::SkipIpLimits) { "server".to_owned() } else { caller.network() };
-        let ((partition, name), (allowed, window, limit)) =
-            (self.counter(&network), self.allowance(engine));
+        let ((partition, name), (allowed, window, limit)) = (self.counter(&network), self.allowance(engine));
         let counter = Counter { key: Key::new(partition, format!("{COUNTERS}{name}")), allowed, window };
         let hit = match self {
             Self::WrongPasswordsFromIp(name) => {
