@@ -4,8 +4,17 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use super::{MailClass, ProofMethod};
+use super::MailClass;
 use crate::clock::{DAY, HOUR, MINUTE, days};
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum ProofMethod {
+    #[default]
+    Both,
+    Link,
+    Code,
+}
 
 #[doc(hidden)]
 #[non_exhaustive]

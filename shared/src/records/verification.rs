@@ -5,7 +5,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 use url::Url;
 
-use super::{IssuedCode, Key, Kind, Record};
+use super::{IssuedCode, Key, Kind, ProofMethod, Record};
 use crate::clock::{Timestamp, days};
 use crate::values::{Address, Language, Name, Sealed, TokenHash, VerificationId};
 
@@ -41,15 +41,6 @@ pub struct Verification {
     /// The caller chose the code, so knowing it proves no mailbox.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub custom_code: bool,
-}
-
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema)]
-#[serde(rename_all = "snake_case")]
-pub enum ProofMethod {
-    #[default]
-    Both,
-    Link,
-    Code,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
