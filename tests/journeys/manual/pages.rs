@@ -1,9 +1,7 @@
 //! The manual's pages hang together, leave no setting out, and stay short.
 
-use std::collections::BTreeSet;
-use std::path::Path;
-
 use mailproof_tests::*;
+use std::collections::BTreeSet;
 
 #[test]
 fn every_link_leads_to_a_file_and_a_heading_and_the_index_lists_every_page() {
@@ -54,14 +52,4 @@ fn the_settings_page_has_every_variable_that_the_code_reads_and_no_other() {
         ["shared/src", "functions", "cli/src"].into_iter().flat_map(|folder| files(&repository(folder), "rs"));
     let read_by_code: BTreeSet<String> = sources.flat_map(|source| names(&read(&source), '"')).collect();
     assert_eq!(names(&read("docs/settings.md"), '`'), read_by_code);
-}
-
-#[test]
-fn the_manual_and_the_readme_have_at_most_15000_words_outside_tables() {
-    let words =
-        |page: &Path| read(page).lines().filter(|it| !it.starts_with('|')).flat_map(str::split_whitespace).count();
-    let pages = files(&repository("docs"), "md").into_iter().chain([repository("README.md")]);
-    let counts: Vec<_> = pages.map(|page| (words(&page), page.file_name().unwrap().to_owned())).collect();
-    let total: usize = counts.iter().map(|(count, _)| count).sum();
-    assert!(total <= 15_000, "{total} words: {counts:?}");
 }

@@ -78,7 +78,7 @@ async fn a_bad_body_method_or_path_gets_a_problem_reply() {
     for body in ["", "[]", "{\"email\": "] {
         problem(server.request("POST", "").body(body).reply().await, 400, "malformed_body");
     }
-    problem(server.request("GET", "").reply().await, 405, "method_not_allowed");
+    problem(server.request("PUT", "").reply().await, 405, "method_not_allowed");
     problem(server.request("GET", "/ver_0/nothing").reply().await, 404, "not_found");
 }
 
