@@ -47,24 +47,29 @@ impl Metrics {
     /// CloudWatch charges for a metric only in the hours that it has data, so zero is not sent.
     pub fn add(&self, metric: Metric, count: u64) {
         if count > 0 {
-            self.emit(metric, "Count", count);
+            self.emit(&format!("{metric:?}"), "Count", count, None);
         }
     }
 
     pub fn time(&self, metric: Metric, duration: Duration) {
-        self.emit(metric, "Seconds", duration.as_secs());
+        self.emit(&format!("{metric:?}"), "Seconds", duration.as_secs(), None);
     }
 
-    fn emit(&self, metric: Metric, unit: &str, value: u64) {
+    /// Says that the brake is slowing `source`, under a dimension of its own so that the alarm can name it.
+    pub(crate) fn report_braked(&self, source: &str) {
+        self.emit("Braked", "Count", 1, Some(source));
+    }
+
+    fn emit(&self, name: &str, unit: &str, value: u64, source: Option<&str>) {
         let Some(stack) = &self.stack else { return };
         // CloudWatch files the value under this time, so it is the system's and not the service's.
         let timestamp = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default().as_millis();
-        let name = format!("{metric:?}");
+        let dimensions: Vec<_> = ["Stack"].into_iter().chain(source.map(|_| "Source")).collect();
         let directive =
-            json!({"Namespace": NAMESPACE, "Dimensions": [["Stack"]], "Metrics": [{"Name": name, "Unit": unit}]});
-        println!(
-            "{}",
-            json!({"_aws": {"Timestamp": timestamp, "CloudWatchMetrics": [directive]}, "Stack": stack, name: value})
-        );
+            json!({"Namespace": NAMESPACE, "Dimensions": [dimensions], "Metrics": [{"Name": name, "Unit": unit}]});
+        let mut line =
+            json!({"_aws": {"Timestamp": timestamp, "CloudWatchMetrics": [directive]}, "Stack": stack, name: value});
+        source.inspect(|source| line["Source"] = json!(source));
+        println!("{line}");
     }
 }

@@ -1,24 +1,29 @@
 //! Sends the outbox's mail, and takes in the provider's bounces and complaints.
 
 mod domains;
+mod drain;
 mod feedback;
 mod pacing;
 mod provider;
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use futures_util::future::join_all;
+use futures_util::{FutureExt, StreamExt, stream};
 use mailproof_shared::engine::apps::Apps;
 use mailproof_shared::lambda::{Environment, Function};
 use mailproof_shared::logs::mask_addresses;
 use mailproof_shared::metrics::Metric;
+use mailproof_shared::operations::delivery::brake::{count_sent, counts_as_sent};
+use mailproof_shared::operations::delivery::drain::leave_backlog;
 use mailproof_shared::operations::delivery::held::free_held_mail;
 use mailproof_shared::operations::delivery::needless::{drop_mail, read_terms};
 use mailproof_shared::operations::delivery::outbox::{self, Outbox, Worker};
 use mailproof_shared::operations::delivery::record_mail::{count_start, finish_mail};
 use mailproof_shared::operations::delivery::suppressions::find_suppression;
 use mailproof_shared::records::{
-    Hold, Key, MailClass, MailJob, MailPayload, Queue, Suppression, SuppressionCause, Terms,
+    Hold, Key, Lane, MailClass, MailJob, MailPayload, Queue, Suppression, SuppressionCause, Terms,
 };
 use mailproof_shared::settings::SettingError;
 use mailproof_shared::table::{Change, Stored};
@@ -28,7 +33,7 @@ use serde_json::{Value, json};
 use tokio::time::Instant;
 
 use crate::domains::Domains;
-use crate::pacing::Turn;
+use crate::pacing::{Patience, Turn};
 use crate::provider::{Outgoing, Provider, SendError};
 
 const FIRST_RETRY: Duration = Duration::from_secs(30);
@@ -50,18 +55,27 @@ struct Ready {
     terms: Terms,
 }
 
+/// The same, with its slot or the reason why it is held.
+struct Booked {
+    ready: Ready,
+    turn: Turn,
+    apps: Arc<Apps>,
+}
+
 impl Function for Mailer {
     /// Takes a stream batch, an SES event, or anything else as the tick.
     async fn invoke(&self, event: Value, deadline: Instant) -> Result<Value> {
         if let Some(report) = feedback::Report::read(&event) {
             return Ok(json!({"recipients": report.record(self.engine()).await?}));
         }
-        if event.get("Records").is_none()
-            && let Err(error) = free_held_mail(self.engine(), Instant::now() + FREEING_TIME).await
-        {
+        if let Some(records) = event["Records"].as_array() {
+            let keys = records.iter().filter_map(outbox::new_job::<MailJob>).collect();
+            return Ok(json!({"jobs": self.on_new_jobs(keys, deadline).await?}));
+        }
+        if let Err(error) = free_held_mail(self.engine(), Instant::now() + FREEING_TIME).await {
             tracing::error!(%error, "held mail could not be freed");
         }
-        Ok(json!({"jobs": outbox::work(self, &event, deadline).await?}))
+        Ok(json!({"jobs": self.on_tick(deadline).await?}))
     }
 }
 
@@ -73,7 +87,7 @@ impl Worker for Mailer {
     }
 
     fn batch_size(&self) -> usize {
-        pacing::batch_size(self.engine())
+        (2 * pacing::batch_size(self.engine())).min(50)
     }
 
     fn queues(&self) -> &[Queue] {
@@ -81,23 +95,11 @@ impl Worker for Mailer {
     }
 
     fn triage(&self, keys: &mut Vec<Key>) {
-        pacing::triage(self.engine(), keys);
+        keys.sort_by_key(|key| Lane::of_key(key) as usize);
     }
 
     async fn deliver(&self, jobs: Vec<Stored<MailJob>>) -> Result<()> {
-        let engine = self.engine();
-        // Invitations are meant to wait.
-        if let Some(oldest) =
-            jobs.iter().filter(|job| job.class() != MailClass::Bulk).map(|job| job.delivery.created_at).min()
-        {
-            engine.metrics.time(Metric::OutboxAge, engine.clock.now().since(oldest));
-        }
-        let apps = engine.apps().await?;
-        jobs.iter().for_each(|job| count_start(engine, job));
-        let ready: Vec<Ready> =
-            join_all(jobs.into_iter().map(|job| self.prepare(job))).await.into_iter().flatten().collect();
-        let turns = pacing::take_turns(engine, &ready.iter().map(|ready| &*ready.job).collect::<Vec<_>>()).await?;
-        join_all(ready.into_iter().zip(turns).map(|(ready, turn)| self.send_in_turn(&apps, ready, turn))).await;
+        join_all(self.book(jobs, Patience::ByClass).await?.into_iter().map(|mail| self.send_in_turn(mail))).await;
         Ok(())
     }
 }
@@ -111,6 +113,29 @@ impl Mailer {
 
     fn engine(&self) -> &Engine {
         &self.outbox.engine
+    }
+
+    /// Gives each leased job that is fit to send its turn.
+    async fn book(&self, jobs: Vec<Stored<MailJob>>, patience: Patience) -> Result<Vec<Booked>> {
+        let engine = self.engine();
+        // Bulk mail is meant to wait.
+        let waiting = jobs.iter().filter(|job| job.class() != MailClass::Bulk);
+        if let Some(oldest) = waiting.map(|job| job.delivery.created_at).min() {
+            engine.metrics.time(Metric::OutboxAge, engine.clock.now().since(oldest));
+        }
+        let (apps, ()) = tokio::join!(engine.apps(), leave_backlog(engine, &jobs));
+        let apps = apps?;
+        jobs.iter().for_each(|job| count_start(engine, job));
+        let prepared: Vec<_> = jobs.into_iter().map(|job| self.prepare(job).boxed()).collect();
+        let prepared: Vec<_> = stream::iter(prepared).buffered(50).collect().await;
+        let ready: Vec<Ready> = prepared.into_iter().flatten().collect();
+        let jobs: Vec<_> = ready.iter().map(|it| (&it.job, counts_as_sent(engine, &it.job, &it.payload.to))).collect();
+        let turns = pacing::take_turns(engine, &jobs, patience).await?;
+        // Before the mail leaves, so that no bounce is counted ahead of its mail.
+        let leaving = jobs.iter().zip(&turns).filter(|((_, counts), turn)| *counts && turn.slot.is_ok());
+        let leaving: Vec<_> = leaving.map(|((job, _), _)| *job).collect();
+        count_sent(engine, &leaving).await;
+        Ok(ready.into_iter().zip(turns).map(|(ready, turn)| Booked { ready, turn, apps: apps.clone() }).collect())
     }
 
     /// Opens the job. One that must not or cannot go out now is dealt with here.
@@ -154,18 +179,18 @@ impl Mailer {
         })
     }
 
-    async fn send_in_turn(&self, apps: &Apps, Ready { mut job, payload, terms }: Ready, turn: Turn) {
+    async fn send_in_turn(&self, Booked { ready: Ready { mut job, payload, terms }, turn, apps }: Booked) {
         job.booked_day = turn.booked_day;
         match turn.slot {
             Ok(at) => tokio::time::sleep(at.since(self.engine().clock.now())).await,
             Err((until, hold)) => {
                 // What the provider last said tells more than a wait does.
-                let earlier = job.delivery.reason.take().filter(|_| job.delivery.attempts > 0);
+                let earlier = job.delivery.reason.take().filter(|_| job.delivery.attempts > 0 && hold != Hold::Brake);
                 job.delivery.hold(until, earlier.unwrap_or_else(|| hold.reason().to_owned()));
                 return self.put_back(job).await;
             }
         }
-        match self.send(apps, &job, &payload, &terms).await {
+        match self.send(&apps, &job, &payload, &terms).await {
             Ok(()) => self.finish(job, Some(&payload), None).await,
             Err(SendError::Final(reason)) => self.finish(job, Some(&payload), Some(reason)).await,
             Err(SendError::Passing(reason)) => self.try_later(job, Hold::Failure, &reason).await,

@@ -1,10 +1,10 @@
-//! Keeps all instances of the mailer together to the sending rate and the daily cap.
+//! Keeps all instances of the mailer together to the sending rate, the daily cap and the brake.
 
 use std::time::Duration;
 
 use mailproof_shared::clock::Timestamp;
 use mailproof_shared::metrics::Metric;
-use mailproof_shared::records::{Hold, Key, MailClass, MailJob, Quota, Shares};
+use mailproof_shared::records::{Hold, MailClass, MailJob, Quota, Shares};
 use mailproof_shared::table::{Change, Stored, until_settled};
 use mailproof_shared::{Engine, Result};
 
@@ -14,38 +14,34 @@ pub struct Turn {
     pub slot: Result<Timestamp, (Timestamp, Hold)>,
 }
 
-/// A mail whose slot is further off than this is left for a tick. So each class can take slots that no lesser one
-/// can, and a flood keeps a more urgent mail waiting only for seconds.
-fn patience(class: MailClass) -> Duration {
-    Duration::from_secs(match class {
-        MailClass::Recovery => 9,
-        MailClass::Keyed => 7,
-        MailClass::Public => 5,
-        MailClass::Bulk => 2,
-    })
+/// How far ahead a mail may take a slot. One that finds none so soon is put back.
+#[derive(Clone, Copy)]
+pub enum Patience {
+    /// Each class can take slots that no lesser one can, so a flood keeps more urgent mail waiting only for seconds.
+    ByClass,
+    /// The drainer takes mail in its proper order, and only as fast as there are slots.
+    OfDrainer,
 }
 
-/// No more than the least [`patience`] allows.
-pub fn batch_size(engine: &Engine) -> usize {
-    (engine.settings.limits.send_rate as usize * 2).min(50)
-}
-
-/// The stream gives its records in order, and no more until these are done. When it has fallen behind, only urgent mail
-/// is sent from it, so that it catches up.
-pub fn triage(engine: &Engine, keys: &mut Vec<Key>) {
-    if keys.len() > batch_size(engine) {
-        let age = |key: &Key| engine.clock.now().since(MailJob::queued_at(key).unwrap_or_default());
-        keys.retain(|key| match MailClass::of_key(key) {
-            MailClass::Recovery | MailClass::Keyed => true,
-            MailClass::Public => age(key) < Duration::from_secs(8),
-            MailClass::Bulk => age(key) < Duration::from_secs(2),
-        });
+impl Patience {
+    fn with(self, class: MailClass) -> Duration {
+        Duration::from_secs(match (self, class) {
+            (Self::OfDrainer, _) | (_, MailClass::Recovery) => 9,
+            (_, MailClass::Keyed) => 7,
+            (_, MailClass::Public) => 5,
+            (_, MailClass::Bulk) => 2,
+        })
     }
-    keys.sort_by_key(MailClass::of_key);
+}
+
+/// A second's worth of mail.
+pub fn batch_size(engine: &Engine) -> usize {
+    (engine.settings.limits.send_rate as usize).min(250)
 }
 
 /// Books a whole batch with one write, which keeps the quota's item far below a partition's limit.
-pub async fn take_turns(engine: &Engine, jobs: &[&MailJob]) -> Result<Vec<Turn>> {
+/// With each job comes whether sending it counts for the brake.
+pub async fn take_turns(engine: &Engine, jobs: &[(&Stored<MailJob>, bool)], patience: Patience) -> Result<Vec<Turn>> {
     if jobs.is_empty() {
         return Ok(Vec::new());
     }
@@ -53,7 +49,14 @@ pub async fn take_turns(engine: &Engine, jobs: &[&MailJob]) -> Result<Vec<Turn>>
     until_settled(|| async {
         let mut quota = engine.table.get::<Quota>(Quota::key()).await?.unwrap_or_else(|| Stored::new(Quota::default()));
         let now = engine.clock.now();
-        let turns = jobs.iter().map(|job| take_turn(engine, &mut quota, shares, job, now)).collect();
+        let mut turns = Vec::new();
+        for (job, counts_for_brake) in jobs {
+            let turn = take_turn(engine, &mut quota, shares, job, patience.with(job.class()), now);
+            if *counts_for_brake && turn.slot.is_ok() {
+                quota.count_for_brake(now);
+            }
+            turns.push(turn);
+        }
         engine.table.commit(Change::new().with(&quota)).await?;
         // A metric costs money in each hour that it has data.
         Some(quota.percent_used(shares, now))
@@ -64,7 +67,17 @@ pub async fn take_turns(engine: &Engine, jobs: &[&MailJob]) -> Result<Vec<Turn>>
     .await
 }
 
-fn take_turn(engine: &Engine, quota: &mut Quota, shares: Shares, job: &MailJob, now: Timestamp) -> Turn {
+fn take_turn(
+    engine: &Engine,
+    quota: &mut Quota,
+    shares: Shares,
+    job: &Stored<MailJob>,
+    patience: Duration,
+    now: Timestamp,
+) -> Turn {
+    if let Some(until) = quota.hold_by_brake(job) {
+        return Turn { booked_day: job.booked_day, slot: Err((until, Hold::Brake)) };
+    }
     let (class, today) = (job.cap_class(), now.start_of_day());
     // A retry keeps today's booking. One for a later day is made anew, since the cap may have been raised.
     if job.booked_day != Some(today) {
@@ -78,6 +91,6 @@ fn take_turn(engine: &Engine, quota: &mut Quota, shares: Shares, job: &MailJob, 
             return Turn { booked_day, slot: Err((day, Hold::DailyCap)) };
         }
     }
-    let slot = quota.take_slot(engine.settings.limits.send_rate, now, patience(job.class()));
-    Turn { booked_day: Some(today), slot: slot.ok_or((now + patience(job.class()), Hold::SendRate)) }
+    let slot = quota.take_slot(engine.settings.limits.send_rate, now, patience);
+    Turn { booked_day: Some(today), slot: slot.ok_or((now + patience, Hold::SendRate)) }
 }

@@ -1,7 +1,7 @@
 use mailproof_shared::http::envelope::twilio;
 use mailproof_shared::http::twilio::{Payment, TwilioVerification};
 use mailproof_shared::http::{Answer, Call, Checks, Dialect, Method, Reply, Route, Text};
-use mailproof_shared::operations::verifications::twilio::{Outcome, Start, start_or_repeat};
+use mailproof_shared::operations::verifications::twilio::{Outcome, Start, start_with_key};
 use mailproof_shared::values::{ClientIp, Code, Invalid};
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -62,7 +62,8 @@ async fn start(call: Call) -> Answer {
     }
 
     let start = Start { app: &app.id, email, language, custom_code };
-    Ok(match start_or_repeat(&call.engine, &call.caller.on_behalf_of(device_ip.or(limited_ip)), &start).await? {
+    let caller = call.caller.on_behalf_of(device_ip.or(limited_ip));
+    Ok(match start_with_key(&call.engine, &caller, &start, call.key_name()).await? {
         Outcome::Sent(verification) => Reply::json(201, &call.twilio_verification(&verification)?),
         Outcome::TooManySends(wait) => twilio::too_many_sends(wait),
         Outcome::TooManyChecks(wait) => twilio::too_many_checks(wait),

@@ -65,7 +65,7 @@ struct NewVerification {
 impl NewVerification {
     fn terms(&self, call: &Call, checks: &mut Checks) -> Terms {
         let mut terms = Terms::default();
-        terms.is_test = call.key_scope().is_test;
+        (terms.is_test, terms.key) = (call.key_scope().is_test, call.key_name().map(str::to_owned));
         terms.purpose = self.purpose.as_ref().and_then(|field| checks.purpose(field));
         terms.is_decoy = self.decoy.as_ref().and_then(|it| checks.typed("decoy", it, "true or false")) == Some(true);
         terms.detail = checks.optional("detail", &self.detail, parse_detail);

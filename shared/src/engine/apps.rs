@@ -71,6 +71,12 @@ impl Apps {
         self.find(id).unwrap_or(&self.default)
     }
 
+    /// The name of an API key.
+    pub(crate) fn key_name(&self, key: &str) -> Option<&str> {
+        let hash = KeySecret::parse(key)?.hash();
+        self.keys.iter().find(|key| key.secret == hash).map(|key| key.name.as_str())
+    }
+
     /// The app that a request names.
     pub fn parse(&self, id: &str) -> Result<&App, Invalid> {
         self.find(id.trim()).ok_or_else(|| Invalid::new("app", "No app has this id"))

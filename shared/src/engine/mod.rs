@@ -1,12 +1,15 @@
 //! What one instance of a function holds between requests.
 
 pub mod apps;
+mod room;
 
 use std::time::Duration;
 
 use aws_config::SdkConfig;
 
 use self::apps::{AppCache, stored_apps};
+pub(crate) use self::room::Room;
+use self::room::RoomCache;
 use crate::Result;
 use crate::clock::Clock;
 use crate::keys::{Keyring, Signer, SignerCache};
@@ -29,6 +32,7 @@ pub struct Engine {
     pub(crate) turnstile: Option<Turnstile>,
     pub(crate) proxy: Option<Proxy>,
     pub(crate) app_cache: AppCache,
+    room_cache: RoomCache,
     signer: SignerCache,
 }
 
@@ -67,7 +71,22 @@ impl Engine {
             async { Ok(work(&table).await) }
         )?;
         let (metrics, app_cache, signer) = (Metrics::new(vars), AppCache::default(), SignerCache::default());
-        Ok((Self { settings, added_settings, clock, table, keys, metrics, turnstile, proxy, app_cache, signer }, done))
+        Ok((
+            Self {
+                settings,
+                added_settings,
+                clock,
+                table,
+                keys,
+                metrics,
+                turnstile,
+                proxy,
+                app_cache,
+                room_cache: RoomCache::default(),
+                signer,
+            },
+            done,
+        ))
     }
 
     /// Ask for it at each use: after a rotation it is another.

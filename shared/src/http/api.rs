@@ -14,7 +14,7 @@ use super::{
 };
 use crate::keys::Purpose;
 use crate::metrics::Metric;
-use crate::transaction::{Caller, Right};
+use crate::transaction::{Caller, Right, SendingLimit, noting_sending_limit};
 use crate::values::{ClientIp, KeySecret, Language, LinkBase, twilio_sid};
 use crate::{Engine, Error, Result};
 
@@ -58,15 +58,16 @@ impl Api {
         let (started, request, engine) = (Instant::now(), Arc::new(request), &self.engine);
         let work =
             AssertUnwindSafe(async { tokio::join!(self.dispatch(&request), engine.refresh_apps()).0 }).catch_unwind();
-        let answer = match timeout(engine.settings.request_deadline(), work).await {
+        let (done, sending_limit) = noting_sending_limit(timeout(engine.settings.request_deadline(), work)).await;
+        let answer = match done {
             Ok(Ok(answer)) => answer,
             Ok(Err(_)) => Err(Error::Internal("the handler panicked".to_owned()).into()),
             Err(_) => Err(Error::Internal("the request ran out of time".to_owned()).into()),
         };
         let (apps, dialect) = (engine.last_known_apps(), self.dialect_for(&request.path).unwrap_or(Dialect::Link));
         let mut reply = answer.unwrap_or_else(|problem| {
-            self.report(&problem);
-            envelope::error_reply(dialect, &problem, &request, &apps, self.service_url(&request))
+            self.report(&problem, sending_limit);
+            envelope::error_reply(dialect, &problem, sending_limit, &request, &apps, self.service_url(&request))
         });
         let routes = self.paths.at(&request.path).into_iter().flat_map(|found| found.value);
         reply = routes
@@ -181,10 +182,10 @@ impl Api {
         app.ok_or(Problem::Unauthorized)
     }
 
-    fn report(&self, problem: &Problem) {
+    fn report(&self, problem: &Problem, sending_limit: Option<SendingLimit>) {
         match problem {
             Problem::Failed(error) => tracing::error!(%error, "the request failed"),
-            Problem::Refused(refusal) => tracing::info!(?refusal, "the request was refused"),
+            Problem::Refused(refusal) => tracing::info!(?refusal, ?sending_limit, "the request was refused"),
             _ => {}
         }
         if matches!(problem, Problem::Refused(_) | Problem::ChallengeFailed) {

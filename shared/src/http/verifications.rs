@@ -77,6 +77,12 @@ impl Call {
         Scope::new(&self.key_app().id, KeySecret::is_test(self.bearer()))
     }
 
+    /// The name of the request's key, in either format.
+    #[doc(hidden)]
+    pub fn key_name(&self) -> Option<&str> {
+        self.apps.key_name(&self.request.basic().map_or_else(|| self.bearer().to_owned(), |(_, token)| token))
+    }
+
     /// The path's id, if it is one that the key opens.
     pub fn verification_id(&self) -> Option<VerificationId> {
         VerificationId::parse(self.parameter(), &self.key_scope().name())

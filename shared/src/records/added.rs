@@ -3,7 +3,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Key, Proof, Terms};
+use super::{Key, MailSource, Proof, Terms};
 use crate::clock::Timestamp;
 
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -17,6 +17,12 @@ pub(crate) struct Added {
     /// One for each of a verification's mails, if its success gives them back.
     #[serde(skip_serializing_if = "is_default")]
     pub spent: Vec<Spent>,
+    /// When a verification's newest mail is expected to leave, if it has to wait.
+    #[serde(skip_serializing_if = "is_default")]
+    pub leaves_at: Option<Timestamp>,
+    /// Of a mail that the brake may slow.
+    #[serde(skip_serializing_if = "is_default")]
+    pub source: Option<MailSource>,
     /// Of an API key.
     #[serde(skip_serializing_if = "is_default")]
     pub is_test_key: bool,

@@ -27,6 +27,8 @@ pub(crate) enum MailMark {
     NoReserve,
     Recovery,
     Bulk,
+    /// It is counted in the backlog.
+    Sampled,
 }
 
 impl MailMark {
@@ -40,6 +42,7 @@ impl MailMark {
             Self::NoReserve => 'K',
             Self::Recovery => 'R',
             Self::Bulk => 'B',
+            Self::Sampled => 'C',
         }
     }
 }

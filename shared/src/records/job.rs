@@ -43,6 +43,7 @@ pub struct Delivery {
 pub enum Hold {
     DailyCap,
     SendRate,
+    Brake,
     /// An SMTP server has the whole message, and did not say whether it took it.
     Unconfirmed,
     /// The last attempt failed in any other way.
@@ -54,6 +55,7 @@ impl Hold {
         match self {
             Self::DailyCap => "Held: the daily sending cap is reached",
             Self::SendRate => "Held: the sending rate is reached",
+            Self::Brake => "Held: too much mail of its source has bounced or been reported as spam",
             Self::Unconfirmed => "Handed over, and not confirmed: ",
             Self::Failure => "",
         }
@@ -65,7 +67,7 @@ impl Delivery {
     #[doc(hidden)]
     pub fn held_by(&self) -> Option<Hold> {
         let reason = self.reason.as_ref().filter(|_| self.status == JobStatus::Queued)?;
-        let holds = [Hold::DailyCap, Hold::SendRate, Hold::Unconfirmed, Hold::Failure];
+        let holds = [Hold::DailyCap, Hold::SendRate, Hold::Brake, Hold::Unconfirmed, Hold::Failure];
         holds.into_iter().find(|hold| reason.starts_with(hold.reason()))
     }
 

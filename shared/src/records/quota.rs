@@ -4,17 +4,25 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Key, Kind, MailClass, Record, Shares};
+use super::{Brakes, Key, Kind, MailClass, Record, Shares};
 use crate::clock::{DAY, Timestamp};
 
 /// The mailer writes this once for a whole batch of mail. API functions only read it.
-#[derive(Default, Serialize, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Quota {
     /// Microseconds since the epoch: when the next mail may leave.
     next_slot: u64,
     days: Vec<Booking>,
     /// The shares under which mail has been held. Once they change, it is offered again.
     pub held_under: Option<Shares>,
+    /// Set when a brake is released, until all held mail has been offered again.
+    pub(crate) released_at: Option<Timestamp>,
+    #[serde(default)]
+    pub(crate) brakes: Brakes,
+    /// The invocation of the mailer that is working through a backlog, and until when it has that job.
+    pub(crate) drainer: Option<(String, Timestamp)>,
+    /// The latest of those has taken all mail that was queued before this.
+    pub(crate) drained_until: Option<Timestamp>,
 }
 
 /// How many mails have been counted against one UTC day. Mail that is held is booked on a later

@@ -20,6 +20,9 @@ pub struct Terms {
     /// The tag of a language that the app has added, if the person is to read that one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub own_language: Option<String>,
+    /// The name of the API key that made it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub key: Option<String>,
     /// The app does not know the address. Nothing is mailed, and nothing can verify it.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub is_decoy: bool,

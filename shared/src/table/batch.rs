@@ -24,13 +24,19 @@ impl Batch {
 impl Table {
     /// Up to 100 keys, no two alike.
     pub(crate) async fn get_batch(&self, keys: &[Key]) -> Result<Batch> {
+        self.get_batch_sparing(keys, None).await
+    }
+
+    /// The same, except that the key `spared` counts as not found if DynamoDB leaves it unread.
+    pub(crate) async fn get_batch_sparing(&self, keys: &[Key], spared: Option<&Key>) -> Result<Batch> {
         let wanted = KeysAndAttributes::builder().set_keys(Some(keys.iter().map(key_item).collect()));
         let wanted =
             wanted.consistent_read(true).build().map_err(|cause| Error::internal("building a batch", cause))?;
         self.call(Access::Read, None, || async {
             let reply = self.client.batch_get_item().request_items(&self.name, wanted.clone()).send().await?;
             // A key that was left unread must not pass for one that is free. Batches are small, so all is read again.
-            if reply.unprocessed_keys.iter().flatten().any(|(_, unread)| !unread.keys.is_empty()) {
+            let mut unread = reply.unprocessed_keys.iter().flatten().flat_map(|(_, unread)| &unread.keys);
+            if unread.any(|key| Some(&key_of(key)) != spared) {
                 return Err(Fault::passing("a part of the batch was throttled"));
             }
             let items = reply.responses.into_iter().flatten().flat_map(|(_, items)| items);

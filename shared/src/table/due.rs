@@ -5,11 +5,11 @@ use futures_util::{StreamExt, TryStreamExt, stream};
 
 use super::Table;
 use super::item::{Item, key_item, key_of, number, number_of, text};
-use super::shards::{shard_name, shards};
+use super::shards::{shard_name, shards, shards_of_lane};
 use crate::Result;
 use crate::clock::Timestamp;
 use crate::error::Access;
-use crate::records::{Key, Queue};
+use crate::records::{Key, Lane, Queue};
 
 pub(super) const INDEX: &str = "due";
 
@@ -36,6 +36,11 @@ impl DueCursor {
             range: (from, until),
             shards: (0..shards(queue)).map(|shard| (shard_name(queue, shard), None)).collect(),
         }
+    }
+
+    pub(crate) fn of_lane(lane: Lane, until: Timestamp) -> Self {
+        let shards = shards_of_lane(lane).map(|shard| (shard_name(lane.row().1, shard), None));
+        Self { range: (Timestamp::default(), until), shards: shards.collect() }
     }
 
     pub fn is_finished(&self) -> bool {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use aws_sdk_dynamodb::operation::update_item::UpdateItemError;
 use aws_sdk_dynamodb::operation::update_item::builders::UpdateItemFluentBuilder;
-use aws_sdk_dynamodb::types::ReturnValue;
+use aws_sdk_dynamodb::types::{AttributeValue, ReturnValue};
 
 use super::Table;
 use super::change::RETURN_ITEM;
@@ -42,7 +42,7 @@ impl Table {
         &self,
         kind: Kind,
         key: &Key,
-        counts: BTreeMap<String, u64>,
+        counts: BTreeMap<String, impl ToString>,
         until: Timestamp,
     ) -> Result<()> {
         let additions: Vec<String> = counts.keys().map(|name| format!("{name} :{name}")).collect();
@@ -56,7 +56,7 @@ impl Table {
             .expression_attribute_values(":kind", attribute(kind)?)
             .expression_attribute_values(":ttl", number(until.seconds()));
         let request = counts.into_iter().fold(request, |request, (name, count)| {
-            request.expression_attribute_values(format!(":{name}"), number(count))
+            request.expression_attribute_values(format!(":{name}"), AttributeValue::N(count.to_string()))
         });
         let sent = tokio::time::timeout(self.timeout, Box::pin(request.send())).await;
         let sent = sent.map_err(|late| Error::internal("adding", late))?;

@@ -1,10 +1,11 @@
 //! One attempt at a state change, gathered with its audit event and outbox jobs into one transaction.
 
 use super::Caller;
+use super::backlog::count_backlog;
 use super::limits::Limited;
 use super::refund::Refund;
 use crate::clock::Timestamp;
-use crate::records::{Account, Action, Erasure, Event, Inbox, Key};
+use crate::records::{Account, Action, Erasure, Event, Inbox, Key, MailSource};
 use crate::table::{Change, Stored};
 use crate::values::{AccountId, Address, random_hex, sortable_id};
 use crate::{Engine, Error, Result};
@@ -24,6 +25,8 @@ pub(crate) struct Draft<'a> {
     pub starts: bool,
     /// For the figures: an app, and when the mail that has now verified an address in it was queued.
     pub verifies: Option<(String, Timestamp)>,
+    /// Who causes its mail, if the brake may slow that.
+    pub source: Option<MailSource>,
     /// What is given back after the commit.
     pub refund: Option<Refund>,
 }
@@ -40,6 +43,7 @@ impl<'a> Draft<'a> {
             events: 0,
             starts: false,
             verifies: None,
+            source: None,
             refund: None,
         }
     }
@@ -69,7 +73,12 @@ impl<'a> Draft<'a> {
 
     pub async fn commit(mut self) -> Result<()> {
         self.inboxes.iter().for_each(|inbox| self.change.put(inbox));
-        self.engine.table.commit(self.change).await?;
+        let (engine, jobs) = (self.engine, || self.mails.iter().map(|(_, job)| job));
+        // The count goes out beside the commit, which saves a round trip.
+        if let (Err(error), ()) = tokio::join!(engine.table.commit(self.change), count_backlog(engine, jobs(), 1)) {
+            count_backlog(engine, jobs(), -1).await;
+            return Err(error);
+        }
         self.verifies.inspect(|(app, since)| self.engine.count_verified(app, self.now.since(*since)));
         if let Some(refund) = self.refund {
             refund.give(self.engine).await;

@@ -5,7 +5,9 @@ use std::time::Duration;
 use super::{Caller, Right};
 use crate::clock::{DAY, HOUR, MINUTE, days};
 use crate::error::Limit;
-use crate::records::{Account, AddressRecord, Key, Organization, Purpose, Terms, Verification};
+use crate::records::{
+    Account, AddressRecord, Key, MailSource, Organization, Purpose, SourceRecord, TRICKLE, Terms, Verification,
+};
 use crate::settings::Limits;
 use crate::table::{Counted, Counter, Full, Hit};
 use crate::values::{AccountId, Address};
@@ -81,6 +83,8 @@ pub enum Limited<'a> {
     /// At the console's sign-in, for a client's name. A colleague at the same IP address is not held to it.
     WrongSecretsForClientFromIp(&'a str),
     WrongSecretsFromIp,
+    /// The mails that a source may send while the brake slows it.
+    Trickle(&'a MailSource),
     /// For a partition. Anybody can cause refusals, and must not be able to fill the table with their events.
     RecordedRefusals(&'a str),
 }
@@ -127,6 +131,7 @@ impl Limited<'_> {
             Self::WrongPasswordsForAccountFromIp(id, epoch) => (account(id), format!("passwords#{epoch}#{network}")),
             Self::WrongSecretsForClientFromIp(name) => (ip, format!("secrets#{name}")),
             Self::WrongSecretsFromIp => (ip, "secrets".into()),
+            Self::Trickle(source) => (SourceRecord::key(source).pk, "trickle".into()),
             Self::RecordedRefusals(partition) => (partition.into(), "failures".into()),
         }
     }
@@ -164,6 +169,7 @@ impl Limited<'_> {
             Self::WrongPasswordsForAccountFromIp(..) | Self::WrongSecretsForClientFromIp(_) => {
                 (limits.wrong_passwords_per_account_ip, 15 * MINUTE, WrongPasswords)
             }
+            Self::Trickle(_) => (TRICKLE.0, TRICKLE.1, Limit::DailyCap),
             Self::RecordedRefusals(_) => (limits.audit_failures_per_day, DAY, RequestsPerIp),
         }
     }

@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use super::draft::Draft;
 use crate::clock::DAY;
-use crate::records::{Account, Delivery, Holder, Job, MailClass, MailJob, MailMark, MailPayload, Purpose};
-use crate::table::Order;
+use crate::records::{Account, Backlog, Delivery, Holder, Job, MailClass, MailJob, MailMark, MailPayload, Purpose};
+use crate::table::{Order, Stored};
 use crate::values::{AccountId, Address, Language, Letter, Token};
 use crate::{Engine, Result};
 
@@ -63,12 +63,13 @@ impl Draft<'_> {
             (MailMark::NoReserve, class != purpose.map(Purpose::cap_class)),
             (MailMark::Recovery, is_recovery_letter || class == Some(MailClass::Recovery)),
             (MailMark::Bulk, class == Some(MailClass::Bulk)),
+            (MailMark::Sampled, Backlog::takes_sample(self.engine.settings.limits.send_rate)),
         ];
         let marks = marks.into_iter().filter_map(|(mark, applies)| applies.then_some(mark));
         let key = MailJob::new_key(&envelope.partition, marks, self.now);
         let payload = MailPayload { to: envelope.to.clone(), language: envelope.language.unwrap_or_default(), letter };
         let sealed = Some(self.engine.keys.seal(&key, &payload).await?);
-        self.change.create(MailJob {
+        let mut job = Stored::new(MailJob {
             key: key.clone(),
             letter: kind,
             app: envelope.app.to_owned(),
@@ -78,6 +79,8 @@ impl Draft<'_> {
             delivery: Delivery::new(self.now, lifetime - lifetime / 20),
             sealed,
         });
+        job.added.source = self.source.clone();
+        self.change.put(&job);
         self.mails.push((envelope.to.clone(), key));
         Ok(())
     }

@@ -11,6 +11,7 @@
 //! An operation runs inside `until_settled`, which starts it over if another request has changed what it read.
 
 mod alias;
+mod backlog;
 mod caller;
 mod challenge;
 mod claims;
@@ -32,6 +33,7 @@ mod refund;
 mod sign_in;
 mod verification;
 
+pub(crate) use self::backlog::{count_backlog, empty_backlog};
 pub use self::caller::{Caller, Right};
 pub(crate) use self::challenge::{Check, Miss, check, code_lifetime_until};
 pub(crate) use self::claims::{Release, find_holder, read_account, read_address, read_holder, read_own_address};
@@ -54,6 +56,7 @@ pub(crate) use self::mail::{Envelope, newest_mail};
 pub(crate) use self::mail_request::{
     Decision, MailKind, MailRequest, MailRule, Mailbox, Revealed, refused_recipients, request_mail,
 };
+pub(crate) use self::mail_request::{SendingLimit, noting_sending_limit};
 pub(crate) use self::notice::{Notice, Subject};
 pub(crate) use self::receipt::find_receipt;
 pub(crate) use self::refund::Refund;

@@ -8,7 +8,8 @@ use super::draft::Draft;
 use super::mail::newest_mail;
 use crate::clock::Timestamp;
 use crate::records::{
-    Browser, Delivery, Ending, JobStatus, MailJob, ProofMethod, Purpose, Scope, Status, Terms, Verification, VerifiedBy,
+    Browser, Delivery, Ending, Hold, JobStatus, MailJob, ProofMethod, Purpose, Scope, Status, Terms, Verification,
+    VerifiedBy,
 };
 use crate::table::Stored;
 use crate::values::VerificationId;
@@ -101,11 +102,29 @@ struct MailView {
     status: JobStatus,
     /// Why the newest mail failed, or why it is still queued.
     reason: Option<String>,
+    /// When it is expected to leave, while the daily cap, a backlog or the brake delays it.
+    delayed_until: Option<String>,
 }
 
 impl Progress {
     pub(crate) fn mail_status(&self) -> JobStatus {
         self.mail.as_ref().map_or(JobStatus::Queued, |mail| mail.status)
+    }
+
+    /// When the newest mail is expected to leave, if it is waiting for the daily cap, the backlog or the brake.
+    /// For a known person only the estimate from the time of the request counts, which is the same for a decoy.
+    #[doc(hidden)]
+    pub fn delayed_until(&self, now: Timestamp) -> Option<Timestamp> {
+        let estimate = self.verification.added.leaves_at;
+        let until = match &self.mail {
+            Some(mail) if !self.verification.terms().is_for_known_person() => match mail.held_by() {
+                Some(Hold::DailyCap | Hold::Brake) => Some(mail.not_before),
+                Some(Hold::SendRate) | None if mail.status == JobStatus::Queued => estimate,
+                _ => None,
+            },
+            _ => estimate,
+        };
+        until.filter(|until| *until > now)
     }
 
     pub fn view(&self, now: Timestamp) -> VerificationView {
@@ -126,10 +145,16 @@ impl Progress {
             created_at: verification.created_at.rfc3339(),
             expires_at: verification.expires_at.rfc3339(),
             mail: match terms.is_test {
-                true => MailView { status: JobStatus::Sent, reason: Some("A test: nothing was mailed".to_owned()) },
-                false => {
-                    MailView { status: self.mail_status(), reason: self.mail.as_ref().and_then(|it| it.reason.clone()) }
-                }
+                true => MailView {
+                    status: JobStatus::Sent,
+                    reason: Some("A test: nothing was mailed".to_owned()),
+                    delayed_until: None,
+                },
+                false => MailView {
+                    status: self.mail_status(),
+                    reason: self.mail.as_ref().and_then(|it| it.reason.clone()),
+                    delayed_until: self.delayed_until(now).map(Timestamp::rfc3339),
+                },
             },
             suggestion: verification.email.suggestion().map(|address| address.as_str().to_owned()),
             purpose: terms.purpose,

@@ -16,6 +16,7 @@ use schemars::JsonSchema;
 use super::{Content, Incoming, Problem, Reply};
 use crate::engine::apps::Apps;
 pub use crate::released::envelope::*;
+use crate::transaction::SendingLimit;
 
 impl Dialect {
     /// What its errors look like.
@@ -37,6 +38,7 @@ impl Dialect {
 pub(super) fn error_reply(
     dialect: Dialect,
     problem: &Problem,
+    sending_limit: Option<SendingLimit>,
     request: &Incoming,
     apps: &Apps,
     service: Option<&url::Url>,
@@ -47,7 +49,7 @@ pub(super) fn error_reply(
         Dialect::Onboarding => onboarding::error_reply(problem),
         Dialect::Form => form::error_reply(problem, request),
         Dialect::Admin => admin::error_reply(problem),
-        Dialect::Verification => verification::error_reply(problem),
+        Dialect::Verification => verification::error_reply(problem, sending_limit),
         Dialect::Twilio => twilio::error_reply(problem, request),
         Dialect::OAuth => oauth::error_reply(problem),
         Dialect::Page => page::error_reply(problem, request, apps),

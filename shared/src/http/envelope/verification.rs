@@ -11,6 +11,7 @@ use crate::http::codes::{self, ErrorCode};
 use crate::http::{Problem, Reply};
 use crate::records::Status;
 pub use crate::released::verification_envelope::*;
+use crate::transaction::SendingLimit;
 
 #[derive(Default, Serialize, JsonSchema)]
 pub(crate) struct ProblemDetails {
@@ -30,8 +31,8 @@ pub(crate) struct ProblemDetails {
     /// With `not_pending`.
     #[serde(skip_serializing_if = "Option::is_none")]
     verification_status: Option<Status>,
-    /// With `rate_limited`: `requests_per_ip`, `mails_per_address`, `wrong_codes`, `daily_cap`, or `expiry` if the
-    /// verification would expire before the wait is over.
+    /// With `rate_limited`: `requests_per_ip`, `mails_per_address`, `wrong_codes`, `daily_cap`, `send_rate`, `brake`,
+    /// or `expiry` if the verification would expire before the wait is over.
     #[serde(skip_serializing_if = "Option::is_none")]
     limit: Option<&'static str>,
 }
@@ -66,7 +67,7 @@ pub fn wrong_code(attempts_left: u32) -> Reply {
     ProblemDetails { attempts_left: Some(attempts_left), ..problem }.reply()
 }
 
-pub(super) fn error_reply(problem: &Problem) -> Reply {
+pub(super) fn error_reply(problem: &Problem, sending_limit: Option<SendingLimit>) -> Reply {
     let (code, detail) = problem.describe();
     let details = ProblemDetails::new(code, &detail);
     match problem {
@@ -74,7 +75,7 @@ pub(super) fn error_reply(problem: &Problem) -> Reply {
             let by_field = errors.iter().map(|error| (error.field.clone(), error.invalid.reason.clone()));
             ProblemDetails { errors: Some(by_field.collect()), ..details }.reply()
         }
-        Problem::Refused(refusal) => ProblemDetails { limit: limit_name(*refusal), ..details }.reply(),
+        Problem::Refused(refusal) => ProblemDetails { limit: limit_name(*refusal, sending_limit), ..details }.reply(),
         Problem::NoBody => reply(codes::MALFORMED_BODY, &detail),
         Problem::Unauthorized => reply(code, "Send a key of this stack, from `mailproof key add`, as a bearer token")
             .with("www-authenticate", "Bearer"),
@@ -82,12 +83,16 @@ pub(super) fn error_reply(problem: &Problem) -> Reply {
     }
 }
 
-fn limit_name(refusal: Refusal) -> Option<&'static str> {
+fn limit_name(refusal: Refusal, sending_limit: Option<SendingLimit>) -> Option<&'static str> {
     Some(match refusal {
         Refusal::Suppressed => return None,
         Refusal::StartAgain { .. } => "expiry",
         Refusal::Limit { limit: Limit::RequestsPerIp, .. } => "requests_per_ip",
-        Refusal::Limit { limit: Limit::DailyCap, .. } => "daily_cap",
+        Refusal::Limit { limit: Limit::DailyCap, .. } => match sending_limit {
+            Some(SendingLimit::Backlog) => "send_rate",
+            Some(SendingLimit::Brake) => "brake",
+            None => "daily_cap",
+        },
         Refusal::Limit { limit: Limit::WrongCodes | Limit::UnderWay, .. } => "wrong_codes",
         Refusal::Limit { .. } => "mails_per_address",
     })

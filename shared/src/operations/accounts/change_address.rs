@@ -1,7 +1,7 @@
 //! Changes an account's address: at once if it is unverified, and otherwise when the new address's link is used.
 
 use crate::error::Limit;
-use crate::records::{Account, Action, Holder, Link, LinkPurpose, PendingAddress};
+use crate::records::{Account, Action, Holder, Link, LinkPurpose, MailSource, PendingAddress};
 use crate::table::{Batch, Stored, until_settled};
 use crate::transaction::{
     Caller, Credentials, Decision, Draft, Envelope, Identifier, Limited, LinkTarget, MAX_UNDOS, MailKind, MailRequest,
@@ -38,7 +38,8 @@ pub async fn change_address(engine: &Engine, caller: &Caller, request: &Request)
         return cancel_change(engine, caller, &checked).await;
     }
     let limits = [Limited::ResendsFromIp, Limited::AddressChanges(checked.id, checked.password_epoch.as_str())];
-    let mail = MailRequest::new(new, MailKind::Link, &limits);
+    let mut mail = MailRequest::new(new, MailKind::Link, &limits);
+    (mail.source, mail.is_never_braked) = (Some(MailSource::public(&checked.app)), checked.is_verified());
     request_mail(engine, caller, mail, &Changing { request, checked: &checked }).await
 }
 

@@ -3,7 +3,7 @@
 use tokio::sync::OnceCell;
 
 use crate::metrics::Metric;
-use crate::records::{Account, Action, Holder, Source, UsernameClaim};
+use crate::records::{Account, Action, Holder, MailSource, Source, UsernameClaim};
 use crate::table::Batch;
 use crate::transaction::{
     Caller, Decision, Draft, Envelope, Limited, LinkTarget, MailKind, MailRequest, MailRule, Mailbox, Notice, Revealed,
@@ -33,6 +33,7 @@ pub async fn register(engine: &Engine, caller: &Caller, request: &Request<'_>) -
     // After too many taken usernames a free one is refused too, or the 429 would show which names are taken.
     mail.blocked_by = vec![Limited::TakenNamesFromIp];
     mail.records = vec![UsernameClaim::key(&request.username)];
+    mail.source = Some(MailSource::public(request.app));
     (mail.password, mail.metric) = (Some(&request.password), Some(Metric::Started));
     request_mail(engine, caller, mail, &Registering { request, id: AccountId::generate(), hash: OnceCell::new() }).await
 }

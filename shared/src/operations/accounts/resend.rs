@@ -1,6 +1,6 @@
 //! Mails another verification link. Earlier ones go on working.
 
-use crate::records::{Action, Holder};
+use crate::records::{Action, Holder, MailSource};
 use crate::table::Batch;
 use crate::transaction::{
     Caller, Decision, Draft, Envelope, Limited, LinkTarget, MailKind, MailRequest, MailRule, Mailbox, Revealed,
@@ -33,7 +33,7 @@ pub enum Outcome {
 
 pub async fn resend(engine: &Engine, caller: &Caller, request: &Request<'_>) -> Result<Outcome> {
     let mut mail = MailRequest::new(&request.email, MailKind::LinkAgain, &[Limited::ResendsFromIp]);
-    mail.audit_refusal_as = Some(Action::Resend);
+    (mail.source, mail.audit_refusal_as) = (request.app.map(MailSource::public), Some(Action::Resend));
     request_mail(engine, caller, mail, request).await
 }
 

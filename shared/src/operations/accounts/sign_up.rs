@@ -7,7 +7,7 @@ use tokio::sync::OnceCell;
 use crate::clock::Timestamp;
 use crate::keys::{Purpose, Rejected};
 use crate::metrics::Metric;
-use crate::records::{Account, Action, Holder, Joining, ListedSignUp, MAIL_KEPT_FOR, SignUp};
+use crate::records::{Account, Action, Holder, Joining, ListedSignUp, MAIL_KEPT_FOR, MailSource, SignUp};
 use crate::table::{Batch, Stored};
 use crate::transaction::{
     Caller, Decision, Draft, Envelope, FirstRead, Limited, MailKind, MailRequest, MailRule, Mailbox, PENDING_FOR,
@@ -45,6 +45,7 @@ pub async fn start_sign_up(engine: &Engine, caller: &Caller, request: &Request<'
     let kind = MailKind::Code(engine.settings.code_lifetime);
     let mut mail = MailRequest::new(&request.email, kind, &[Limited::SignUpsFromIp]);
     mail.blocked_by = vec![Limited::WrongCodesAt(&request.email)];
+    mail.source = Some(MailSource::public(request.app));
     (mail.password, mail.metric) = (Some(&request.password), Some(Metric::Started));
     let rule = Starting { request, id: AccountId::generate(), joining: OnceCell::new(), hash: OnceCell::new() };
     // The invitation is read at the same time as the mailbox.
@@ -114,7 +115,7 @@ pub async fn resend_code(engine: &Engine, caller: &Caller, token: &str) -> Resul
     let (email, partition) = (sign_up.email.clone(), Account::partition(id));
     let mut mail = MailRequest::new(&email, MailKind::Code(lifetime), &[Limited::ResendsFromIp]);
     mail.blocked_by = vec![Limited::WrongCodes(&partition), Limited::WrongCodesAt(&email)];
-    mail.expires_at = Some(token_expires_at);
+    (mail.source, mail.expires_at) = (Some(MailSource::public(&sign_up.app)), Some(token_expires_at));
     request_mail(engine, caller, mail, &Resending { id, sign_up: FirstRead::new(sign_up), lifetime }).await
 }
 

@@ -2,9 +2,10 @@
 
 use serde_json::Value;
 
+use super::brake::count_harm;
 use crate::logs::mask_addresses;
 use crate::metrics::Metric;
-use crate::records::{Action, App, Delivery, JobStatus, Key, MailJob, Suppression, SuppressionCause};
+use crate::records::{Action, App, Delivery, Harm, JobStatus, Key, MailJob, Suppression, SuppressionCause};
 pub use crate::released::bounce::*;
 use crate::table::until_settled;
 use crate::transaction::{Caller, Draft, Notice, Subject, read_address};
@@ -92,6 +93,8 @@ pub async fn record_report(
         metric.filter(|_| !email.is_simulated()).inspect(|metric| engine.metrics.count(*metric));
         if metric.is_some() && (engine.settings.local || !email.is_simulated()) {
             let app = job.as_ref().map(|job| &*job.app).or(record.holder.as_ref().map(|holder| &*holder.app));
+            let harm = if feedback == Feedback::Complaint { Harm::Complaint } else { Harm::Bounce };
+            count_harm(engine, harm, job.as_ref()).await;
             engine.count_figure(app.unwrap_or(App::DEFAULT_ID), label, engine.clock.now());
         }
         Ok(())

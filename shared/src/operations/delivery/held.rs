@@ -1,18 +1,21 @@
-//! Makes mail that the daily cap has postponed due again, once the cap has been changed.
+//! Makes held mail due again, once the daily cap has been changed or a brake released.
 
 use futures_util::{StreamExt, TryStreamExt, stream};
 use tokio::time::Instant;
 
+use super::brake::{self, read_quota};
 use crate::clock::days;
-use crate::records::{Key, MailJob, Quota};
+use crate::records::{Key, MailJob};
 use crate::table::{Change, DueCursor, until_settled};
 use crate::{Engine, Result};
 
 /// It costs one read unless there is something to do. If it has not finished `by` then, the next tick goes on.
 pub async fn free_held_mail(engine: &Engine, by: Instant) -> Result<()> {
     let (shares, now) = (engine.shares().await?, engine.clock.now());
-    let read = || engine.table.get::<Quota>(Quota::key());
-    if !read().await?.is_some_and(|quota| quota.has_held_under_others_than(shares, now)) {
+    let mut quota = read_quota(engine).await?;
+    brake::tick(engine, &mut quota).await?;
+    let released_at = quota.released_at;
+    if released_at.is_none() && !quota.has_held_under_others_than(shares, now) {
         return Ok(());
     }
     for queue in MailJob::QUEUES {
@@ -27,7 +30,9 @@ pub async fn free_held_mail(engine: &Engine, by: Instant) -> Result<()> {
         }
     }
     until_settled(|| async {
-        let Some(mut quota) = read().await? else { return Ok(()) };
+        let mut quota = read_quota(engine).await?;
+        // A later release needs another pass.
+        quota.released_at.take_if(|at| Some(*at) == released_at);
         quota.held_under = Some(shares);
         engine.table.commit(Change::new().with(&quota)).await
     })

@@ -6,7 +6,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use futures_util::future::join_all;
+use futures_util::{StreamExt, stream};
 use serde_json::Value;
 use tokio::time::Instant;
 
@@ -54,6 +54,15 @@ impl Outbox {
         Self { engine, leases_void_before }
     }
 
+    /// Leases those of the jobs that are still to be had, in their order.
+    #[doc(hidden)]
+    pub async fn lease_all<T: Job>(&self, keys: &[Key]) -> Vec<Stored<T>> {
+        let leases: Vec<_> = keys.iter().map(|key| self.lease(key)).collect();
+        let leases = stream::iter(leases).buffered(100);
+        let (leased, ()) = tokio::join!(leases.collect::<Vec<_>>(), self.engine.refresh_apps());
+        leased.into_iter().flatten().collect()
+    }
+
     async fn lease<T: Job>(&self, key: &Key) -> Option<Stored<T>> {
         let now = self.engine.clock.now();
         let leased = self.engine.table.lease(key, now, self.leases_void_before.max(now - LEASE)).await;
@@ -66,8 +75,7 @@ impl Outbox {
 pub async fn work<W: Worker>(worker: &W, event: &Value, deadline: Instant) -> Result<usize> {
     let engine = &worker.outbox().engine;
     if let Some(records) = event["Records"].as_array() {
-        let keys: Vec<Key> = records.iter().filter_map(new_job::<W::Job>).collect();
-        return Ok(take(worker, keys, deadline, W::triage).await);
+        return Ok(take_new(worker, records.iter().filter_map(new_job::<W::Job>).collect(), deadline).await);
     }
     let mut taken = 0;
     for queue in worker.queues() {
@@ -99,15 +107,19 @@ pub fn new_job<T: Job>(record: &Value) -> Option<Key> {
     (record["eventName"] == "INSERT" && key.sk.starts_with(T::PREFIX)).then_some(key)
 }
 
+/// Works through jobs that the stream has announced. Gives the number that it took.
+#[doc(hidden)]
+pub async fn take_new<W: Worker>(worker: &W, keys: Vec<Key>, deadline: Instant) -> usize {
+    take(worker, keys, deadline, W::triage).await
+}
+
 async fn take<W: Worker>(worker: &W, mut keys: Vec<Key>, deadline: Instant, triage: fn(&W, &mut Vec<Key>)) -> usize {
     let outbox = worker.outbox();
     let mut taken = 0;
     while !keys.is_empty() && has_time(deadline) {
         triage(worker, &mut keys);
         let batch: Vec<Key> = keys.drain(..keys.len().min(worker.batch_size())).collect();
-        let (leased, ()) =
-            tokio::join!(join_all(batch.iter().map(|key| outbox.lease(key))), outbox.engine.refresh_apps());
-        let jobs: Vec<_> = leased.into_iter().flatten().collect();
+        let jobs = outbox.lease_all(&batch).await;
         taken += jobs.len();
         if !jobs.is_empty()
             && let Err(error) = worker.deliver(jobs).await
@@ -118,6 +130,8 @@ async fn take<W: Worker>(worker: &W, mut keys: Vec<Key>, deadline: Instant, tria
     taken
 }
 
-fn has_time(deadline: Instant) -> bool {
+/// Whether an invocation that must end by `deadline` may begin another batch.
+#[doc(hidden)]
+pub fn has_time(deadline: Instant) -> bool {
     Instant::now() + BATCH_TIME <= deadline
 }

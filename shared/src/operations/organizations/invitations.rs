@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::{Manager, Outcome, audit, read_managed};
 use crate::error::Refusal;
-use crate::records::{Action, Link, LinkPurpose, Organization};
+use crate::records::{Action, Link, LinkPurpose, MailSource, Organization};
 use crate::table::Batch;
 use crate::transaction::{
     Caller, Decision, Draft, Envelope, INVITATION_LIFETIME, Limited, MailKind, MailRequest, MailRule, Mailbox,
@@ -30,6 +30,7 @@ pub async fn invite(
     };
     let limits = [Limited::Invitations(id), Limited::InvitationsFromIp];
     let mut mail = MailRequest::for_all(invitees, MailKind::Invitation, &limits);
+    mail.source = Some(MailSource::inviter(id));
     // A refused list sent nothing, and must leave room for a shorter one.
     mail.refunds_if_suppressed = true;
     let inboxes: HashSet<_> = invitees.iter().filter(|to| to.is_respelling()).map(Address::plain_spelling).collect();

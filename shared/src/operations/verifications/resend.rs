@@ -21,7 +21,7 @@ pub enum Asker<'a> {
 }
 
 /// Gives the verification as it is afterwards, if there is one, and whether a mail was queued. No mail is queued for a
-/// verification that is not pending, for a repeated request, or for a page that asks too soon.
+/// verification that is not pending, for a repeated request, for a page that asks too soon, or while the last mail is delayed.
 pub async fn resend(
     engine: &Engine,
     caller: &Caller,
@@ -30,7 +30,7 @@ pub async fn resend(
 ) -> Result<Option<(Progress, bool)>> {
     let Some(progress) = find_verification(engine, id).await? else { return Ok(None) };
     let (verification, now) = (progress.verification.clone(), engine.clock.now());
-    if !asker.needs_mail(&verification, now) {
+    if !asker.needs_mail(&progress, now) {
         return Ok(Some((progress, false)));
     }
     let Verification { email, app, method, client_ip, expires_at, .. } = &*verification;
@@ -50,12 +50,14 @@ impl Asker<'_> {
         if let Self::Server(key) = self { key.map(TokenHash::of) } else { None }
     }
 
-    fn needs_mail(self, verification: &Verification, now: Timestamp) -> bool {
+    fn needs_mail(self, progress: &Progress, now: Timestamp) -> bool {
+        let verification = &progress.verification;
         let is_repeat = match (self, self.key_digest()) {
             (Self::Page, _) => now < verification.resend_at,
             (_, digest) => digest.is_some() && verification.mails.iter().any(|mail| mail.request == digest),
         };
-        !is_repeat && verification.status(now) == Status::Pending
+        // A second copy would only wait behind the first.
+        !is_repeat && verification.status(now) == Status::Pending && progress.delayed_until(now).is_none()
     }
 }
 
@@ -71,7 +73,7 @@ impl MailRule for Resending<'_> {
 
     async fn decide(&self, draft: &Draft<'_>, _: &mut MailRequest<'_>, _: Batch) -> Result<Decision<Self>> {
         Ok(match self.progress.or(find_verification(draft.engine, self.id)).await? {
-            Some(progress) if self.asker.needs_mail(&progress.verification, draft.now) => {
+            Some(progress) if self.asker.needs_mail(&progress, draft.now) => {
                 go_ahead(&progress.verification.terms().clone(), progress)
             }
             progress => Decision::Free(progress.map(|progress| (progress, false))),

@@ -5,7 +5,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use super::tokens::Mailed;
-use crate::records::{Mailing, ProofMethod, Terms, Verification};
+use crate::records::{MailSource, Mailing, ProofMethod, Terms, Verification};
 use crate::table::Stored;
 use crate::transaction::{
     Decision, Draft, Envelope, Limited, MailKind, MailRequest, MailRule, Mailbox, PAGE_RESEND_PAUSE,
@@ -42,6 +42,7 @@ pub(super) fn mail_request<'a>(
     let limit = terms.purpose.map_or(usual_limit, |purpose| Limited::VerificationsFromIp(app, purpose));
     let mut mail = MailRequest::new(to, kind, (!terms.is_test).then_some(limit).as_slice());
     mail.purpose = terms.purpose.map(|purpose| (app, purpose));
+    mail.source = Some(MailSource::key(terms.key.as_deref().unwrap_or(app), terms.purpose));
     mail.blocked_by = vec![Limited::WrongCodesAtForApp(to, app, terms)];
     mail
 }
@@ -98,6 +99,7 @@ pub(super) async fn send(
         let lifetime = if has_link { time_left } else { code_lifetime };
         draft.mail_for(terms.purpose, &envelope, letter, None, lifetime).await?;
         verification.resend_at = mailbox.room_at(engine).max(draft.now + PAGE_RESEND_PAUSE);
+        verification.added.leaves_at = mailbox.leaves_at(engine, mail_kind(engine, verification.method, time_left));
         if terms.purpose.is_some() || verification.is_twilios() {
             verification.added.spent.push(mailbox.spent.clone());
         }

@@ -49,6 +49,12 @@ pub(super) async fn open_code(engine: &Engine, verification: &Verification) -> R
 
 /// Starts a verification, or sends the live one's code again.
 pub async fn start_or_repeat(engine: &Engine, caller: &Caller, start: &Start<'_>) -> Result<Outcome> {
+    start_with_key(engine, caller, start, None).await
+}
+
+/// The same, given the name of the API key.
+#[doc(hidden)]
+pub async fn start_with_key(engine: &Engine, caller: &Caller, start: &Start<'_>, key: Option<&str>) -> Result<Outcome> {
     let Start { app, email, language, custom_code } = start;
     let request = Request {
         app,
@@ -62,7 +68,7 @@ pub async fn start_or_repeat(engine: &Engine, caller: &Caller, start: &Start<'_>
     };
     let rule =
         Starting { request: &request, custom_code, id: VerificationId::generate(app), digest: digest(app, email) };
-    let terms = Terms::default();
+    let terms = Terms { key: key.map(str::to_owned), ..Terms::default() };
     let mut mail = request.first_mail(engine, &terms);
     mail.records = vec![Pointer::key(&rule.digest)];
     request_mail(engine, caller, mail, &rule).await

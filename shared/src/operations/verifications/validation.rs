@@ -7,7 +7,7 @@ use serde_json::json;
 use crate::clock::{MINUTE, Timestamp};
 use crate::keys::Purpose;
 use crate::metrics::Metric;
-use crate::records::{App, IssuedCode, Registration, Validation};
+use crate::records::{App, IssuedCode, MailSource, Registration, Validation};
 use crate::table::{Batch, Change, Stored};
 use crate::transaction::{
     Caller, Check, Decision, Draft, Envelope, Limited, MailKind, MailRequest, MailRule, Mailbox, Miss, Notice,
@@ -98,6 +98,7 @@ impl MailRule for SendingCode<'_> {
             Some(registration) => registration,
             None => return Ok(Decision::Free(Sending::Unauthorized)),
         };
+        mail.source = Some(MailSource::public(&registration.app));
         // The first code belongs to the registration, which was counted as a sign-up.
         mail.late_limit = registration.validation.as_ref().map(|_| Limited::ResendsFromIp);
         Ok(match demo_code(draft.engine, &registration).await? {

@@ -1,19 +1,24 @@
 //! Counts a request against its limits once, however often the step starts over.
 
+use std::time::Duration;
+
 use super::request::MailRequest;
+use crate::error::Refusal;
 use crate::records::Key;
 use crate::table::Counted;
 use crate::transaction::Caller;
 use crate::transaction::counting::{count_all, refund_all};
 use crate::transaction::draft::Draft;
 use crate::transaction::limits::{Limited, Tally};
-use crate::{Engine, Result};
+use crate::{Engine, Error, Result};
 
 #[derive(Default)]
 pub struct RequestCount {
     counted: Vec<Counted>,
     /// Not counted yet, because its counter's last window has ended. The commit opens the next.
     owed: Option<Tally>,
+    /// Its place in the trickle of a source that the brake slows.
+    trickle: Option<Counted>,
 }
 
 impl RequestCount {
@@ -45,6 +50,17 @@ impl RequestCount {
         Ok(())
     }
 
+    /// Gives the wait if the trickle is full. Mail goes on if its counter cannot be written.
+    pub async fn count_trickle(&mut self, engine: &Engine, tally: &Tally) -> Option<Duration> {
+        if self.trickle.is_none() {
+            match tally.count(engine).await {
+                Err(Error::Refused(Refusal::Limit { retry_after, .. })) => return Some(retry_after),
+                counted => self.trickle = counted.ok(),
+            }
+        }
+        None
+    }
+
     /// How a success can take the count back later.
     pub fn listing(&self) -> Option<(Key, String)> {
         self.counted.first().map_or_else(|| self.owed.as_ref()?.hit.listing(), Counted::listing)
@@ -63,6 +79,7 @@ impl RequestCount {
     }
 
     pub async fn refund(&mut self, engine: &Engine) {
-        refund_all(engine, &std::mem::take(self).counted).await;
+        let Self { counted, trickle, .. } = std::mem::take(self);
+        refund_all(engine, &counted.into_iter().chain(trickle).collect::<Vec<_>>()).await;
     }
 }

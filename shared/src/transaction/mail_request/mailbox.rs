@@ -1,15 +1,20 @@
 //! Whether an address may be sent a mail now, and the budgets that the mail spends.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use crate::clock::Timestamp;
+use crate::engine::Room;
 use crate::error::Limit;
-use crate::records::{AddressRecord, Budget, Inbox, Key, MailBudget, MailClass, Purpose, Quota, Record, Shares, Spent};
+use crate::records::{AddressRecord, Budget, Inbox, Key, Lane, MailBudget, MailClass, Purpose, Record, Spent};
 use crate::table::{Batch, Stored};
 use crate::transaction::draft::Draft;
 use crate::transaction::limits::{INVITATION_LIFETIME, RESET_LIFETIME, mails_per_address, mails_per_inbox};
 use crate::values::Address;
 use crate::{Engine, Result};
+
+/// Nobody is told of a shorter one.
+const NOTICEABLE_DELAY: Duration = Duration::from_secs(20);
 
 /// A full limit, and how long it stays full.
 pub type Wait = (Limit, Duration);
@@ -46,9 +51,8 @@ pub struct Mailbox {
     pub spent: Spent,
     /// Of a verification's mail.
     budget: MailBudget,
-    hides_accounts: bool,
-    quota: Quota,
-    shares: Shares,
+    pub(super) hides_accounts: bool,
+    pub(super) room: Arc<Room>,
     /// The budget that the address shares with other spellings of its inbox, unless it is exempt from that.
     inbox: Option<Stored<Inbox>>,
 }
@@ -71,8 +75,8 @@ impl Mailbox {
             MailBudget::Own(name, _) => Some(Inbox::of(to, Some(name))),
             MailBudget::Shared(_) => Some(Inbox::of(to, None)),
         };
-        let keys = [key.clone(), Quota::key()].into_iter().chain(inbox.as_ref().map(Inbox::item_key));
-        let mut batch = engine.table.get_batch(&keys.chain(others.to_vec()).collect::<Vec<_>>()).await?;
+        let keys = [key.clone()].into_iter().chain(inbox.as_ref().map(Inbox::item_key)).chain(others.to_vec());
+        let (mut batch, room) = engine.read_with_room(keys.collect()).await?;
         let record = batch.take(&key)?.unwrap_or_else(|| Stored::new(AddressRecord::new(to)));
         // A verified account's address is exempt, except where that would show that there is such an account.
         let inbox = match inbox.filter(|_| hides_accounts || !record.is_verified()) {
@@ -84,8 +88,7 @@ impl Mailbox {
             takes_code: true,
             is_first_mail: record.last_mail().is_none(),
             spent: Spent::default(),
-            quota: batch.take(&Quota::key())?.map(Stored::into_inner).unwrap_or_default(),
-            shares: engine.shares().await?,
+            room,
             record,
             budget,
             hides_accounts,
@@ -113,6 +116,25 @@ impl Mailbox {
             }
         };
         (MailBudget::Shared(budget), class, lifetime)
+    }
+
+    pub(super) fn lane(&self, engine: &Engine, kind: MailKind) -> Lane {
+        let cap_class = self.terms(engine, kind).1;
+        Lane::new(self.purpose().map_or(cap_class, |purpose| purpose.rules().class), cap_class)
+    }
+
+    /// How long until the backlog lets the mail leave with half of its secret's life.
+    pub(super) fn backlog_wait(&self, engine: &Engine, kind: MailKind) -> Duration {
+        let (rate, lifetime) = (engine.settings.limits.send_rate, self.terms(engine, kind).2);
+        self.room.backlog.wait_for_room(self.lane(engine, kind), rate, lifetime / 2)
+    }
+
+    /// When the daily cap and the backlog are likely to let the mail leave, unless that is within moments.
+    pub fn leaves_at(&self, engine: &Engine, kind: MailKind) -> Option<Timestamp> {
+        let (Room { quota, backlog, shares, .. }, now) = (&*self.room, engine.clock.now());
+        let in_turn = now + backlog.expected_wait(self.lane(engine, kind), engine.settings.limits.send_rate);
+        let at = quota.open_day(self.terms(engine, kind).1, *shares, now).max(in_turn);
+        (at.since(now) > NOTICEABLE_DELAY).then_some(at)
     }
 
     /// Whether the reply is the same whether or not a mail goes out, as a reset's is.
@@ -143,7 +165,7 @@ impl Mailbox {
         let inbox = self.inbox.as_ref().filter(|_| !self.is_silent(kind));
         let inbox_room_at = inbox.map_or(now, |inbox| inbox.room_at(false, &mails_per_inbox(limits)));
         longest([
-            (Limit::DailyCap, self.quota.open_day(class, self.shares, now).since(send_by)),
+            (Limit::DailyCap, self.room.quota.open_day(class, self.room.shares, now).since(send_by)),
             (Limit::MailsPerAddress, inbox_room_at.since(now)),
             (Limit::MailsPerAddress, self.record.room_at(&budget, mails_per_address(limits)).since(now)),
         ])

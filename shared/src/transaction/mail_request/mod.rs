@@ -6,8 +6,10 @@
 mod count;
 mod mailbox;
 mod request;
+mod sending;
 mod step;
 
 pub use self::mailbox::{MailKind, Mailbox};
 pub use self::request::{Decision, MailRequest, MailRule, Revealed};
+pub use self::sending::{SendingLimit, noting_sending_limit};
 pub use self::step::{refused_recipients, request_mail};

@@ -7,7 +7,7 @@ use crate::Result;
 use crate::clock::Timestamp;
 use crate::error::Limit;
 use crate::metrics::Metric;
-use crate::records::{Action, Holder, Key, Purpose};
+use crate::records::{Action, Holder, Key, MailSource, Purpose};
 use crate::table::Batch;
 use crate::transaction::draft::Draft;
 use crate::transaction::limits::Limited;
@@ -20,6 +20,10 @@ pub struct MailRequest<'a> {
     pub kind: MailKind,
     /// A verification's app and purpose, which have budgets of their own.
     pub purpose: Option<(&'a str, Purpose)>,
+    /// Who causes the mail, for the brake. By default that is the public sign-ups of the address's or the caller's app.
+    pub source: Option<MailSource>,
+    /// It is for an account that has verified another address.
+    pub is_never_braked: bool,
     /// The request counts against each of these, once for every recipient.
     pub limits: Vec<Limited<'a>>,
     /// A limit that applies only because of what [`MailRule::decide`] has found.
@@ -52,6 +56,8 @@ impl<'a> MailRequest<'a> {
             to,
             kind,
             purpose: None,
+            source: None,
+            is_never_braked: false,
             limits: limits.to_vec(),
             late_limit: None,
             blocked_by: Vec::new(),

@@ -8,6 +8,7 @@ use tokio::sync::Mutex;
 use super::count::RequestCount;
 use super::mailbox::{MailKind, Mailbox, Wait, longest};
 use super::request::{Decision, MailRequest, MailRule, Revealed};
+use super::sending::Sending;
 use crate::error::{Limit, Refusal};
 use crate::records::Spent;
 use crate::table::{Batch, until_settled};
@@ -58,17 +59,24 @@ async fn attempt<R: MailRule>(
         decision => decision,
     };
 
+    let (Some(to), Some(first)) = (request.to.first(), mailboxes.first()) else { return Err(no_recipient()) };
+    let mut sending = match decision {
+        Decision::WriteOnly(_) => Sending::default(),
+        _ => Sending::check(engine, caller, &request, first).await,
+    };
+
     // A caller who is at a limit learns nothing about the address, and has no password hashed.
     let caller_wait = match counted.and(count.count_late(&draft, request.late_limit).await) {
         Err(Error::Refused(Refusal::Limit { limit, retry_after })) => Some((limit, retry_after)),
         counted => counted.map(|()| None)?,
     };
     if let Some(wait) = longest(caller_wait.into_iter().chain(blocks.caller)) {
-        let others = mailboxes.iter().filter_map(|mailbox| mailbox.wait(engine, request.kind));
-        return Err(Error::Refused(blocks.refusal(&request, others.chain([wait])).unwrap_or(Refusal::limit(wait))));
+        let others = mailboxes.iter().filter_map(|mailbox| mailbox.wait(engine, request.kind)).chain(sending.waits());
+        let refusal = blocks.refusal(&request, others.chain([wait])).unwrap_or(Refusal::limit(wait));
+        return Err(Error::Refused(sending.noted(refusal)));
     }
 
-    let (Some(to), Some(mailbox)) = (request.to.first(), mailboxes.first_mut()) else { return Err(no_recipient()) };
+    let mailbox = &mut mailboxes[0];
     if let Some(password) = request.password {
         contest_holder(engine, to, &mut mailbox.record, password).await?;
     }
@@ -92,14 +100,24 @@ async fn attempt<R: MailRule>(
 
     (mailbox.takes_code, mailbox.spent) = (blocks.guesses.is_none(), Spent(draft.now, count.listing()));
     for mailbox in mailboxes.iter_mut().filter(|_| needs_mail) {
-        let Some(refusal) = spend(&mut draft, &request, &blocks, mailbox) else { continue };
+        let Some(refusal) = spend(&mut draft, &request, &blocks, &sending, mailbox) else { continue };
         if let Some((account, action)) = mailbox.record.account().zip(request.audit_refusal_as) {
             let reason = if refusal == Refusal::Suppressed { "suppressed" } else { "rate_limited" };
             Draft::new(engine, caller).refuse(account, action, reason).await;
         }
-        return Err(Error::Refused(refusal));
+        return Err(Error::Refused(sending.noted(refusal)));
+    }
+    if let Some((tally, _)) = &sending.trickle
+        && let Some(wait) = count.count_trickle(engine, tally).await
+    {
+        if !sending.stops_silently {
+            let refusal = sending.trickle_is_full(wait, draft.now);
+            return Err(Error::Refused(sending.noted(refusal)));
+        }
+        mailboxes[0].has_room = false;
     }
 
+    draft.source = sending.source;
     let outcome = rule.write(&mut draft, &mut mailboxes[0], plan).await?;
     for (to, mailbox) in request.to.iter().zip(mailboxes).filter(|_| needs_mail) {
         mailbox.save(&mut draft, to);
@@ -116,16 +134,23 @@ pub async fn refused_recipients(
     request: &MailRequest<'_>,
 ) -> Result<Vec<(Address, Refusal)>> {
     let ((mailboxes, blocks, _), mut draft) = (read(engine, caller, request).await?, Draft::new(engine, caller));
-    let refused =
-        |(to, mut mailbox): (&Address, _)| Some((to.clone(), spend(&mut draft, request, &blocks, &mut mailbox)?));
+    let refused = |(to, mut mailbox): (&Address, _)| {
+        Some((to.clone(), spend(&mut draft, request, &blocks, &Sending::default(), &mut mailbox)?))
+    };
     Ok(request.to.iter().zip(mailboxes).filter_map(refused).collect())
 }
 
-fn spend(draft: &mut Draft, request: &MailRequest, blocks: &Blocks, mailbox: &mut Mailbox) -> Option<Refusal> {
+fn spend(
+    draft: &mut Draft,
+    request: &MailRequest,
+    blocks: &Blocks,
+    sending: &Sending,
+    mailbox: &mut Mailbox,
+) -> Option<Refusal> {
     if mailbox.refuses_as_suppressed(request.kind) {
         return Some(Refusal::Suppressed);
     }
-    blocks.refusal(request, mailbox.spend(draft, request.kind))
+    blocks.refusal(request, mailbox.spend(draft, request.kind).into_iter().chain(sending.waits()))
 }
 
 /// Those of a request's `blocked_by` that are full.
