@@ -9,11 +9,11 @@ use super::{Key, Kind, Purpose, record};
 use crate::clock::{DAY, HOUR, Timestamp, days};
 
 /// What a slowed source may still send: so many mails in so long. Their reports show whether it is still harmful.
-pub(crate) const TRICKLE: (u32, Duration) = (2, Duration::from_secs(300));
+pub(crate) const TRICKLE: (u32, Duration) = (2, Duration::from_secs(360));
 /// A brake lasts so long, and no report puts its end further off than this.
-const LASTS: Duration = Duration::from_secs(65 * 60);
+const LASTS: Duration = Duration::from_secs(75 * 60);
 /// Each report on a mail of the trickle adds so much.
-const PROLONGED_BY: Duration = Duration::from_secs(15 * 60);
+const PROLONGED_BY: Duration = Duration::from_secs(20 * 60);
 /// The longest that a bounce is expected to take.
 const REPORT_DELAY: Duration = Duration::from_secs(600);
 /// With so many inviters slowed, a bot is making new ones, and all invitations are slowed together.

@@ -103,6 +103,7 @@ struct MailView {
     /// Why the newest mail failed, or why it is still queued.
     reason: Option<String>,
     /// When it is expected to leave, while the daily cap, a backlog or the brake delays it.
+    #[serde(skip_serializing_if = "Option::is_none")]
     delayed_until: Option<String>,
 }
 

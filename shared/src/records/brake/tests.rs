@@ -106,8 +106,8 @@ fn with_bot(until: Duration) -> [Traffic; 4] {
 
 #[test]
 fn a_bot_cannot_take_the_account_to_five_percent_and_no_other_source_is_refused() {
-    for seed in 1..=5 {
-        let run = simulate(seed, &with_bot(Duration::MAX), days(4), 5..=600);
+    for seed in 1..=10 {
+        let run = simulate(seed, &with_bot(Duration::MAX), days(3), 5..=600);
         println!("seed {seed}: {:.2}% at worst, slowed after {}", run.worst_day() * 100.0, run.sent_before_brake[3]);
         assert!(run.worst_day() < 0.05, "seed {seed}: {}", run.worst_day());
         assert_eq!(run.refused[..3], [0; 3], "seed {seed}");
