@@ -19,3 +19,4 @@ mod manual;
 mod moving_in;
 mod ownership;
 mod verifications;
+mod wording;

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 use mailproof_shared::records::{App, AppSecrets, Flow, WebhookJob};
-use mailproof_shared::render::{can_be_linked_to, can_be_logo, check_template, is_color};
+use mailproof_shared::render::{can_be_linked_to, can_be_logo, is_color};
 use mailproof_shared::values::{
     Address, Brand, Code, Name, Origin, Sender, check_webhook_url, is_identifier, parse_web_url,
 };
@@ -14,12 +14,10 @@ use mailproof_webhook::SigningSecret;
 use url::Url;
 
 use super::syntax::{self, Value};
-use super::{Checker, read_text};
+use super::{Checker, TEST_PREFIX, templates};
 
 /// Each endpoint adds actions to every transaction that has an event.
 const MAX_WEBHOOKS: usize = 5;
-/// An app is one item, and every function keeps all apps in memory.
-const MAX_TEMPLATE_BYTES: usize = 64 * 1024;
 
 impl Checker<'_> {
     pub fn app(&mut self, entry: &syntax::App) -> (App, AppSecrets) {
@@ -62,7 +60,7 @@ impl Checker<'_> {
     fn brand(&mut self, entry: &syntax::App) -> Brand {
         let folder = self.path.parent().unwrap_or(Path::new("")).to_owned();
         let templates = self.optional("templates", &entry.templates, |name| {
-            read_templates(&folder.join(name)).map_err(|e| format!("{e:#}"))
+            templates::read(&folder.join(name)).map_err(|e| format!("{e:#}"))
         });
         Brand {
             name: self.optional("name", &entry.name, Name::parse).map(Into::into),
@@ -149,19 +147,23 @@ impl Checker<'_> {
     }
 
     fn webhook_events(&mut self, entry: &syntax::App) -> BTreeMap<String, Vec<String>> {
-        let parse = |name: &str| {
-            let known = WebhookJob::EVENT_TYPES;
-            known
-                .contains(&name)
-                .then(|| name.to_owned())
-                .ok_or_else(|| format!("{name:?} is none of {}", known.join(", ")))
-        };
         let chosen = entry.webhook.iter().filter_map(|webhook| {
-            let events = webhook.events.as_ref()?;
-            if events.is_empty() {
+            let is_offered = |name: &&str| !webhook.test || name.starts_with("verification.");
+            let offered: Vec<&str> = WebhookJob::EVENT_TYPES.into_iter().filter(is_offered).collect();
+            let (prefix, which) = if webhook.test { (TEST_PREFIX, "a test's events: ") } else { ("", "") };
+            let parse = |name: &str| {
+                let unknown = || format!("{name:?} is none of {which}{}", offered.join(", "));
+                offered.contains(&name).then(|| format!("{prefix}{name}")).ok_or_else(unknown)
+            };
+            let events = match &webhook.events {
+                None if webhook.test => offered.iter().map(|name| format!("{prefix}{name}")).collect(),
+                None => return None,
+                Some(events) => self.each("events", events, parse),
+            };
+            if webhook.events.as_ref().is_some_and(Vec::is_empty) {
                 self.refuse(webhook.url.span(), "events: the list is empty; leave it out to get every event");
             }
-            Some((parse_web_url(webhook.url.get_ref()).ok()?.into(), self.each("events", events, parse)))
+            Some((parse_web_url(webhook.url.get_ref()).ok()?.into(), events))
         });
         chosen.collect()
     }
@@ -223,33 +225,4 @@ fn parse_continue_url(text: &str) -> Result<Url> {
     let url = Url::parse(text).context("must be an absolute URL, such as https://example.com/ or myapp://welcome")?;
     ensure!(can_be_linked_to(&url), "a {}: URL cannot be linked to", url.scheme());
     Ok(url)
-}
-
-/// The files `<letter>/<part>` below `folder`.
-fn read_templates(folder: &Path) -> Result<BTreeMap<String, String>> {
-    let visible = |folder: &Path| -> Result<Vec<_>> {
-        let entries =
-            std::fs::read_dir(folder).with_context(|| format!("the folder {} could not be read", folder.display()))?;
-        let names =
-            entries.map(|entry| Ok(entry?.file_name().to_string_lossy().into_owned())).collect::<Result<Vec<_>>>()?;
-        Ok(names.into_iter().filter(|name| !name.starts_with('.')).collect())
-    };
-    let mut templates = BTreeMap::new();
-    for letter in visible(folder)? {
-        for part in visible(&folder.join(&letter))? {
-            let (name, path) = (format!("{letter}/{part}"), folder.join(&letter).join(&part));
-            let source = read_text(&path)?;
-            if let Err(error) = check_template(&name, &source) {
-                let line = error.line.map(|line| format!(", line {line}")).unwrap_or_default();
-                anyhow::bail!("{}{line}: {}", path.display(), error.message);
-            }
-            templates.insert(name, source);
-        }
-    }
-    ensure!(!templates.is_empty(), "the folder {} holds no templates", folder.display());
-    ensure!(
-        templates.values().map(String::len).sum::<usize>() <= MAX_TEMPLATE_BYTES,
-        "an app's templates can have {MAX_TEMPLATE_BYTES} bytes in all"
-    );
-    Ok(templates)
 }

@@ -2,6 +2,7 @@
 
 mod check;
 mod syntax;
+mod templates;
 
 use std::fmt::Display;
 use std::ops::Range;
@@ -11,6 +12,9 @@ use anyhow::{Context, Result, anyhow, ensure};
 use mailproof_shared::records::{App, AppSecrets};
 use mailproof_shared::settings::Variables;
 use mailproof_shared::values::Language;
+
+/// A test endpoint's events are stored with this in front, so that no live event matches them.
+pub const TEST_PREFIX: &str = "test.";
 
 /// `local` lets webhooks point at loopback. `vars` holds the webhooks' secrets.
 pub fn read(path: &Path, vars: &Variables, local: bool) -> Result<Vec<(App, AppSecrets)>> {

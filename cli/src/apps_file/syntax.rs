@@ -61,4 +61,6 @@ pub struct Webhook {
     pub secret_env: Value,
     pub previous_secret_env: Option<Value>,
     pub events: Option<Vec<Value>>,
+    #[serde(default)]
+    pub test: bool,
 }

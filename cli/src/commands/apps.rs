@@ -3,6 +3,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, ensure};
 use mailproof_shared::operations::operator::api_keys::list_keys;
 use mailproof_shared::settings::Variables;
+use url::Url;
 
 use crate::apps_file;
 use crate::target::Target;
@@ -59,7 +60,12 @@ async fn list(target: &Target) -> Result<()> {
     let operator = target.open().await?;
     for app in operator.environment.engine.read_apps().await?.all() {
         let origins: Vec<&str> = app.link_origins.iter().map(|origin| origin.as_str()).collect();
-        let webhooks: Vec<&str> = app.webhooks.iter().map(|url| url.as_str()).collect();
+        let describe = |url: &Url| {
+            let mut events = app.webhook_events.get(url.as_str()).into_iter().flatten();
+            let is_test = events.any(|event| event.starts_with(apps_file::TEST_PREFIX));
+            format!("{url}{}", if is_test { " (test)" } else { "" })
+        };
+        let webhooks: Vec<String> = app.webhooks.iter().map(describe).collect();
         let name = app.brand.name.as_deref().unwrap_or_default();
         println!("{}\t{name}\t{}\t{}", app.id, origins.join(","), webhooks.join(","));
     }

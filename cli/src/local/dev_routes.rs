@@ -2,6 +2,7 @@
 
 mod console;
 mod pages;
+mod preview;
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
@@ -36,6 +37,8 @@ pub fn router() -> Router<Arc<Service>> {
         .route("/_dev/inbox", get(pages::show_inbox))
         .route("/_dev/inbox/{number}", get(pages::show_mail))
         .route("/_dev/inbox/after/{number}", get(pages::show_arrivals))
+        .route("/_dev/preview", get(preview::show_index))
+        .route("/_dev/preview/{name}", get(preview::show))
         .route("/_dev/mail", get(list_mail))
         .route("/_dev/verified", get(is_verified))
         .route("/_dev/clock", post(advance_clock))

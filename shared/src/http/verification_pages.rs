@@ -120,13 +120,15 @@ impl Call {
         let Error::Refused(refusal) = error else { return Err(error.into()) };
         self.engine.metrics.count(Metric::Refusals);
         let Some(progress) = find_verification(&self.engine, id).await? else { return Ok(self.invalid_link(None)) };
-        let Verification { app, language, .. } = &*progress.verification;
         let ask_to_wait = |wait| {
             let note = Note::TooManyRequests { retry_after_seconds: whole_seconds(wait) };
             self.check_page(429, token, &progress, Some(note))
         };
         Ok(match refusal {
-            Refusal::Suppressed => self.page_for_app(400, &Page::Problem(PageProblem::Undeliverable), app, *language),
+            Refusal::Suppressed => {
+                let ((brand, language), terms) = (self.look_of(&progress.verification), progress.verification.terms());
+                page::reply(400, Page::Problem(PageProblem::Undeliverable).render_with(brand, language, terms))
+            }
             Refusal::StartAgain { after } => ask_to_wait(after),
             Refusal::Limit { retry_after, .. } => ask_to_wait(retry_after).with_retry_after(retry_after),
         })

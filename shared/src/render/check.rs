@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::engine;
 use super::mail::{Part, Unusable};
-use crate::records::Terms;
+use crate::records::{Purpose, Terms};
 use crate::values::{Brand, Language, Letter};
 
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -22,26 +22,28 @@ impl fmt::Display for TemplateError {
     }
 }
 
-/// Renders `source` in every language, with and without each optional value.
+/// Renders `source` in every language and for every purpose, with and without each optional value.
 pub fn check_template(name: &str, source: &str) -> Result<(), TemplateError> {
     let (letter, part) = templates().find(|(letter, part)| letter.template_name(*part) == name).ok_or_else(|| {
         let valid: Vec<_> = templates().map(|(letter, part)| letter.template_name(part)).collect();
         TemplateError { line: None, message: format!("unknown template `{name}`; the names are {}", valid.join(", ")) }
     })?;
-    check_variables(&letter, name, source)?;
+    check_variables(&letter, part, name, source)?;
 
     let all_samples = [(true, true), (true, false), (false, true), (false, false)].map(|(a, b)| samples(a, b));
     for sample in all_samples.iter().flatten().filter(|sample| sample.kind() == letter.kind()) {
-        for brand in [Brand::default(), sample_brand()] {
+        for (brand, terms) in sample_settings(sample) {
             for language in Language::ALL {
-                let rendered =
-                    sample.render_replacement(part, source, &sample.variables(&brand, language, &Terms::default()));
-                rendered.map_err(|unusable| match unusable {
-                    Unusable::Failed(error) => describe(&error, name),
-                    unusable => {
-                        let message = format!("{} (language {})", unusable.without_secrets(), language.tag());
-                        TemplateError { line: None, message }
-                    }
+                let rendered = sample.render_replacement(part, source, &sample.variables(&brand, language, &terms));
+                rendered.map_err(|unusable| {
+                    let line = match unusable {
+                        Unusable::Failed(error) => return describe(&error, name),
+                        Unusable::SecretInSubject(variable) => line_of(variable, source),
+                        _ => None,
+                    };
+                    let purpose = terms.purpose.map(|it| format!(", purpose {}", it.name())).unwrap_or_default();
+                    let message = format!("{} (language {}{purpose})", unusable.without_secrets(), language.tag());
+                    TemplateError { line, message }
                 })?;
             }
         }
@@ -49,9 +51,24 @@ pub fn check_template(name: &str, source: &str) -> Result<(), TemplateError> {
     Ok(())
 }
 
-fn check_variables(letter: &Letter, name: &str, source: &str) -> Result<(), TemplateError> {
-    let variables = letter.variables(&Brand::default(), Language::default(), &Terms::default());
+fn sample_settings(letter: &Letter) -> Vec<(Brand, Terms)> {
+    let mut settings = vec![(Brand::default(), Terms::default()), (sample_brand(), Terms::default())];
+    for purpose in Purpose::ALL.into_iter().filter(|_| matches!(letter, Letter::Verification { .. })) {
+        for detail in [None, Some("Delete the project Atlas".to_owned())] {
+            settings.push((sample_brand(), Terms { purpose: Some(purpose), detail, ..Terms::default() }));
+        }
+    }
+    settings
+}
+
+fn check_variables(letter: &Letter, part: Part, name: &str, source: &str) -> Result<(), TemplateError> {
+    let mut variables = letter.variables(&Brand::default(), Language::default(), &Terms::default());
+    let hides_detail = part == Part::Subject && variables.remove("detail").is_some();
     let unknown = engine::unknown_variables(name, source, &variables).map_err(|error| describe(&error, name))?;
+    if hides_detail && unknown.iter().any(|variable| variable == "detail") {
+        let message = Unusable::SecretInSubject("detail").without_secrets();
+        return Err(TemplateError { line: line_of("detail", source), message });
+    }
     let Some(variable) = unknown.first() else { return Ok(()) };
     let known: Vec<_> = variables.into_keys().filter(|name| *name != engine::WORDING).collect();
     Err(TemplateError {

@@ -3,6 +3,7 @@
 //! Markup is in `templates/` and wording in `locales/`. Both are compiled in, and each file is parsed on first use.
 
 mod check;
+mod check_strings;
 mod colors;
 mod console;
 mod display_name;
@@ -15,6 +16,7 @@ mod message;
 mod own_strings;
 mod page;
 mod palette;
+mod preview;
 mod purpose_page;
 mod translations;
 mod verification_page;
@@ -22,6 +24,8 @@ mod web;
 mod wording;
 
 pub use check::{TemplateError, check_template};
+#[doc(hidden)]
+pub use check_strings::check_strings;
 pub use console::console_page;
 pub use error::RenderError;
 pub use look::can_be_logo;
@@ -29,6 +33,8 @@ pub use mail::RenderedMail;
 pub use message::Message;
 pub use page::{Occasion, Page, PageProblem, PasswordRule, RenderedPage};
 pub use palette::is_color;
+#[doc(hidden)]
+pub use preview::{Preview, Previewed};
 #[doc(hidden)]
 pub use purpose_page::PurposePage;
 pub use verification_page::{Note, VerificationPage};

@@ -73,7 +73,7 @@ async fn a_faulty_template_is_refused_with_its_file_and_line_and_changes_nothing
         ("verify_link/body.txt", "{{ link }}\n{% if false %}{{ nmae }}{% endif %}", ", line 2", "`nmae`"),
         ("verify_code/body.html", "{{ code }}\n\n\n{{ t('no-such-string') }}", ", line 4", "no-such-string"),
         ("verify_link/body.html", "Welcome", "", "link"),
-        ("verify_code/subject.txt", "Your code is {{ code }}", "", "code"),
+        ("verify_code/subject.txt", "Your code is {{ code }}", ", line 1", "code"),
         ("welcome/body.txt", "Hello", "", "unknown template"),
     ] {
         let (output, folder) = apply(&app, &[("verify_link/subject.txt", "The new one"), (name, source)]).await;

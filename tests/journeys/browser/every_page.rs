@@ -51,6 +51,43 @@ async fn every_page_and_mail_is_accessible_and_works_without_javascript() {
     }
 }
 
+#[tokio::test]
+#[ignore = "needs chromedriver and axe-core"]
+async fn each_purposes_mail_and_pages_are_accessible() {
+    let site = shop::site().await;
+    let tour = Tour { app: shop::setup(&site.url).start().await, browser: Chromium::start().await };
+    let detail = "detail=Delete+the+project+Atlas+at+atlas.example.com";
+    // One purpose has every page. The others differ from it only in their words.
+    let every_page = ["mail-code", "check-both", "check-wrong-code", "confirm", "verified", "ended-expired"];
+    let every_page = [&every_page[..], &["disown", "disowned", "too-late", "elsewhere", "used"]].concat();
+    for (purpose, locale, more, names) in [
+        ("confirm", "en", detail, &every_page[..]),
+        ("sign_in", "ar", "test=true", &["mail-both", "check-both", "elsewhere"]),
+        ("invite", "ar", detail, &["mail-link", "confirm"]),
+        ("reset_password", "de", "", &["mail-both", "check-code"]),
+        ("change_email", "fr", "", &["mail-both", "check-undelivered"]),
+        ("subscribe", "ja", "", &["mail-link", "check-link"]),
+        ("sign_up", "es", "test=true", &["confirm"]),
+    ] {
+        let index = format!("{}/_dev/preview?app=shop&purpose={purpose}&locale={locale}&{more}", tour.app.url);
+        for name in names {
+            tour.open(&index.replace('?', &format!("/{name}?"))).await;
+            tour.is_at(&format!("{purpose}-{name}-{locale}"), "").await;
+        }
+    }
+
+    tour.open(&format!("{}/_dev/preview", tour.app.url)).await;
+    tour.is_at("preview", "Preview").await;
+    tour.browser.find(By::Id("purpose")).await.unwrap().send_keys("sign_in").await.unwrap();
+    tour.press().await;
+    tour.browser.sees("main ul", "Sign in to Mailproof").await;
+    tour.browser.click("a[href*='/confirm?']").await;
+    tour.browser.sees("h1", "Sign in to your account").await;
+    tour.press().await;
+    tour.browser.sees("h1", "Sign in to your account").await;
+    tour.browser.finish(&[&tour.app.url, &site.url]).await;
+}
+
 impl Tour {
     async fn open(&self, url: &str) {
         self.browser.allow_scripts(false).await;

@@ -44,7 +44,13 @@ fn the_gateway_routes_each_path_to_the_function_that_serves_it() {
 async fn no_deployed_function_has_a_dev_route() {
     let app = TestApp::start().await;
     for (name, _) in api_functions() {
-        for (method, path) in [("GET", "/_dev/mail"), ("GET", "/_dev/inbox"), ("POST", "/_dev/clock"), ("GET", "/")] {
+        for (method, path) in [
+            ("GET", "/_dev/mail"),
+            ("GET", "/_dev/inbox"),
+            ("GET", "/_dev/preview"),
+            ("POST", "/_dev/clock"),
+            ("GET", "/"),
+        ] {
             let event = gateway_event(method, path, "203.0.113.7", &json!({"advance_seconds": 1}));
             app.invoke_route(name, event).await.expect(404);
         }

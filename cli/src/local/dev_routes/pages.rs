@@ -23,7 +23,7 @@ macro_rules! embed {
 }
 
 const FILES: &[(&str, &str)] =
-    embed!["layout.html", "demo.html", "inbox.html", "inbox_panel.html", "mails.html", "mail.html"];
+    embed!["layout.html", "demo.html", "inbox.html", "inbox_panel.html", "mails.html", "mail.html", "preview.html"];
 
 static TEMPLATES: LazyLock<Environment<'static>> = LazyLock::new(|| {
     let mut templates = Environment::new();
@@ -39,7 +39,7 @@ static TEMPLATES: LazyLock<Environment<'static>> = LazyLock::new(|| {
 });
 
 pub(super) async fn show_demo() -> Response {
-    reply_or_500(page("demo.html", context! {}))
+    reply_or_500(page("demo.html", context! { inbox => context! {} }))
 }
 
 pub(super) async fn show_inbox(State(service): State<Arc<Service>>, RawQuery(query): RawQuery) -> Response {
@@ -71,20 +71,21 @@ pub(super) async fn show_mail(State(service): State<Arc<Service>>, Path(number):
     let Some(mail) = index.and_then(|index| service.inbox.look(|mails| mails.get(index).cloned())) else {
         return no_such_mail();
     };
-    let framed = async {
-        let apps = service.engines[0].apps().await?;
-        let logos = apps.all().filter_map(|app| app.brand.logo_url.as_ref());
-        let logos: String = logos.map(|url| format!(" {}", url.origin().ascii_serialization())).collect();
-        let page = RenderedPage {
-            html: TEMPLATES.get_template("mail.html")?.render(context! { html => mail.html })?,
-            content_security_policy: format!(
-                "default-src 'none'; style-src 'unsafe-inline'; img-src data:{logos}; \
+    reply_or_500(mail_document(&service, &mail.html).await)
+}
+
+pub(super) async fn mail_document(service: &Service, html: &str) -> Result<Reply> {
+    let apps = service.engines[0].apps().await?;
+    let logos = apps.all().filter_map(|app| app.brand.logo_url.as_ref());
+    let logos: String = logos.map(|url| format!(" {}", url.origin().ascii_serialization())).collect();
+    let page = RenderedPage {
+        html: TEMPLATES.get_template("mail.html")?.render(context! { html })?,
+        content_security_policy: format!(
+            "default-src 'none'; style-src 'unsafe-inline'; img-src data:{logos}; \
                  form-action 'none'; frame-ancestors 'self'; base-uri 'none'"
-            ),
-        };
-        Ok(Reply::page(200, page).with("x-frame-options", "SAMEORIGIN"))
+        ),
     };
-    reply_or_500(framed.await)
+    Ok(Reply::page(200, page).with("x-frame-options", "SAMEORIGIN"))
 }
 
 /// Newest first. A mail's number is its place in the whole inbox, from 1, and so never changes.
@@ -96,16 +97,16 @@ fn listing(mails: &[CapturedMail], to: Option<&Address>, after: usize) -> Value 
         context! { number => index + 1, recipient => &mail.to, sender => &mail.from, subject => &mail.subject, text => &mail.text }
     };
     let shown: Vec<Value> = mails.by_ref().take(MOST_SHOWN).map(entry).collect();
-    context! { to => to.unwrap_or_default(), mails => shown, older => mails.count() }
+    context! { inbox => context! { to => to.unwrap_or_default(), mails => shown, older => mails.count() } }
 }
 
-fn page(template: &str, inbox: Value) -> Result<Reply> {
+pub(super) fn page(template: &str, variables: Value) -> Result<Reply> {
     let (nonce, theme) = (random_hex::<16>(), Value::from_safe_string(Brand::default().theme()?));
     let content_security_policy = format!(
         "default-src 'none'; script-src 'nonce-{nonce}'; style-src 'nonce-{nonce}'; img-src data:; connect-src 'self'; \
          frame-src 'self'; form-action 'self'; frame-ancestors 'none'; base-uri 'none'"
     );
-    let html = TEMPLATES.get_template(template)?.render(context! { nonce, theme, inbox })?;
+    let html = TEMPLATES.get_template(template)?.render(context! { nonce, theme, ..variables })?;
     Ok(Reply::page(200, RenderedPage { html, content_security_policy }))
 }
 

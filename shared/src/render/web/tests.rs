@@ -4,53 +4,10 @@ use sha2::{Digest, Sha256};
 
 use super::*;
 use crate::render::PasswordRule;
+use crate::render::preview::account_pages;
 
-/// One page of each kind, with `text` in every field that a user or a link can fill.
-fn pages(text: &str) -> Vec<Page> {
-    let s = || text.to_owned();
-    let continue_url = || Some("myapp://done?a=1&b=2".to_owned());
-    let choose = |occasion| Page::ChoosePassword {
-        occasion,
-        token: s(),
-        email: s(),
-        rule: PasswordRule::Classes,
-        refused: false,
-    };
-    vec![
-        Page::Confirm { token: s(), email: s() },
-        Page::Verified { continue_url: continue_url() },
-        Page::Verified { continue_url: None },
-        Page::Expired { token: s(), app: s() },
-        Page::Resent,
-        Page::Disown { token: s(), email: s() },
-        Page::Disowned,
-        Page::DisownTooLate { app: s() },
-        Page::ForgotPassword { email: s(), app: s(), bad_address: false },
-        Page::ForgotPassword { email: s(), app: s(), bad_address: true },
-        Page::ResetSent,
-        Page::ResetPassword { token: s(), email: s(), rule: PasswordRule::Length, refused: false },
-        Page::ResetPassword { token: s(), email: s(), rule: PasswordRule::Classes, refused: true },
-        Page::PasswordChanged { continue_url: continue_url() },
-        Page::ResetLinkInvalid { app: s() },
-        Page::Undo { token: s(), email: s() },
-        Page::Undone { email: s(), app: s() },
-        Page::Invitation { key: s(), organization: s(), continue_url: continue_url() },
-        Page::Invitation { key: s(), organization: "Northwind".into(), continue_url: None },
-        Page::AlreadyVerified { continue_url: continue_url() },
-        Page::VerifiedWithoutPassword { email: s(), app: s() },
-        Page::ResetSentToTypo { suggestion: s(), app: s() },
-        Page::UndoAndEvict { token: s(), email: s() },
-        choose(Occasion::NewAccount),
-        choose(Occasion::Undone),
-        choose(Occasion::Contested),
-        Page::Problem(PageProblem::InvalidLink),
-        Page::Problem(PageProblem::AddressTaken),
-        Page::Problem(PageProblem::Undeliverable),
-        Page::Problem(PageProblem::TooManyRequests { retry_after_seconds: 540 }),
-        Page::Problem(PageProblem::BadRequest),
-        Page::Problem(PageProblem::NotFound),
-        Page::Problem(PageProblem::Unavailable),
-    ]
+fn pages(text: &str) -> impl Iterator<Item = Page> {
+    account_pages(text).into_iter().map(|(_, page)| page)
 }
 
 fn english(page: Page) -> String {
