@@ -6,6 +6,7 @@ use fluent_syntax::ast::{Entry, Expression, InlineExpression, Pattern, PatternEl
 use fluent_syntax::parser::parse;
 
 use super::TemplateError;
+use super::own_strings::has_cut_escape;
 use super::translations::source;
 use super::wording::SHARED_PREFIX;
 use crate::records::Purpose;
@@ -22,6 +23,10 @@ type Strings<'a> = BTreeMap<String, &'a Pattern<&'a str>>;
 /// Gives every mistake, or else the verification API's strings that the file leaves as they are built in.
 #[doc(hidden)]
 pub fn check_strings(text: &str) -> Result<Vec<&'static str>, Vec<TemplateError>> {
+    if let Some(index) = text.lines().position(has_cut_escape) {
+        let message = "syntax error: \\u needs four hex digits, and \\U six".to_owned();
+        return Err(vec![TemplateError { line: Some(index + 1), message }]);
+    }
     let (file, syntax_errors) = parse(text).map_or_else(|partial| partial, |file| (file, Vec::new()));
     let english = parse(source(Language::English)).unwrap_or_else(|(partial, _)| partial);
     let (own, built_in) = (strings(&file), strings(&english));
@@ -32,7 +37,10 @@ pub fn check_strings(text: &str) -> Result<Vec<&'static str>, Vec<TemplateError>
         mistakes.push(TemplateError { line: Some(line), message });
     };
     for error in syntax_errors {
-        refuse(error.slice.as_ref().unwrap_or(&error.pos).start, format!("syntax error: {error}"));
+        let found = text.get(error.pos.start..).and_then(|rest| rest.chars().next());
+        let space = found.filter(|c| c.is_whitespace() && !matches!(c, ' ' | '\n'));
+        let hint = space.map(|c| format!("; U+{:04X} is not a plain space", u32::from(c))).unwrap_or_default();
+        refuse(error.slice.as_ref().unwrap_or(&error.pos).start, format!("syntax error: {error}{hint}"));
     }
     // The parser gives no positions, but what it gives are slices of the text.
     let offset_of = |slice: &str| slice.as_ptr().addr() - text.as_ptr().addr();

@@ -39,9 +39,9 @@ impl OwnStrings {
             return Some(found.clone());
         }
         let strings = Arc::new(Self {
-            bundle: new_bundle(tag, [source(base)].into_iter().chain(key.1.iter().map(String::as_str)).map(parse)),
+            bundle: new_bundle(tag, [parse(source(base))].into_iter().chain(key.1.iter().map(|it| parse_own(it)))),
             without_added: added.and_then(|_| Self::of(brand, base, None)),
-            top: new_bundle(tag, [parse(top)]),
+            top: new_bundle(tag, [parse_own(top)]),
             is_added: added.is_some(),
         });
         let mut cache = cache();
@@ -70,6 +70,18 @@ impl OwnStrings {
             }
         }
     }
+}
+
+/// Whether a `\u` escape runs into a letter that is not ASCII, on which Fluent's parser panics.
+pub(super) fn has_cut_escape(line: &str) -> bool {
+    [("\\u", 4), ("\\U", 6)].into_iter().any(|(escape, digits)| {
+        let first_other = |rest: &str| rest.chars().take(digits).find(|c| !c.is_ascii_hexdigit());
+        line.split(escape).skip(1).filter_map(first_other).any(|c| !c.is_ascii())
+    })
+}
+
+fn parse_own(file: &str) -> FluentResource {
+    parse(&file.split_inclusive('\n').filter(|line| !has_cut_escape(line)).collect::<String>())
 }
 
 impl Brand {

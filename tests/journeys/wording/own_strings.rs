@@ -180,7 +180,8 @@ async fn files_are_read_as_windows_editors_save_them() {
 #[test]
 fn a_broken_string_gives_way_to_the_built_in_one() {
     let letter = Letter::LoginCode { code: "48291573".to_owned(), lifetime_seconds: 600 };
-    for broken in ["{ $code }", "{ unclosed", "{ mail-login-subject }", "{ \"\" }", "{ NUMBER(1) }"] {
+    for broken in ["{ $code }", "{ unclosed", "{ mail-login-subject }", "{ \"\" }", "{ NUMBER(1) }", "{ \"\\u00é9\" }"]
+    {
         let file = format!("mail-login-subject = {broken}\nmail-greeting = Ahoy,");
         let brand = Brand { templates: [("en.ftl".to_owned(), file)].into(), ..Brand::default() };
         let mail = letter.render(&brand, Language::English).unwrap();

@@ -24,6 +24,7 @@ async fn each_mistake_in_a_file_is_named_with_its_line_and_the_stored_wording_st
         ("  check-link = Press", "is indented"),
         ("check-code = { $unclosed", "syntax error"),
         ("check-both: Press", "syntax error"),
+        ("check-locked\u{a0}= Locked", "U+00A0 is not a plain space"),
         ("check-resend =", "syntax error"),
     ];
     let lines = cases.iter().map(|(line, _)| format!("{line}\n"));
