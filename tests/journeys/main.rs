@@ -18,5 +18,6 @@ mod local_stack;
 mod manual;
 mod moving_in;
 mod ownership;
+mod purposes;
 mod verifications;
 mod wording;
