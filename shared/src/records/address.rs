@@ -245,6 +245,7 @@ impl AddressRecord {
             .iter()
             .map(|listed| listed.traces_until)
             .chain(self.last_mail().map(|at| at + DAY))
+            .chain(self.purpose_mails.values().flatten().map(|at| *at + DAY))
             .chain(self.imported_until)
             .chain(self.traces.iter().map(|(_, at)| *at + MAIL_KEPT_FOR))
             .max()

@@ -34,6 +34,11 @@ impl Inbox {
         sent.retain(|at| *at + DAY > now);
         sent.push(now);
     }
+
+    /// Takes back the mail that was counted `at` that time. False if it is not listed.
+    pub fn refund(&mut self, at: Timestamp) -> bool {
+        self.mails.iter().position(|listed| *listed == at).map(|index| self.mails.remove(index)).is_some()
+    }
 }
 
 impl Record for Inbox {
@@ -46,5 +51,9 @@ impl Record for Inbox {
 
     fn reclaim_at(&self) -> Option<Timestamp> {
         self.mails.iter().chain(&self.quiet_mails).max().map(|last| *last + DAY)
+    }
+
+    fn is_empty(&self) -> bool {
+        self.reclaim_at().is_none()
     }
 }
