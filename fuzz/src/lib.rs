@@ -44,14 +44,15 @@ pub mod values {
     pub use crate::invalid::Invalid;
     pub use crate::names::{Name, Username};
     pub use crate::token::Token;
+    use crate::verification::KeySecret;
     pub use crate::verification::VerificationId;
 
-    /// The digits of an API key, by the parser that `shared` keeps to itself.
-    pub fn key_digits(text: &str) -> Option<String> {
-        crate::verification::KeySecret::parse(text).map(|key| key.expose_auth_token().to_owned())
+    /// An API key without its `mpk_`, and whether it is a test key, by the parser that `shared` keeps to itself.
+    pub fn parse_key(text: &str) -> Option<(String, bool)> {
+        KeySecret::parse(text).map(|key| (key.expose_auth_token().to_owned(), KeySecret::is_test(text)))
     }
 
-    /// Likewise, a verification's token as its id's digits and the rest.
+    /// Likewise, a verification's token or ticket as its id's digits and the rest.
     pub fn split_token(text: &str) -> Option<(String, &str)> {
         VerificationId::split_off(text).map(|(id, rest)| (id.digits().to_owned(), rest))
     }

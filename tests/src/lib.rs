@@ -29,7 +29,7 @@ pub use self::mail::{Mail, parameter};
 pub use self::onboarding::Onboarding;
 pub use self::proxy::{AwsCall, AwsReply, Hold, Proxy, Upstream, round_trips};
 pub use self::receiver::{Received, Receiver};
-pub use self::server::Server;
+pub use self::server::{PURPOSES, Server, wrong_code_for};
 pub use self::signer::EventSigner;
 pub use self::staff::Staff;
 pub use self::users::{ANN, BOB, PASSWORD, WRONG_CODE, WRONG_PASSWORD, jwt_part, registration, resend_form};

@@ -2,7 +2,15 @@
 
 use reqwest::RequestBuilder;
 
-use crate::{Client, Reply, Send, TestApp, Value, json};
+use crate::{Client, Reply, Send, TestApp, Value, WRONG_CODE, json};
+
+pub const PURPOSES: [&str; 7] =
+    ["sign_up", "change_email", "sign_in", "reset_password", "confirm", "subscribe", "invite"];
+
+/// A wrong code that has the length of this purpose's codes.
+pub fn wrong_code_for(purpose: &str) -> &'static str {
+    if ["sign_in", "reset_password"].contains(&purpose) { "01234567" } else { WRONG_CODE }
+}
 
 pub struct Server {
     client: Client,
@@ -14,6 +22,12 @@ impl TestApp {
     /// Makes a key for the app, under the app's name.
     pub async fn server(&self, app: &str) -> Server {
         self.server_named(app, app).await
+    }
+
+    /// The same with a test key.
+    pub async fn test_server(&self, app: &str) -> Server {
+        let printed = self.command(&["key", "add", &format!("{app}-test"), "--app", app, "--json", "--test"]).await;
+        Server::with(self, serde_json::from_str(&printed.success()).unwrap())
     }
 
     pub async fn server_named(&self, name: &str, app: &str) -> Server {
@@ -29,6 +43,10 @@ impl Server {
 
     pub fn key(&self) -> &str {
         self.credentials["key"].as_str().unwrap()
+    }
+
+    pub fn is_test(&self) -> bool {
+        self.key().starts_with("mpk_test_")
     }
 
     /// `rest` follows `/v1/verifications`.
@@ -58,6 +76,15 @@ impl Server {
     pub async fn check(&self, verification: &Reply, code: impl Into<Value>) -> Reply {
         let request = self.request("POST", &format!("/{}/check", verification.string("/id")));
         request.json(&json!({"code": code.into()})).reply().await
+    }
+
+    pub fn redemption(&self, ticket: &str, purpose: &str) -> RequestBuilder {
+        let body = json!({"ticket": ticket, "purpose": purpose});
+        self.client.request("POST", "/v1/redemptions").bearer_auth(self.key()).json(&body)
+    }
+
+    pub fn cancellation(&self, body: Value) -> RequestBuilder {
+        self.client.request("POST", "/v1/cancellations").bearer_auth(self.key()).json(&body)
     }
 
     /// A request in the Twilio format. `rest` follows the service's path.

@@ -22,12 +22,15 @@ pub async fn drive_everything(setup: Setup) -> Vec<AwsCall> {
     let receiver = receiver.await;
     let signer = EventSigner::default();
     let setup = setup.set("MAILPROOF_CODE_LOGIN", "open").proxied().webhooks_to(&receiver).events_from(&signer);
+    // A success gives back its count only under a limit that is as low as the shipped one.
+    let setup = setup.set("MAILPROOF_VERIFICATIONS_PER_IP", 50);
     let tour = Tour { app: setup.clone().start().await, driven: RefCell::default() };
     Box::pin(tour.links()).await;
     Box::pin(tour.recovery()).await;
     Box::pin(tour.codes()).await;
     Box::pin(tour.onboarding()).await;
     Box::pin(tour.verifications()).await;
+    Box::pin(tour.purposes()).await;
     Box::pin(tour.admin()).await;
     Box::pin(tour.signing_in()).await;
     Box::pin(tour.console()).await;
@@ -210,6 +213,42 @@ impl Tour {
         for (method, rest) in [("POST", "Verifications"), ("GET", one), ("POST", "VerificationCheck"), ("POST", one)] {
             self.note(method, &format!("/v2/Services/VA/{rest}"));
             assert!(server.twilio(method, rest, &fields).reply().await.status < 300, "{method} {rest}");
+        }
+    }
+
+    /// With a live key and with a test key. Each success also gives back what it has spent.
+    async fn purposes(&self) {
+        let (app, email) = (&self.app, "known@example.com");
+        for server in [app.server_named("for-purposes", "default").await, app.test_server("default").await] {
+            let (key, back) = (server.key(), format!("{}/back", app.url));
+            let start = async |purpose: &str| {
+                let body =
+                    json!({"purpose": purpose, "reference": "7", "client_ip": "203.0.113.9", "return_url": back});
+                let created = server.start(email, body).await;
+                server.act(&created, "resend").await.expect(200);
+                if server.is_test() {
+                    return (created.string("/link"), created.string("/code"), created);
+                }
+                let mail = app.last_mail(email).await;
+                (mail.link().to_owned(), mail.code(), created)
+            };
+            // The second change of address cancels the first, and its redemption cancels the sign-in.
+            start("sign_in").await;
+            start("change_email").await;
+            let pressed = app.press(&start("change_email").await.0).await.expect(303);
+            let ticket = parameter(pressed.header("location").unwrap(), "ticket");
+            self.send("POST /v1/redemptions", key, json!({"ticket": ticket, "purpose": "change_email"}), 200).await;
+            let (_, code, reset) = start("reset_password").await;
+            server.check(&reset, wrong_code_for("reset_password")).await.expect(400);
+            server.check(&reset, code).await.expect(200);
+
+            // One is pending, and the other has a ticket.
+            start("sign_in").await;
+            app.press(&start("sign_up").await.0).await.expect(303);
+            assert_eq!(self.send("POST /v1/cancellations", key, json!({"reference": "7"}), 200).await["canceled"], 2);
+            self.get("/v1/verifications?reference=7", key).await;
+            self.send("DELETE /v1/verifications?reference=7", key, Value::Null, 204).await;
+            server.start("unknown@example.com", json!({"purpose": "sign_in", "decoy": true})).await;
         }
     }
 

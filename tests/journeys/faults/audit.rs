@@ -5,7 +5,9 @@ use std::collections::{HashMap, HashSet};
 use mailproof_shared::values::Address;
 use mailproof_tests::*;
 
+use super::purposes::CANCELED;
 use super::report::Report;
+use super::verifications::VERIFIED;
 
 /// What the replies to one person's requests said had been done.
 #[derive(Default, Debug)]
@@ -21,6 +23,8 @@ pub struct Story {
     pub wrong_codes: usize,
     pub wrong_passwords: usize,
     pub asked_for_deletion: bool,
+    /// The digits of the ids of the verifications that were erased by reference.
+    pub erased: Vec<String>,
 }
 
 impl Story {
@@ -86,11 +90,7 @@ pub async fn audit(
 ) {
     let table = Table::read(app).await;
     let accounts = whole_accounts(&table);
-    for job in table.all("mail") {
-        // An attempt whose result was lost has arrived, and the invitation was accepted before the next one.
-        let was_needless = job["delivery"]["reason"] == "Not sent: the invitation no longer works";
-        assert!((job["delivery"]["status"] == "sent" || was_needless) && job["sealed"].is_null(), "{job}");
-    }
+    table.all("mail").into_iter().for_each(|job| check_mail_job(&table, job));
 
     let (deliveries, mut ids) = (receiver.received(), HashSet::new());
     let mut webhooks = HashMap::<String, Vec<Value>>::new();
@@ -110,6 +110,19 @@ pub async fn audit(
     report.duplicate_mails = app.stack.backend.inbox.mails(None).len() - report.mails;
     report.webhooks = ids.len();
     report.duplicate_webhooks = deliveries.len() - ids.len();
+}
+
+/// Every mail has been sent, except that a decoy's is dropped and a test has none.
+fn check_mail_job(table: &Table, job: &Value) {
+    let verification = table.partition(text(&job["pk"])).iter().find(|item| item["kind"] == "verification");
+    let has = |term: &str| verification.is_some_and(|it| it["added"]["terms"][term] == true);
+    let (status, reason) = (&job["delivery"]["status"], &job["delivery"]["reason"]);
+    let is_as_meant = match has("is_decoy") {
+        true => reason == "Not sent: the verification is a decoy",
+        // An attempt whose result was lost has arrived, and the invitation was accepted before the next one.
+        false => status == "sent" || reason == "Not sent: the invitation no longer works",
+    };
+    assert!(is_as_meant && !has("is_test") && job["sealed"].is_null(), "{job}");
 }
 
 /// Checks that no account is duplicated or incomplete, whatever the replies said, and gives the accounts by address.
@@ -144,7 +157,7 @@ fn whole_accounts(table: &Table) -> HashMap<&str, &Value> {
 /// `events` are the story's webhooks, without their duplicates.
 fn check_story(story: &Story, table: &Table, account: Option<&Value>, events: &[Value]) {
     let delivered = |name: &str| events.iter().filter(|event| event["type"] == name).count();
-    for name in ["account.registered", "email.verified", "account.deleted", super::verifications::VERIFIED] {
+    for name in ["account.registered", "email.verified", "account.deleted", VERIFIED, CANCELED] {
         story.expect(name, story.told_of(name), delivered(name));
     }
     let exists = delivered("account.registered") - delivered("account.deleted");
@@ -157,6 +170,12 @@ fn check_story(story: &Story, table: &Table, account: Option<&Value>, events: &[
     // A deletion can come between a mail and its recording.
     if !story.asked_for_deletion {
         story.expect("mails announced", story.mails - story.quiet_mails, delivered("email.verification_sent"));
+    }
+
+    for id in &story.erased {
+        // A count of guesses that arrives late can outlast an erasure. It says nothing of the person.
+        let left = table.0.values().flatten().find(|item| item["hits"].is_null() && item.to_string().contains(id));
+        assert_eq!(left, None, "something is left of {story:?}");
     }
 
     // A verification's guesses have been checked in its replies.

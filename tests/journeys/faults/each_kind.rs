@@ -15,7 +15,7 @@ fn first_attempts(fault: Fault) -> Injector {
 async fn goes_unnoticed(injector: Injector) -> Report {
     let report = Box::pin(round::run(TestApp::setup().proxied(), injector, &Journey::one_of_each())).await;
     assert!(report.faults() > 0, "{report}");
-    assert_eq!((report.finished, report.server_errors, report.duplicate_webhooks), (9, 0, 0), "{report}");
+    assert_eq!((report.finished, report.server_errors, report.duplicate_webhooks), (report.journeys, 0, 0), "{report}");
     report
 }
 

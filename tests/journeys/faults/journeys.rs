@@ -5,6 +5,7 @@ use rand::RngExt;
 use rand::rngs::StdRng;
 use rand::seq::IndexedRandom;
 
+use super::purposes::{WAYS, Way};
 use super::round::Person;
 
 pub const GUESSES_ALLOWED: usize = 5;
@@ -23,9 +24,12 @@ enum Api {
     Twilio,
     CodeLogin,
     Console,
+    Purpose(&'static str),
+    TestKey,
+    Decoy,
 }
 
-const APIS: [Api; 9] = [
+const APIS: [Api; 18] = [
     Api::Link,
     Api::Code,
     Api::Onboarding,
@@ -35,6 +39,15 @@ const APIS: [Api; 9] = [
     Api::Twilio,
     Api::CodeLogin,
     Api::Console,
+    Api::Purpose("sign_up"),
+    Api::Purpose("change_email"),
+    Api::Purpose("sign_in"),
+    Api::Purpose("reset_password"),
+    Api::Purpose("confirm"),
+    Api::Purpose("subscribe"),
+    Api::Purpose("invite"),
+    Api::TestKey,
+    Api::Decoy,
 ];
 
 /// The optional steps of one journey. An API skips those that it does not have.
@@ -46,6 +59,7 @@ pub struct Journey {
     pub signs_in: bool,
     resets: bool,
     pub is_deleted: bool,
+    pub way: Way,
 }
 
 impl Journey {
@@ -58,19 +72,21 @@ impl Journey {
             signs_in: random.random_bool(0.15),
             resets: random.random_bool(0.1),
             is_deleted: random.random_bool(0.2),
+            way: *WAYS.choose(random).unwrap(),
         }
     }
 
-    /// One journey through each API, with every optional step.
-    pub fn one_of_each() -> [Self; 9] {
-        APIS.map(|api| Self {
-            api,
+    /// One journey through each API and purpose, with every optional step.
+    pub fn one_of_each() -> [Self; APIS.len()] {
+        std::array::from_fn(|number| Self {
+            api: APIS[number],
             has_rival: true,
             resends: true,
             wrong_codes: 1,
             signs_in: true,
             resets: true,
             is_deleted: true,
+            way: WAYS[number % WAYS.len()],
         })
     }
 
@@ -85,6 +101,9 @@ impl Journey {
             Api::Twilio => self.twilio(person).await,
             Api::CodeLogin => self.code_login(person).await,
             Api::Console => self.console(person).await,
+            Api::Purpose(purpose) => self.purpose(person, person.server(), purpose).await,
+            Api::TestKey => self.purpose(person, person.test_server(), "reset_password").await,
+            Api::Decoy => self.decoy(person).await,
         }
     }
 

@@ -9,6 +9,7 @@ mod lost_replies;
 mod mixed;
 mod outage;
 mod outbox;
+mod purposes;
 mod report;
 mod round;
 mod support;

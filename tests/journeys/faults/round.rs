@@ -23,6 +23,7 @@ pub struct Round {
     pub app: TestApp,
     admin_token: String,
     server: Server,
+    test_server: Server,
     staff: Staff,
     /// A person holds one permit while acting, and the clock needs them all. Permits are granted in order,
     /// so a person who releases theirs and asks again continues after the next minute has passed.
@@ -40,10 +41,12 @@ pub async fn run(setup: Setup, injector: Injector, journeys: &[Journey]) -> Repo
         setup.set("MAILPROOF_CODE_LIFETIME_SECONDS", HOUR).set("MAILPROOF_WRONG_PASSWORDS_PER_IP_HOUR", 100_000);
     let app = setup.set("MAILPROOF_CODE_LOGIN", "open").webhooks_to(&receiver).start().await;
     let (server, staff) = (app.server("default").await, app.staff("admin").await);
+    let test_server = app.test_server("default").await;
     let injector = injector.install(app.proxy());
     let round = Round {
         admin_token: app.admin_token().await,
         server,
+        test_server,
         staff,
         app,
         turns: Semaphore::new(PEOPLE_AT_ONCE as usize),
@@ -133,6 +136,15 @@ impl<'a> Person<'a> {
         &self.round.server
     }
 
+    pub fn test_server(&self) -> &'a Server {
+        &self.round.test_server
+    }
+
+    /// The stack's own.
+    pub fn url(&self) -> &'a str {
+        &self.round.app.url
+    }
+
     pub fn staff(&self) -> &'a Staff {
         &self.round.staff
     }
@@ -184,8 +196,12 @@ impl<'a> Person<'a> {
             if arrived.len() >= self.story.mails {
                 return arrived.into_iter().rfind(|mail| mail.text.contains(text)).unwrap();
             }
-            drop(self.turn.take());
-            self.turn = self.round.turns.acquire().await.ok();
+            self.wait_a_minute().await;
         }
+    }
+
+    pub async fn wait_a_minute(&mut self) {
+        drop(self.turn.take());
+        self.turn = self.round.turns.acquire().await.ok();
     }
 }

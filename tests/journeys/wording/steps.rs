@@ -1,7 +1,5 @@
 use mailproof_tests::*;
 
-pub const PURPOSES: [&str; 7] =
-    ["sign_up", "change_email", "sign_in", "reset_password", "confirm", "subscribe", "invite"];
 pub const LANGUAGES: [&str; 7] = ["en", "de", "fr", "es", "pt", "ja", "ar"];
 
 /// Applies an app `shop` whose folder `words` holds just these files.

@@ -5,6 +5,7 @@
 mod actions;
 mod actor;
 mod claims;
+mod purposes;
 mod recovery;
 mod world;
 
