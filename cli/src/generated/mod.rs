@@ -4,6 +4,7 @@ mod commands;
 mod errors;
 pub mod manual;
 pub mod openapi;
+pub(crate) mod openapi_verifications;
 mod settings;
 mod table;
 pub mod template;

@@ -25,7 +25,8 @@ async fn the_openapi_file_the_templates_events_and_the_manuals_tables_are_what_t
     generate(folder.path()).await;
 
     let pages = files(&folder.path().join("docs"), "md");
-    for file in pages.into_iter().chain(["docs/openapi.json", "template.yaml"].map(|it| folder.path().join(it))) {
+    let others = ["docs/openapi.json", "docs/openapi-verifications.json", "template.yaml"];
+    for file in pages.into_iter().chain(others.map(|it| folder.path().join(it))) {
         let name = file.strip_prefix(folder.path()).unwrap().to_str().unwrap();
         let [committed, generated] = [repository(name), file.clone()].map(|it| read(it).replace("\r\n", "\n"));
         assert!(committed == generated, "{name} is out of date: cargo run -- generate");
