@@ -118,6 +118,27 @@ class Journeys:
         await self.request("link button", "verify", "POST /v1/verify-email", 303, f"token={token}")
         await self.request("fetch", "verify", f"GET /v1/verifications/{created['id']}", 200, "", self.rig.key)
 
+    async def start_sign_in(self) -> tuple[Any, str]:
+        """For one of the app's own users. Gives the reply, and the mail's text."""
+        person = self.rig.new_person()
+        body = {"purpose": "sign_in", "email": person["email"], "reference": f"user-{self.rig.serial}"}
+        body |= {"name": person["display_name"], "return_url": f"{APP_ORIGIN}/finish/sign_in"}
+        created = await self.request("create sign-in", "register", "POST /v1/verifications", 201, body, self.rig.key)
+        await self.mailed(created, person["email"], r"^\d{8}$", "sign-in mail")
+        return created.reply(), self.rig.mail_text(person["email"])
+
+    async def by_checked_sign_in(self) -> None:
+        created, mail = await self.start_sign_in()
+        route, code = f"POST /v1/verifications/{created['id']}/check", re.findall(r"^\d{8}$", mail, re.MULTILINE)[0]
+        await self.request("check sign-in", "verify", route, 200, {"code": code}, self.rig.key)
+
+    async def by_redeemed_sign_in(self) -> None:
+        _, mail = await self.start_sign_in()
+        token = re.findall(r"verify-email\?token=(\w+)", mail)[0]
+        pressed = await self.request("sign-in button", "verify", "POST /v1/verify-email", 303, f"token={token}")
+        body = {"ticket": pressed.result.body["headers"]["location"].partition("ticket=")[2], "purpose": "sign_in"}
+        await self.request("redemption", "verify", "POST /v1/redemptions", 200, body, self.rig.key)
+
     async def sign_in(self, person: dict[str, str]) -> None:
         await self.request("login", "session", "POST /api/v1/auth/login", 200, person)
 

@@ -22,6 +22,9 @@ from rig import DUMMY_AWS, ROOT, TARGET, Rig, add_hooked_app, fill, rig
 Samples = dict[str, list[Sample]]
 REQUESTS = ("register", "resend", "verify", "page", "button", "sign-up", "code resend", "code", "login", "mailer")
 VERIFICATION_REQUESTS = ("create", "check", "waiting page", "poll", "link page", "link button", "fetch")
+SIGN_IN_REQUESTS = ("create sign-in", "check sign-in", "sign-in button", "redemption")
+SIGN_INS = "100,000 sign-ins, API"
+MOST_DOLLARS_FOR_SIGN_INS, MOST_ROUND_TRIPS_TO_REDEEM = 2.00, 2
 
 
 def build() -> None:
@@ -44,6 +47,14 @@ def seconds(samples: list[Sample]) -> float:
     return median(sample.step.result.seconds for sample in samples)
 
 
+def round_trips_before_reply(sample: Sample) -> int:
+    return round_trips([call for call in sample.step.calls if call.started < sample.step.result.replied_at])
+
+
+def report_target(what: str, measured: float, most: float) -> None:
+    print(f"\n{what}: {measured:.3g}; the target of {most:g} is {'met' if measured <= most else 'missed'}", flush=True)
+
+
 async def cold_starts(bench: Rig, rounds: int) -> Samples:
     """Each round starts every function afresh, in turn, so that a slow moment touches all alike."""
     samples: Samples = defaultdict(list)
@@ -63,6 +74,8 @@ async def one_of_each(journeys: Journeys) -> None:
     await journeys.by_hosted_page()
     await journeys.by_verification_api()
     await journeys.by_hosted_verification()
+    await journeys.by_checked_sign_in()
+    await journeys.by_redeemed_sign_in()
 
 
 async def counted_once(journeys: Journeys) -> Samples:
@@ -129,7 +142,7 @@ def report_speed(cold: Samples, warm: Samples, counted: Samples) -> None:
     )
 
     baseline, rows = mean(sample.cpu for sample in warm["stock Rust"]), []
-    for label in ("stock Rust", *REQUESTS, *VERIFICATION_REQUESTS):
+    for label in ("stock Rust", *REQUESTS, *VERIFICATION_REQUESTS, *SIGN_IN_REQUESTS):
         calls, cpu = counted[label][0].step.calls, mean(sample.cpu for sample in warm[label])
         made, (reads, writes) = len(dynamodb_calls(calls)), capacity(calls)
         rows.append(
@@ -138,13 +151,15 @@ def report_speed(cold: Samples, warm: Samples, counted: Samples) -> None:
                 f"{cpu * 1000:.2f}",
                 str(made),
                 f"{cpu / made / baseline:.2f}",
-                str(round_trips([call for call in calls if call.started < counted[label][0].step.result.replied_at])),
+                str(round_trips_before_reply(counted[label][0])),
                 f"{reads:g}",
                 f"{writes:g}",
             ]
         )
     heads = ["", "CPU ms", "DynamoDB calls", "CPU per call, of stock Rust", "Round trips", "Read units", "Write units"]
     table("Warm requests, password hash aside", heads, rows)
+    to_redeem = round_trips_before_reply(counted["redemption"][0])
+    report_target("Round trips of a redemption", to_redeem, MOST_ROUND_TRIPS_TO_REDEEM)
 
 
 def report_cost(timed: Samples, counted: Samples) -> None:
@@ -155,6 +170,9 @@ def report_cost(timed: Samples, counted: Samples) -> None:
     bills = {
         "100,000 verifications, API": cost.sign_ups([*create, ("check", "verify")], timed, counted),
         "100,000 verifications, hosted": cost.sign_ups(create + [(it, "verify") for it in hosted], timed, counted),
+        SIGN_INS: cost.sign_ups(
+            [("create sign-in", "register"), ("sign-in mail", "mailer"), ("check sign-in", "verify")], timed, counted
+        ),
         "100,000 by link, your page": cost.sign_ups([*start, ("verify", "verify")], timed, counted),
         "100,000 by link, hosted page": cost.sign_ups(
             [*start, ("page", "verify"), ("button", "verify")], timed, counted
@@ -169,6 +187,7 @@ def report_cost(timed: Samples, counted: Samples) -> None:
         for name, bill in bills.items()
     ]
     table("Dollars, apart from the mail", ["", *items, "Total"], rows)
+    report_target(f"Dollars for {SIGN_INS}", sum(bills[SIGN_INS].values()), MOST_DOLLARS_FOR_SIGN_INS)
 
 
 async def benchmark(folder: Path, sizes: list[int], cold_rounds: int, warm_rounds: int, tls_group: str) -> None:
