@@ -6,6 +6,7 @@ mod chromium;
 mod console;
 mod demo;
 mod every_page;
+mod examples;
 mod hosted_pages;
 mod inbox;
 mod languages;

@@ -2,7 +2,6 @@
 
 mod access;
 mod api;
-mod examples;
 mod guesses;
 mod pages;
 mod repeats;
