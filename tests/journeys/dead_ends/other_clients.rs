@@ -32,12 +32,38 @@ async fn the_openapi_file_is_valid() {
 }
 
 #[tokio::test]
+#[ignore = "needs python3 with openapi-spec-validator"]
+async fn the_verification_apis_own_openapi_file_is_valid() {
+    let file = repository("docs/openapi-verifications.json");
+    assert!(python(&["-m", "openapi_spec_validator", file.to_str().unwrap()]).await.contains("OK"));
+}
+
+#[test]
+fn the_verification_apis_own_openapi_file_has_its_routes_and_webhooks_and_no_others() {
+    let [full, own] = ["docs/openapi.json", "docs/openapi-verifications.json"]
+        .map(|file| serde_json::from_str::<Value>(&read(file)).unwrap());
+    let names = |object: &Value| object.as_object().unwrap().keys().cloned().collect::<Vec<_>>();
+
+    let mut paths = names(&full["paths"]);
+    paths.retain(|path| full["paths"][path].to_string().contains("Verification API"));
+    assert_eq!(names(&own["paths"]), paths);
+    assert!(paths.iter().all(|path| names(&own["paths"][path]) == names(&full["paths"][path])));
+    assert_eq!(
+        names(&own["webhooks"]),
+        ["verification.verified", "verification.canceled", "verification.undeliverable"]
+    );
+    for name in names(&own["components"]["schemas"]) {
+        assert!(own.to_string().contains(&format!("/schemas/{name}\"")), "nothing refers to {name}");
+    }
+}
+
+#[tokio::test]
 #[ignore = "needs python3 with PyJWT"]
 async fn the_manuals_pyjwt_sample_passes_on_a_server_whose_clock_is_behind() {
     let app = start().await;
     app.advance(30).await;
     let proof = Onboarding::start(&app, "default", ANN).await.finish(&app).await.string("/data/proof");
-    let sample = &code_blocks("docs/flows.md", "python")[0];
+    let sample = &code_blocks("docs/onboarding.md", "python")[0];
     let script = format!(
         "import jwt\nservice, app_id, proof = {:?}, 'default', {proof:?}\n{sample}print(claims['email'])",
         app.url

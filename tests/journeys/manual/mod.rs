@@ -4,6 +4,7 @@ mod documented_names;
 mod generated;
 mod layers;
 mod pages;
+mod readme;
 mod released_api;
 mod released_names;
 mod released_paths;
