@@ -92,6 +92,7 @@ impl Check for Showing<'_> {
         }
         let verdict = match verification.status(engine.clock.now()) {
             Status::Canceled | Status::Expired => Verdict::NotPending,
+            Status::Verified if verification.added.proof.is_revoked => Verdict::NotPending,
             Status::Verified if verification.method == ProofMethod::Link => Verdict::NotPending,
             Status::Verified => return Ok(Ok(progress)),
             _ if verification.locked_at.is_some() => Verdict::Locked,

@@ -101,9 +101,7 @@ impl World {
                 reply.expect(if by.is_some() && by == *first { 200 } else { 409 });
             }
             // The address has been proved, and the app is told so again. That redeems nothing.
-            State::Redeemed { .. } | State::Revoked if is_right => {
-                assert_eq!(reply.expect(200)["redeemed_at"].is_null(), verification.state == State::Revoked);
-            }
+            State::Redeemed { .. } if is_right => assert!(reply.expect(200)["redeemed_at"].is_string()),
             _ => assert!([400, 404, 409].contains(&reply.status), "{reply:?}"),
         }
     }
