@@ -17,7 +17,7 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 
 use crate::commands::{
-    admin_token, apps, client, doctor, export, generate, import, key, restore, secret, serve, signing_key,
+    admin_token, apps, client, doctor, export, generate, import, key, restore, secret, serve, signing_key, upgrade,
 };
 
 /// Email verification for your own AWS account. With no command, it runs the whole service on this machine.
@@ -50,6 +50,8 @@ enum Command {
     Backup(commands::backup::Args),
     /// Fill an empty stack from a backup or from another table. Sends nothing, and can be run again if interrupted
     Restore(restore::Args),
+    /// After deploying a new release, add what earlier releases did not store. Safe to repeat
+    Upgrade(upgrade::Args),
     /// Bring in customers from a spreadsheet or another system's export. Sends no mail, and is safe to repeat
     Import(import::Args),
     /// Print every customer as CSV
@@ -74,6 +76,7 @@ pub fn main() -> ExitCode {
             Command::SigningKey(args) => signing_key::run(args).await,
             Command::Backup(args) => commands::backup::run(args).await,
             Command::Restore(args) => restore::run(args).await,
+            Command::Upgrade(args) => upgrade::run(args).await,
             Command::Import(args) => import::run(args).await,
             Command::Export(args) => export::run(args).await,
             Command::Doctor(args) => doctor::run(args).await,

@@ -13,3 +13,4 @@ pub mod restore;
 pub mod secret;
 pub mod serve;
 pub mod signing_key;
+pub mod upgrade;

@@ -150,6 +150,29 @@ async fn an_idempotency_key_from_before_an_upgrade_is_refused_when_any_one_field
     }
 }
 
+#[tokio::test]
+async fn the_upgrade_command_lets_an_earlier_releases_verifications_be_listed_canceled_and_erased_by_reference() {
+    let dump = read("1c");
+    let app = load(&dump).await;
+    let server = Server::with(&app, dump["held"]["key"].clone());
+    let listed = async || server.request("GET", "?reference=42").reply().await.expect(200)["data"].clone();
+    assert_eq!(listed().await, json!([]));
+
+    assert!(app.command(&["upgrade"]).await.success().ends_with(": 2\n"));
+    assert_eq!(listed().await[0]["id"], dump["held"]["every-field-ipv6"]);
+    let canceled = app.call("POST", "/v1/cancellations", server.key(), json!({"reference": "order \"7\""})).await;
+    assert_eq!(canceled["canceled"], 1);
+    server.request("DELETE", "?reference=42").reply().await.expect(204);
+    assert!(!json!(app.dump().await).to_string().contains("numbered@example.com"));
+}
+
+#[tokio::test]
+async fn the_upgrade_command_changes_nothing_when_it_is_run_again() {
+    let app = load(&read("1c")).await;
+    app.command(&["upgrade"]).await.success();
+    assert!(app.expect_no_change(app.command(&["upgrade"])).await.success().ends_with(": 0\n"));
+}
+
 /// As [`open`], and also finishes what has been in every dump since `1b`.
 async fn open_with_verifications(dump: &Value) {
     let held = |name: &str| dump["held"][name].as_str().unwrap();

@@ -1,5 +1,5 @@
 //! What only the operator's commands change: apps, API keys, admin clients, what is sealed, and the signing key.
-//! Backup and restore are here too.
+//! Backup, restore and the step after an upgrade are here too.
 
 pub mod admin_clients;
 pub mod api_keys;
@@ -9,3 +9,5 @@ pub mod reseal;
 pub mod restore;
 pub mod rotate_signing_key;
 mod store_apps;
+#[doc(hidden)]
+pub mod upgrade;
