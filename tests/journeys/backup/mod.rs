@@ -2,6 +2,7 @@
 
 pub mod drill;
 mod files;
+mod purposes;
 mod signing_key;
 pub mod steps;
 mod tables;
