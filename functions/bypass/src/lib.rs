@@ -4,6 +4,7 @@ mod console;
 mod customers;
 mod events;
 mod limits;
+mod people;
 mod support;
 mod suppressions;
 mod webhook_failures;
@@ -18,6 +19,7 @@ pub fn routes() -> Vec<Route> {
         customers::routes(),
         events::routes(),
         limits::routes(),
+        people::routes(),
         support::routes(),
         suppressions::routes(),
         webhook_failures::routes(),
@@ -69,10 +71,12 @@ impl Paging {
                 .filter(|limit| (1..=200).contains(limit))
                 .ok_or(Invalid::new("range", "Must be from 1 to 200"))
         });
-        let next = checks.optional("next", &paging.next, |text| {
-            let plausible = text.len() <= 64 && text.bytes().all(|b| b.is_ascii_alphanumeric() || b == b'-');
-            plausible.then(|| text.to_owned()).ok_or(Invalid::new("cursor", "Must be the `next` of an earlier page"))
-        });
+        let next = checks.optional("next", &paging.next, parse_cursor);
         checks.finish(Some((limit.unwrap_or(50), next)))
     }
+}
+
+fn parse_cursor(text: &str) -> Result<String, Invalid> {
+    let plausible = text.len() <= 64 && text.bytes().all(|b| b.is_ascii_alphanumeric() || b == b'-');
+    plausible.then(|| text.to_owned()).ok_or(Invalid::new("cursor", "Must be the `next` of an earlier page"))
 }

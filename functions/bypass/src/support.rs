@@ -4,7 +4,7 @@ use mailproof_shared::http::envelope::admin;
 use mailproof_shared::http::{Answer, Call, Checks, Dialect, Method, Problem, Reply, Route, Text, codes};
 use mailproof_shared::operations::support::find::verification_id;
 use mailproof_shared::operations::support::overview::{MOST_DAYS, Stats, stats};
-use mailproof_shared::operations::support::story::{Story, look_up};
+use mailproof_shared::operations::support::story::{FullStory, look_up_in_full, look_up_person};
 use mailproof_shared::operations::verifications::end::delete;
 use mailproof_shared::operations::verifications::resend::{Asker, resend};
 use mailproof_shared::records::Status;
@@ -13,12 +13,15 @@ use mailproof_shared::values::Invalid;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
+use crate::parse_cursor;
+use crate::people::{is_test, named_person};
+
 pub fn routes() -> Vec<Route> {
     let api = Dialect::Admin;
     vec![
         api.route(Method::GET, "/api/Lookup", "Read an address's whole story", get_story)
             .query::<Search>()
-            .gives::<Story>(200),
+            .gives::<FullStory>(200),
         api.route(Method::GET, "/api/Stats", "Read the figures of the last days", get_stats)
             .query::<Period>()
             .gives::<Stats>(200),
@@ -38,15 +41,35 @@ pub fn routes() -> Vec<Route> {
 
 #[derive(Deserialize, JsonSchema)]
 pub struct Search {
-    /// An address, an account's id, username or `accountId`, or a verification's id.
+    /// An address, an account's id, username or `accountId`, or a verification's id or reference.
     #[schemars(example = &"jo@example.com")]
     pub q: Text,
+    /// Makes `q` the reference of one of this app's users, and leaves everything else out.
+    app: Option<Text>,
+    /// With `app`: `true` for the verifications that were made with a test key, instead of the live ones.
+    test: Option<Text>,
+    /// With `app`: the person's `next` from the page before.
+    next: Option<Text>,
+}
+
+impl Search {
+    pub async fn story(&self, call: &Call) -> Result<FullStory, Problem> {
+        let mut checks = Checks::default();
+        let text = checks.required("q", &self.q, |text| Ok(text.to_owned()));
+        let (is_test, next) = (is_test(&mut checks, &self.test), checks.optional("next", &self.next, parse_cursor));
+        let Some(app) = self.app.as_ref().filter(|app| !app.is_missing()) else {
+            if is_test || next.is_some() {
+                checks.refuse("app", Invalid::new("required", "Required with `test` or `next`"));
+            }
+            return Ok(look_up_in_full(&call.engine, &checks.finish(text)?).await?);
+        };
+        let person = named_person(call, checks, app, text, is_test).await?;
+        Ok(look_up_person(&call.engine, &person, next.as_deref()).await?)
+    }
 }
 
 async fn get_story(call: Call) -> Answer {
-    let search: Search = call.query()?;
-    let text = Checks::run(|checks| checks.opaque("q", &search.q))?;
-    Ok(Reply::json(200, &look_up(&call.engine, &text).await?))
+    Ok(Reply::json(200, &call.query::<Search>()?.story(&call).await?))
 }
 
 #[derive(Deserialize, JsonSchema)]

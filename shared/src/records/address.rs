@@ -235,6 +235,11 @@ impl AddressRecord {
         self.traces.iter().map(|(place, _)| place.split_once('|').unwrap_or((place, "")))
     }
 
+    /// Its list of traces is full, so older ones may have been dropped.
+    pub(crate) fn may_have_lost_traces(&self) -> bool {
+        self.traces.len() == MOST_TRACES
+    }
+
     pub(crate) fn last_mail(&self) -> Option<Timestamp> {
         let counted = self.verification_mails.iter().chain(&self.reset_mails).chain(&self.hidden_resends);
         counted.chain(&self.login_mails).chain(&self.cleared_mail).max().copied()

@@ -21,6 +21,11 @@ impl<'a> Scope<'a> {
         Self { app, is_test }
     }
 
+    /// The reverse of [`Self::name`].
+    pub(crate) fn from_name(name: &'a str) -> Self {
+        name.strip_suffix("|test").map_or(Self::new(name, false), |app| Self::new(app, true))
+    }
+
     /// Ids and digests are bound to this, so that those of one scope mean nothing in another.
     pub(crate) fn name(self) -> String {
         if self.is_test { format!("{}|test", self.app) } else { self.app.to_owned() }

@@ -32,6 +32,7 @@ const BUILT_IN: &[(&str, &str)] = embed![
         "password_changed", "reset_password", "verification", "verify_code", "verify_link",
     ],
     "console/ask.html",
+    "console/ask_person.html",
     "console/layout.html",
     "console/overview.html",
     "console/parts.html",

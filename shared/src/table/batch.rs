@@ -22,6 +22,15 @@ impl Batch {
 }
 
 impl Table {
+    /// Any number of keys, no two alike, with one call for each hundred.
+    pub(crate) async fn get_many(&self, keys: &[Key]) -> Result<Batch> {
+        let mut items = HashMap::new();
+        for keys in keys.chunks(100) {
+            items.extend(self.get_batch(keys).await?.0);
+        }
+        Ok(Batch(items))
+    }
+
     /// Up to 100 keys, no two alike.
     pub(crate) async fn get_batch(&self, keys: &[Key]) -> Result<Batch> {
         let wanted = KeysAndAttributes::builder().set_keys(Some(keys.iter().map(key_item).collect()));

@@ -1,4 +1,4 @@
-//! Five support stories at the console, which has no script of its own.
+//! Support stories at the console, which has no script of its own.
 
 use mailproof_tests::*;
 
@@ -63,6 +63,43 @@ async fn support_solves_five_common_cases_in_the_console() {
     app.customer("dee@example.com").await.expect(401);
     browser.click("nav button").await;
     browser.sees("h1", "Sign In").await;
+    let Desk { browser, app } = desk;
+    browser.finish(&[&app.url]).await;
+}
+
+#[tokio::test]
+#[ignore = "needs chromedriver and axe-core"]
+async fn an_admin_finds_a_person_by_reference_and_cancels_and_erases_their_verifications() {
+    let desk =
+        Desk { browser: Chromium::start().await, app: TestApp::setup().apps("[[app]]\nid = 'blog'").start().await };
+    let Desk { browser, app } = &desk;
+    let (server, request) =
+        (app.server("default").await, |purpose| json!({"purpose": purpose, "reference": "user-17"}));
+    app.server("blog").await.start("bo@example.com", request("sign_up")).await;
+    app.test_server().await.start(ANN, request("sign_up")).await;
+    server.start(ANN, json!({"purpose": "reset_password", "decoy": true})).await;
+    server.start("ann.new@example.com", request("change_email")).await;
+    for _ in 0..6 {
+        server.start(ANN, request("sign_in")).await;
+    }
+
+    browser.goto(&app.url).await.unwrap();
+    browser.click("nav a[href$=console]").await;
+    desk.look_up("user-17", "Several apps").await;
+    browser.audit("console-several-people").await;
+    browser.click(".other-people form:nth-child(2) button").await;
+    browser.sees(".person", "ann.new@example.com").await;
+    desk.look_up(ANN, "A limit is used up").await;
+    browser.sees(".timeline", "Decoy").await;
+    browser.audit("console-person").await;
+    desk.confirm("button.cancel_all", None, "canceled").await;
+    for (page, name) in [("find?q", "person-ar"), ("person?action=erase_all&reference", "ask-person-ar")] {
+        browser.goto(format!("{}/console/{page}=user-17&app=default&locale=ar", app.url)).await.unwrap();
+        browser.audit(&format!("console-{name}")).await;
+    }
+    browser.goto(format!("{}/console/find?q={ANN}", app.url)).await.unwrap();
+    desk.confirm("button.erase_all", None, "erased").await;
+    assert_eq!(server.request("GET", "?reference=user-17").reply().await["data"], json!([]));
     let Desk { browser, app } = desk;
     browser.finish(&[&app.url]).await;
 }

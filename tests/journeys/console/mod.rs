@@ -3,12 +3,18 @@
 mod actions;
 mod advice;
 mod figures;
+mod people;
+mod purposes;
 mod sessions;
 mod stories;
 
 use mailproof_tests::*;
 
 const BOUNCING: &str = "bounce@simulator.amazonses.com";
+
+async fn start_for(server: &Server, reference: &str, purpose: &str, email: &str) -> Reply {
+    server.start(email, json!({"purpose": purpose, "reference": reference})).await
+}
 
 async fn story(app: &TestApp, text: &str) -> Reply {
     app.advance(0).await;

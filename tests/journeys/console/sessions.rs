@@ -106,7 +106,8 @@ async fn a_viewer_only_reads_and_support_does_all_but_erase() {
     let app = TestApp::start().await;
     let (id, viewer, support) =
         (app.unverified("ann", ANN).await, app.staff("viewer").await, app.staff("support").await);
-    let erasing = ["/api/Customers/{id}", "/api/Verifications/{id}", "/api/v1/organizations/{id}"];
+    let erasing =
+        ["/api/Customers/{id}", "/api/Verifications", "/api/Verifications/{id}", "/api/v1/organizations/{id}"];
     let routes = all_routes();
     for route in routes.filter(|route| matches!(route.access, Access::Admin | Access::AccessTokenOrAdmin)) {
         let (method, path) = (route.method.as_str(), route.path.replace("{id}", &id).replace("{email}", ANN));

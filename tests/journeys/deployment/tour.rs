@@ -302,13 +302,19 @@ impl Tour {
             .app
             .server_named("for-support", "default")
             .await
-            .start("su@example.com", json!({}))
+            .start("su@example.com", json!({"reference": "su"}))
             .await
             .string("/id");
         self.get(&format!("/api/Lookup?q={id}"), &staff.token).await;
         self.get("/api/Stats", &staff.token).await;
         self.send(&format!("POST /api/Verifications/{id}/resend"), &staff.token, Value::Null, 204).await;
+        self.send("POST /api/Cancellations", &staff.token, json!({"app": "default", "reference": "su"}), 200).await;
+        self.send("DELETE /api/Verifications?app=default&reference=su", &staff.token, Value::Null, 204).await;
         self.send(&format!("DELETE /api/Verifications/{id}"), &staff.token, Value::Null, 204).await;
+        let form = [("csrf", &*staff.csrf), ("action", "erase_all"), ("app", "default"), ("reference", "su")];
+        staff.request("GET", "/console/person").query(&form[1..]).reply().await.expect(200);
+        staff.request("POST", "/console/person").form(&form).reply().await.expect(303);
+        ["GET", "POST"].into_iter().for_each(|method| self.note(method, "/console/person"));
         for page in ["/console", "/console/find?q=ann", "/console/webhooks", "/console/ask?action=erase&q=ann"] {
             self.note("GET", page);
             staff.page(page).await.expect(200);

@@ -55,6 +55,29 @@ impl Journey {
             person.expect(303, staff.act("erase", &id, &[])).await?;
             person.story.events.push("account.deleted");
         }
-        Some(())
+        cancel_and_erase_by_reference(person).await
     }
+}
+
+/// Each is done through the admin API and then repeated in the console.
+async fn cancel_and_erase_by_reference(person: &mut Person<'_>) -> Option<()> {
+    let (server, staff, email) = (person.server(), person.staff(), person.email());
+    let reference = email.replace('@', "-");
+    let create = server.request("POST", "").header("idempotency-key", &email);
+    let created = person.expect(201, create.json(&json!({"email": email, "reference": reference}))).await?;
+    person.story.mails += 1;
+    person.story.quiet_mails += 1;
+    person.mail().await;
+    let fetch = || server.request("GET", &format!("/{}", created.string("/id")));
+    let named = [("app", "default"), ("reference", &reference)];
+    let in_console = |action| {
+        staff.request("POST", "/console/person").form(&[("csrf", &*staff.csrf), ("action", action), named[0], named[1]])
+    };
+    let cancel = person.post("/api/Cancellations", json!({"app": "default", "reference": reference}));
+    person.expect(200, person.as_admin(cancel)).await?;
+    assert_eq!(person.expect(200, fetch()).await?["status"], "canceled");
+    person.expect(303, in_console("cancel_all")).await?;
+    person.expect(204, person.as_admin(person.request("DELETE", "/api/Verifications").query(&named))).await?;
+    person.expect(404, fetch()).await?;
+    person.expect(303, in_console("erase_all")).await.map(drop)
 }

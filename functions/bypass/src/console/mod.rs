@@ -1,16 +1,17 @@
 //! The console's routes, and the pages that only read.
 
 mod act;
+mod person;
 mod sign_in;
 
 use mailproof_shared::http::console::redirect;
 use mailproof_shared::http::{Access, Answer, Call, Dialect, Method, Route, Text};
-use mailproof_shared::operations::support::story::look_up;
 use mailproof_shared::operations::support::{Remedy, has_passwords};
 use mailproof_shared::transaction::Right;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use serde_json::json;
 
+use self::person::PersonAction;
 use crate::Paging;
 use crate::support::{Period, Search};
 use crate::webhook_failures::failure_page;
@@ -33,6 +34,14 @@ pub fn routes() -> Vec<Route> {
             .form::<act::Form>()
             .refuses(&[303, 403, 409, 429]),
         console
+            .route(Method::GET, "/console/person", "Ask before canceling or erasing by reference", person::ask)
+            .query::<person::Form>()
+            .refuses(&[403]),
+        console
+            .route(Method::POST, "/console/person", "Cancel or erase by reference", person::act)
+            .form::<person::Form>()
+            .refuses(&[303, 403]),
+        console
             .route(Method::POST, "/console/sign-out", "End the session", sign_in::sign_out)
             .takes_right(Right::ActAsAdmin)
             .refuses(&[303, 403]),
@@ -47,11 +56,18 @@ pub fn routes() -> Vec<Route> {
         .collect()
 }
 
+#[derive(Serialize, Deserialize)]
+#[serde(untagged)]
+enum AnyAction {
+    Remedy(Remedy),
+    OnPerson(PersonAction),
+}
+
 /// The action that led to this page, if its URL names one.
-fn done(call: &Call) -> Option<Remedy> {
+fn done(call: &Call) -> Option<AnyAction> {
     #[derive(Deserialize)]
     struct Done {
-        done: Remedy,
+        done: AnyAction,
     }
     call.query::<Done>().ok().map(|query| query.done)
 }
@@ -64,11 +80,11 @@ async fn show_overview(call: Call) -> Answer {
 }
 
 async fn show_story(call: Call) -> Answer {
-    let text = call.query::<Search>()?.q;
-    if text.is_missing() {
+    let search: Search = call.query()?;
+    if search.q.is_missing() {
         return Ok(redirect(&call.caller, ""));
     }
-    let story = look_up(&call.engine, text.as_str()).await?;
+    let story = search.story(&call).await?;
     let details = json!({"story": story, "has_passwords": has_passwords(&call.engine), "done": done(&call)});
     Ok(call.console_page("story", 200, details))
 }

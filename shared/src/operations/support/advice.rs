@@ -9,6 +9,7 @@ use crate::Engine;
 use crate::error::Limit;
 use crate::records::{Account, Action, Event, Hold, JobStatus, Status, Suppression, SuppressionCause, Verification};
 use crate::settings::{ApiName, CodeLogin};
+use crate::table::Stored;
 use crate::values::Address;
 
 /// What support can do.
@@ -32,7 +33,7 @@ pub enum Remedy {
 pub struct Advice {
     /// `unknown`, `misspelt`, `refused_domain`, `no_address`, `typo`, `bounced`, `complained`, `held`, `delayed`, `limited`,
     /// `capped`, `reset_only`, `undelivered`, `changing`, `no_password`, `verified`, `never_mailed`, `expired`, `locked`,
-    /// `sent` or `start_again`.
+    /// `sent`, `start_again`, `unredeemed`, `decoy`, `test` or `several_people`.
     pub cause: &'static str,
     pub remedy: Option<Remedy>,
     /// With `limited`, the limit's name.
@@ -61,7 +62,8 @@ causes! {
     Typo = "typo", Bounced = "bounced", Complained = "complained", Held = "held", Delayed = "delayed",
     Limited = "limited", Capped = "capped", ResetOnly = "reset_only", Undelivered = "undelivered",
     Changing = "changing", NoPassword = "no_password", Verified = "verified", NeverMailed = "never_mailed",
-    Expired = "expired", Locked = "locked", Sent = "sent", StartAgain = "start_again"
+    Expired = "expired", Locked = "locked", Sent = "sent", StartAgain = "start_again",
+    Unredeemed = "unredeemed", Decoy = "decoy", Test = "test", SeveralPeople = "several_people"
 }
 
 impl Advice {
@@ -75,9 +77,10 @@ pub(super) struct Case<'a> {
     pub email: Option<&'a Address>,
     /// The advice is about one of these two at most.
     pub account: Option<&'a Account>,
-    pub verification: Option<&'a Verification>,
+    pub verification: Option<&'a Stored<Verification>>,
     pub suppression: Option<&'a Suppression>,
-    pub limits: &'a [FullLimit],
+    /// Those of the verification's app and purpose if it has one, and otherwise the shared ones.
+    pub limits: &'a [FullLimit<'a>],
     pub stops_resets: bool,
     pub history: &'a History,
 }
@@ -98,13 +101,17 @@ impl Case<'_> {
     }
 
     /// A limit on their network may be a neighbour's doing, and stops no mail that support sends. So it is the cause only
-    /// for somebody who needs no mail, or who has last been asking for more.
-    fn own_limit(&self) -> Option<&FullLimit> {
+    /// for somebody who needs no mail, or who has last been asking for more. A purpose's limit stops resends too.
+    fn own_limit(&self) -> Option<&FullLimit<'_>> {
         let is_asking = self.history.events.first().is_some_and(|it| it.action == Action::Resend && it.actor.is_none());
-        let meets_network = is_asking || self.account.is_some_and(Account::is_verified);
+        let meets_network = is_asking || self.has_purpose() || self.account.is_some_and(Account::is_verified);
         let clearable =
             self.limits.iter().filter(|it| it.limit != Limit::DailyCap && (it.ip.is_none() || meets_network));
         clearable.min_by_key(|limit| limit.ip.is_some())
+    }
+
+    fn has_purpose(&self) -> bool {
+        self.verification.is_some_and(|it| it.terms().purpose.is_some())
     }
 
     fn judge(&self, engine: &Engine, is_likely_typo: bool) -> (Cause, Option<Remedy>) {
@@ -117,7 +124,7 @@ impl Case<'_> {
             (None, status) => (status == Some(Status::Pending)).then_some(Remedy::ResendVerification),
         };
         let own_partition = self.verification.map(|it| Verification::key(&it.id).pk);
-        let mail = self.history.mails.iter().find(|job| own_partition.as_ref().is_none_or(|own| job.key.pk == *own));
+        let mail = self.history.own_mails().find(|job| own_partition.as_ref().is_none_or(|own| job.key.pk == *own));
         // What was sent before any of these no longer matters.
         let is_turn = |event: &&Event| {
             event.failure.is_none()
@@ -134,15 +141,28 @@ impl Case<'_> {
         let by_reset = (self.account.is_some() && has_passwords(engine) && !self.stops_resets)
             .then_some((Cause::ResetOnly, Some(Remedy::SendReset)));
 
-        if self.email.is_none() {
+        // The app has this address on file, so neither its spelling nor a complaint stops the mail.
+        let is_known = self.verification.is_some_and(|it| it.terms().is_for_known_person());
+        let suppression = self.suppression.filter(|it| !is_known || it.cause == SuppressionCause::Bounce);
+
+        if self.verification.is_some_and(|it| it.terms().is_test) {
+            return (Cause::Test, None);
+        } else if self.verification.is_some_and(|it| it.terms().is_decoy) {
+            return (Cause::Decoy, None);
+        } else if self.email.is_none() {
             return (Cause::NoAddress, Some(Remedy::CorrectAddress));
-        } else if is_likely_typo && !is_done {
+        } else if is_likely_typo && !is_done && !is_known {
             return (Cause::Typo, is_unverified.then_some(Remedy::CorrectAddress));
-        } else if let Some(Suppression { cause, .. }) = self.suppression {
+        } else if let Some(Suppression { cause, .. }) = suppression {
             return (
                 if *cause == SuppressionCause::Bounce { Cause::Bounced } else { Cause::Complained },
                 Some(Remedy::LiftSuppression),
             );
+        } else if self.has_purpose() && status != Some(Status::Pending) && self.own_limit().is_some() {
+            // Their next request would be refused.
+            return (Cause::Limited, Some(Remedy::ClearLimits));
+        } else if is_known && self.verification.is_some_and(Stored::awaits_redemption) {
+            return (Cause::Unredeemed, None);
         } else if status == Some(Status::Verified) {
             return (Cause::Verified, None);
         } else if status.is_some_and(|status| status != Status::Pending) {
@@ -152,7 +172,8 @@ impl Case<'_> {
             Some((_, Some(Hold::DailyCap))) => return by_reset.unwrap_or((Cause::Held, bypass)),
             Some((_, Some(_))) => return (Cause::Delayed, bypass),
             _ if self.own_limit().is_some() => return (Cause::Limited, Some(Remedy::ClearLimits)),
-            fate => matches!(fate, Some((JobStatus::Failed | JobStatus::Bounced | JobStatus::Complained, _))),
+            Some((JobStatus::Complained, _)) => !is_known,
+            fate => matches!(fate, Some((JobStatus::Failed | JobStatus::Bounced, _))),
         };
         let cause = match self.account {
             _ if has_failed => Cause::Undelivered,

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use crate::records::{Account, AddressRecord, Alias, UsernameClaim};
-use crate::table::Order;
+use crate::records::{Account, AddressRecord, Alias, Key, UsernameClaim, Verification};
+use crate::table::{Order, Stored};
 use crate::transaction::{find_holder, read_account, read_verification};
 use crate::values::{AccountId, Address, TokenHash, Username, VerificationId};
 use crate::{Engine, Result};
@@ -15,7 +15,7 @@ pub(super) struct Found {
     pub email: Option<Address>,
     pub account: Option<Account>,
     /// The one that was asked for by its id.
-    pub verification: Option<VerificationId>,
+    pub verification: Option<Stored<Verification>>,
     /// Further accounts that the same text names.
     pub others: Vec<AccountId>,
 }
@@ -29,7 +29,7 @@ pub fn verification_id(text: &str) -> Option<VerificationId> {
 pub(super) async fn find(engine: &Engine, text: &str) -> Result<Found> {
     let text = text.trim();
     let verification = match verification_id(text) {
-        Some(id) => read_verification(engine, &id).await?.map(|it| it.into_inner()),
+        Some(id) => read_verification(engine, &id).await?,
         None => None,
     };
     // What is copied from a mail's header, or from a sentence.
@@ -49,7 +49,7 @@ pub(super) async fn find(engine: &Engine, text: &str) -> Result<Found> {
     Ok(Found {
         email: email.or(account.as_ref().and_then(|account| account.email.clone())),
         account,
-        verification: verification.map(|it| it.id),
+        verification,
         others: accounts.map(|other| other.id).collect(),
     })
 }
@@ -87,12 +87,22 @@ pub(super) async fn misspelling_of(engine: &Engine, email: &Address) -> Result<O
     }
     let mut batch = engine.table.get_batch(&slips.iter().map(AddressRecord::key).collect::<Vec<_>>()).await?;
     for slip in slips {
-        if batch
-            .take::<AddressRecord>(&AddressRecord::key(&slip))?
-            .is_some_and(|record| record.last_mail().is_some() || record.traces().next().is_some())
+        if let Some(record) = batch.take::<AddressRecord>(&AddressRecord::key(&slip))?
+            && was_mailed(engine, &record).await?
         {
             return Ok(Some(slip));
         }
     }
     Ok(None)
+}
+
+/// A decoy leaves a trace too, but mails nothing.
+async fn was_mailed(engine: &Engine, record: &AddressRecord) -> Result<bool> {
+    for (partition, _) in record.traces() {
+        let Some(id) = Key::new(partition, "").verification() else { return Ok(true) };
+        if read_verification(engine, &id).await?.is_some_and(|it| !it.terms().is_decoy) {
+            return Ok(true);
+        }
+    }
+    Ok(record.last_mail().is_some())
 }

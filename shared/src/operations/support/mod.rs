@@ -4,6 +4,8 @@ mod advice;
 pub mod find;
 mod in_force;
 pub mod overview;
+#[doc(hidden)]
+pub mod person;
 mod queues;
 pub mod staff;
 pub mod story;

@@ -10,7 +10,7 @@ use crate::values::VerificationId;
 use crate::{Engine, Result};
 
 /// How many verifications are read or changed at once. Each call under way needs a connection.
-const AT_ONCE: usize = 8;
+pub(crate) const AT_ONCE: usize = 8;
 /// With its webhooks, each takes up to six of a transaction's hundred actions.
 const MOST_CANCELED_IN_ONE_COMMIT: usize = 12;
 
@@ -40,6 +40,18 @@ pub async fn list(
     size: u16,
     after: Option<&str>,
 ) -> Result<(Vec<Progress>, Option<String>)> {
+    let (entries, next) = list_entries(engine, scope, reference, size, after).await?;
+    Ok((read_listed(engine, &entries).await?, next))
+}
+
+/// The same page, without reading the verifications.
+pub(crate) async fn list_entries(
+    engine: &Engine,
+    scope: Scope<'_>,
+    reference: &str,
+    size: u16,
+    after: Option<&str>,
+) -> Result<(Vec<Stored<ReferenceEntry>>, Option<String>)> {
     let (digest, prefix) = (ReferenceEntry::digest(reference), ReferenceEntry::prefix(scope));
     let after = after.map(|cursor| Key::new(ReferenceEntry::partition(&digest), format!("{prefix}{cursor}")));
     // One more than is shown tells whether there is another page.
@@ -47,7 +59,7 @@ pub async fn list(
     let has_more = entries.len() > size.into();
     entries.truncate(size.into());
     let next = entries.last().filter(|_| has_more).map(|last| last.item_key().sk.split_off(prefix.len()));
-    Ok((read_listed(engine, &entries).await?, next))
+    Ok((entries, next))
 }
 
 /// Those of the person's verifications that `is_meant`, and whose secret or ticket may still work.
