@@ -671,6 +671,8 @@ Resources:
       Description: The admin API and the console
       Role: !GetAtt BypassRole.Arn
       Events:
+        ApiCancellations:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/Cancellations"}}
         ApiCustomers:
           {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/Customers"}}
         ApiCustomersRegister:
@@ -691,6 +693,8 @@ Resources:
           {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/Suppressions"}}
         ApiSuppressionsEmail:
           {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/Suppressions/{email}"}}
+        ApiVerifications:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/Verifications"}}
         ApiVerificationsId:
           {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/Verifications/{id}"}}
         ApiVerificationsIdResend:
@@ -707,6 +711,8 @@ Resources:
           {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/console/ask"}}
         ConsoleFind:
           {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/console/find"}}
+        ConsolePerson:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/console/person"}}
         ConsoleSignIn:
           {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/console/sign-in"}}
         ConsoleSignOut:
