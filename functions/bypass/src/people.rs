@@ -3,6 +3,7 @@
 use mailproof_shared::http::verifications::Reference;
 use mailproof_shared::http::{Answer, Call, Checks, Dialect, Loose, Method, Problem, Reply, Route, Text};
 use mailproof_shared::operations::support::person::{Person, people_with};
+use mailproof_shared::operations::verifications::reference::{cancel_all, erase_all};
 use mailproof_shared::transaction::Right;
 use mailproof_shared::values::Invalid;
 use schemars::JsonSchema;
@@ -45,6 +46,16 @@ pub async fn named_person(
     checks.finish(person)
 }
 
+pub async fn cancel(call: &Call, person: &Person) -> Result<usize, Problem> {
+    tracing::info!(app = person.app, admin = call.caller.admin, "an admin cancels a person's verifications");
+    Ok(cancel_all(&call.engine, &call.caller, person.scope(), &person.reference, None).await?)
+}
+
+pub async fn erase(call: &Call, person: &Person) -> Result<(), Problem> {
+    tracing::info!(app = person.app, admin = call.caller.admin, "an admin erases a person's verifications");
+    Ok(erase_all(&call.engine, person.scope(), &person.reference).await?)
+}
+
 #[derive(Deserialize, JsonSchema)]
 struct Cancellation {
     #[schemars(example = &"default")]
@@ -66,7 +77,7 @@ async fn post_cancellation(call: Call) -> Answer {
     let (body, mut checks): (Cancellation, _) = (call.json()?, Checks::default());
     let (reference, is_test) = (checks.reference(&body.reference), checks.flag("test", body.test));
     let person = named_person(&call, checks, &body.app, reference, is_test).await?;
-    Ok(Reply::json(200, &Canceled { canceled: person.cancel_all(&call.engine, &call.caller).await? }))
+    Ok(Reply::json(200, &Canceled { canceled: cancel(&call, &person).await? }))
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -90,6 +101,6 @@ impl PersonQuery {
 }
 
 async fn delete_verifications(call: Call) -> Answer {
-    call.query::<PersonQuery>()?.person(&call).await?.erase_all(&call.engine, &call.caller).await?;
+    erase(&call, &call.query::<PersonQuery>()?.person(&call).await?).await?;
     Ok(Reply::empty(204))
 }

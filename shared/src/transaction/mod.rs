@@ -28,6 +28,7 @@ mod mail;
 mod mail_request;
 mod notice;
 mod receipt;
+mod reference;
 mod refund;
 mod sign_in;
 mod verification;
@@ -56,6 +57,7 @@ pub(crate) use self::mail_request::{
 };
 pub(crate) use self::notice::{Notice, Subject};
 pub(crate) use self::receipt::find_receipt;
+pub(crate) use self::reference::{AT_ONCE, list_entries, read_entries};
 pub(crate) use self::refund::Refund;
 pub(crate) use self::sign_in::{AccessClaims, Chain, issue_tokens, offer_sign_in, open_sign_in, rotate_tokens};
 pub use self::sign_in::{FULL_SCOPE, LIMITED_SCOPE, Tokens};

@@ -4,7 +4,7 @@ use mailproof_tests::*;
 
 use super::steps::*;
 
-const RESPELT: &str = "ann+news@example.com";
+const RESPELT: &str = "ann+news@acme.io";
 
 /// What an app's server holds: a sign-in's ticket, an invitation that has filled its inbox's budget, and a test.
 struct Held {
@@ -31,7 +31,7 @@ async fn items(app: &TestApp) -> Vec<Value> {
 
 impl Held {
     async fn make(app: &TestApp) -> Self {
-        let (server, tester) = (app.server("default").await, app.test_server().await);
+        let (server, tester) = (app.server("default").await, app.test_server("default").await);
         let sign_in = json!({
             "purpose": "sign_in", "reference": "u7", "metadata": {"cart": 3}, "return_url": "http://localhost:8000/in",
         });
@@ -49,7 +49,7 @@ impl Held {
         assert_eq!(listed["data"].as_array().unwrap().len(), 2);
         let redemption = json!({"ticket": self.ticket, "purpose": "sign_in"});
         assert_eq!(app.call("POST", "/v1/redemptions", server.key(), redemption).await["metadata"], json!({"cart": 3}));
-        server.create(json!({"email": "ann+more@example.com", "purpose": "invite"})).await.expect(429);
+        server.create(json!({"email": "ann+more@acme.io", "purpose": "invite"})).await.expect(429);
         let test = tester.fetch(&self.test).await.expect(200);
         assert_eq!(["/code", "/link"].map(|it| test.string(it)), ["/code", "/link"].map(|it| self.test.string(it)));
     }

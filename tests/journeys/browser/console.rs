@@ -76,7 +76,7 @@ async fn an_admin_finds_a_person_by_reference_and_cancels_and_erases_their_verif
     let (server, request) =
         (app.server("default").await, |purpose| json!({"purpose": purpose, "reference": "user-17"}));
     app.server("blog").await.start("bo@example.com", request("sign_up")).await;
-    app.test_server().await.start(ANN, request("sign_up")).await;
+    app.test_server("default").await.start(ANN, request("sign_up")).await;
     server.start(ANN, json!({"purpose": "reset_password", "decoy": true})).await;
     server.start("ann.new@example.com", request("change_email")).await;
     for _ in 0..6 {

@@ -15,7 +15,8 @@ struct Namesakes {
 impl Namesakes {
     async fn start() -> Self {
         let app = TestApp::setup().apps("[[app]]\nid = 'blog'").start().await;
-        let (server, blog, tester) = (app.server("default").await, app.server("blog").await, app.test_server().await);
+        let (server, blog, tester) =
+            (app.server("default").await, app.server("blog").await, app.test_server("default").await);
         let anns = [
             start_for(&server, "u7", "change_email", NEW_ADDRESS).await,
             start_for(&server, "u7", "sign_up", ANN).await,
@@ -72,7 +73,7 @@ async fn a_reference_an_address_or_an_id_shows_all_twelve_verifications_with_the
 #[tokio::test]
 async fn a_person_with_more_than_fifty_verifications_is_shown_in_pages() {
     let app = TestApp::start().await;
-    let (tester, staff) = (app.test_server().await, app.staff("viewer").await);
+    let (tester, staff) = (app.test_server("default").await, app.staff("viewer").await);
     for _ in 0..53 {
         start_for(&tester, "u7", "sign_in", ANN).await;
     }

@@ -104,7 +104,7 @@ async fn support_sees_and_clears_a_purposes_budget_of_mails() {
 #[tokio::test]
 async fn support_sees_and_clears_a_purposes_budget_for_an_inbox() {
     let app = TestApp::setup().set("MAILPROOF_MAILS_PER_INBOX_HOUR", 2).start().await;
-    let request = json!({"email": "ann+1@example.com", "purpose": "invite", "reference": "u7"});
+    let request = json!({"email": "ann+1@acme.io", "purpose": "invite", "reference": "u7"});
     expect_support_to_clear(&app, &app.server("default").await, request, json!(["mails", "default", "invite", null]))
         .await;
 }

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 use super::act::story_path;
-use crate::people::PersonQuery;
+use crate::people::{PersonQuery, cancel, erase};
 
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
@@ -44,12 +44,10 @@ pub async fn act(call: Call) -> Answer {
     let (action, person) = read_permitted_action(&call).await?;
     let target = match action {
         PersonAction::CancelAll => {
-            person.cancel_all(&call.engine, &call.caller).await?;
+            cancel(&call, &person).await?;
             format!("{}&app={}&test={}&done=cancel_all", story_path(&person.reference), person.app, person.test)
         }
-        PersonAction::EraseAll => {
-            person.erase_all(&call.engine, &call.caller).await.map(|()| "?done=erase_all".to_owned())?
-        }
+        PersonAction::EraseAll => erase(&call, &person).await.map(|()| "?done=erase_all".to_owned())?,
     };
     Ok(redirect(&call.caller, &target))
 }

@@ -3,10 +3,9 @@
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use crate::operations::verifications::reference::{cancel_all, erase_all, list_entries};
 use crate::records::{Key, Purpose, Record, ReferenceEntry, Scope, Status, Verification};
 use crate::table::{Order, Stored};
-use crate::transaction::{Caller, read_verification};
+use crate::transaction::{list_entries, read_verification};
 use crate::{Engine, Result};
 
 /// How many of one person's verifications a look-up shows.
@@ -27,18 +26,7 @@ impl Person {
         Self { app: app.to_owned(), reference: reference.to_owned(), test }
     }
 
-    /// Gives how many verifications were canceled or lost their tickets.
-    pub async fn cancel_all(&self, engine: &Engine, caller: &Caller) -> Result<usize> {
-        tracing::info!(app = self.app, admin = caller.admin, "an admin cancels a person's verifications");
-        cancel_all(engine, caller, self.scope(), &self.reference, None).await
-    }
-
-    pub async fn erase_all(&self, engine: &Engine, caller: &Caller) -> Result<()> {
-        tracing::info!(app = self.app, admin = caller.admin, "an admin erases a person's verifications");
-        erase_all(engine, self.scope(), &self.reference).await
-    }
-
-    pub(super) fn scope(&self) -> Scope<'_> {
+    pub fn scope(&self) -> Scope<'_> {
         Scope::new(&self.app, self.test)
     }
 

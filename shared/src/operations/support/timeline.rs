@@ -10,10 +10,9 @@ use serde_json::json;
 
 use super::person::{PAGE_SIZE, Person, ShownPerson};
 use crate::clock::Timestamp;
-use crate::operations::verifications::reference::{AT_ONCE, list_entries};
 use crate::records::{Account, AddressRecord, Event, Job, Key, MailJob, SignUp, Suppression, Verification};
 use crate::table::{Order, Stored};
-use crate::transaction::{PENDING_FOR, read_verification};
+use crate::transaction::{AT_ONCE, PENDING_FOR, list_entries, read_verification};
 use crate::values::{Address, VerificationId};
 use crate::{Engine, Result};
 

@@ -3,27 +3,14 @@
 use futures_util::{StreamExt, TryStreamExt, stream};
 
 use super::end::{delete_listed, end};
-use crate::records::{Ending, IssuedTicket, Key, Purpose, Record, ReferenceEntry, Scope, Verification};
-use crate::table::{Order, Page, Stored, until_settled};
-use crate::transaction::{Caller, Draft, FirstRead, Progress, find_verification};
+use crate::records::{Ending, IssuedTicket, Purpose, Record, ReferenceEntry, Scope, Verification};
+use crate::table::{Stored, until_settled};
+use crate::transaction::{AT_ONCE, Caller, Draft, FirstRead, Progress, find_verification, list_entries, read_entries};
 use crate::values::VerificationId;
 use crate::{Engine, Result};
 
-/// How many verifications are read or changed at once. Each call under way needs a connection.
-pub(crate) const AT_ONCE: usize = 8;
 /// With its webhooks, each takes up to six of a transaction's hundred actions.
 const MOST_CANCELED_IN_ONE_COMMIT: usize = 12;
-
-async fn read_entries(
-    engine: &Engine,
-    scope: Scope<'_>,
-    digest: &str,
-    size: i32,
-    after: Option<&Key>,
-) -> Result<Page<ReferenceEntry>> {
-    let (partition, prefix) = (ReferenceEntry::partition(digest), ReferenceEntry::prefix(scope));
-    engine.table.page(&partition, &prefix, Order::NewestFirst, size, after).await
-}
 
 /// In the order of `entries`. One that has been deleted or forgotten is left out.
 pub(crate) async fn read_listed(engine: &Engine, entries: &[Stored<ReferenceEntry>]) -> Result<Vec<Progress>> {
@@ -42,24 +29,6 @@ pub async fn list(
 ) -> Result<(Vec<Progress>, Option<String>)> {
     let (entries, next) = list_entries(engine, scope, reference, size, after).await?;
     Ok((read_listed(engine, &entries).await?, next))
-}
-
-/// The same page, without reading the verifications.
-pub(crate) async fn list_entries(
-    engine: &Engine,
-    scope: Scope<'_>,
-    reference: &str,
-    size: u16,
-    after: Option<&str>,
-) -> Result<(Vec<Stored<ReferenceEntry>>, Option<String>)> {
-    let (digest, prefix) = (ReferenceEntry::digest(reference), ReferenceEntry::prefix(scope));
-    let after = after.map(|cursor| Key::new(ReferenceEntry::partition(&digest), format!("{prefix}{cursor}")));
-    // One more than is shown tells whether there is another page.
-    let mut entries = read_entries(engine, scope, &digest, i32::from(size) + 1, after.as_ref()).await?.records;
-    let has_more = entries.len() > size.into();
-    entries.truncate(size.into());
-    let next = entries.last().filter(|_| has_more).map(|last| last.item_key().sk.split_off(prefix.len()));
-    Ok((entries, next))
 }
 
 /// Those of the person's verifications that `is_meant`, and whose secret or ticket may still work.
