@@ -82,6 +82,16 @@ Parameters:
     Default: 50000
     MinValue: 1
     MaxValue: 1000000000
+  Brake:
+    Type: String
+    Description: Whether a source of mail is slowed when its bounces or complaints put the sender's account at risk.
+    Default: "true"
+    AllowedValues: ["true", "false"]
+  SesAutoValidation:
+    Type: String
+    Description: How sure SES must be of an address before it mails it. SES charges for the check. Not with SesRegion.
+    Default: "off"
+    AllowedValues: ["off", MANAGED, MEDIUM, HIGH]
 
   # Accounts
   Apis:
@@ -248,6 +258,11 @@ Parameters:
     ConstraintDescription: must be NAME=value pairs, for the settings of docs/settings.md that have no parameter
 
   # Operations
+  WarmRate:
+    Type: String
+    Description: Verifications a second that the table is made ready for in advance. AWS charges once, and it cannot be lowered.
+    Default: "off"
+    AllowedValues: ["off", "250", "500", "1000"]
   CreateDashboard:
     Type: String
     Description: Whether to make the CloudWatch dashboard, which costs $3 a month beyond an account's first three.
@@ -311,6 +326,15 @@ Rules:
       - Assert: !Not [!Equals [!Ref CertificateArn, ""]]
         AssertDescription: DomainName needs CertificateArn.
 
+Mappings:
+  # Units a second for each WarmRate. A verification takes up to 30 writes, 24 reads with its waiting page, and 10 writes
+  # to the index. No value may be under a new table's 4,000 writes and 12,000 reads.
+  WarmUnits:
+    "off": {Writes: 4000, Reads: 12000, IndexWrites: 4000}
+    "250": {Writes: 7500, Reads: 12000, IndexWrites: 4000}
+    "500": {Writes: 15000, Reads: 12000, IndexWrites: 5000}
+    "1000": {Writes: 30000, Reads: 24000, IndexWrites: 10000}
+
 Conditions:
   UsesSes: !Equals [!Ref EmailProvider, aws_ses]
   HasSesRegion: !And [!Not [!Equals [!Ref SesRegion, ""]], !Not [!Equals [!Ref SesRegion, !Ref AWS::Region]]]
@@ -322,6 +346,8 @@ Conditions:
   HasProxy: !Not [!Equals [!Ref ProxySecretArn, ""]]
   HasDomain: !And [!Not [!Equals [!Ref DomainName, ""]], !Not [!Equals [!Ref CertificateArn, ""]]]
   HasHostedZone: !And [!Condition HasDomain, !Not [!Equals [!Ref HostedZoneId, ""]]]
+  HasAutoValidation: !Not [!Equals [!Ref SesAutoValidation, "off"]]
+  HasWarmRate: !Not [!Equals [!Ref WarmRate, "off"]]
   HasDashboard: !Equals [!Ref CreateDashboard, "true"]
   HasAlarmEmail: !Not [!Equals [!Ref AlarmEmail, ""]]
 
@@ -360,6 +386,7 @@ Globals:
         MAILPROOF_RESENDS_PER_IP: !Ref ResendsPerIp
         MAILPROOF_SEND_RATE: !Ref SendRate
         MAILPROOF_DAILY_CAP: !Ref DailyCap
+        MAILPROOF_BRAKE: !Ref Brake
         MAILPROOF_LOG: !Ref LogLevel
         MAILPROOF_SETTINGS: !Ref Settings
         # The runtime's own roots. Left unsaid, every start would read them again from each certificate folder.
@@ -391,6 +418,15 @@ Resources:
             - {AttributeName: due_shard, KeyType: HASH}
             - {AttributeName: due_at, KeyType: RANGE}
           Projection: {ProjectionType: KEYS_ONLY}
+          WarmThroughput: !If
+            - HasWarmRate
+            - WriteUnitsPerSecond: !FindInMap [WarmUnits, !Ref WarmRate, IndexWrites]
+            - !Ref AWS::NoValue
+      WarmThroughput: !If
+        - HasWarmRate
+        - ReadUnitsPerSecond: !FindInMap [WarmUnits, !Ref WarmRate, Reads]
+          WriteUnitsPerSecond: !FindInMap [WarmUnits, !Ref WarmRate, Writes]
+        - !Ref AWS::NoValue
       StreamSpecification: {StreamViewType: KEYS_ONLY}
       TimeToLiveSpecification: {AttributeName: ttl, Enabled: true}
       PointInTimeRecoverySpecification: {PointInTimeRecoveryEnabled: true}
@@ -824,7 +860,7 @@ Resources:
     Type: AWS::Serverless::Function
     Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: mailer}}
     Properties:
-      Description: Sends the outbox's mail, and takes in bounces and complaints
+      Description: Sends the outbox's mail, and takes in SES's reports on it
       Role: !GetAtt MailerRole.Arn
       MemorySize: !Ref MailerMemory
       Timeout: 90
@@ -1007,14 +1043,21 @@ Resources:
       MessageRetentionPeriod: 1209600
       SqsManagedSseEnabled: true
 
-  # Bounces and complaints
+  # Deliveries, bounces and complaints
 
   ConfigurationSet:
     Type: AWS::SES::ConfigurationSet
     Condition: HearsBounces
     Properties:
       # The account's list would also drop recovery mail after a complaint. Mailproof stops the other mail itself.
-      SuppressionOptions: {SuppressedReasons: [BOUNCE]}
+      SuppressionOptions:
+        SuppressedReasons: [BOUNCE]
+        ValidationOptions: !If
+          - HasAutoValidation
+          - ConditionThreshold:
+              ConditionThresholdEnabled: ENABLED
+              OverallConfidenceThreshold: {ConfidenceVerdictThreshold: !Ref SesAutoValidation}
+          - !Ref AWS::NoValue
 
   FeedbackDestination:
     Type: AWS::SES::ConfigurationSetEventDestination
@@ -1023,7 +1066,7 @@ Resources:
       ConfigurationSetName: !Ref ConfigurationSet
       EventDestination:
         Enabled: true
-        MatchingEventTypes: [bounce, complaint]
+        MatchingEventTypes: [bounce, complaint, delivery]
         # SES publishes to no other bus.
         EventBridgeDestination:
           EventBusArn: !Sub arn:${AWS::Partition}:events:${AWS::Region}:${AWS::AccountId}:event-bus/default
@@ -1035,7 +1078,7 @@ Resources:
       EventPattern:
         source: [aws.ses]
         detail:
-          eventType: [Bounce, Complaint]
+          eventType: [Bounce, Complaint, Delivery]
           # The bus also carries the events of every other sender in the account.
           mail: {tags: {"ses:configuration-set": [!Ref ConfigurationSet]}}
       Targets: [{Id: mailer, Arn: !GetAtt MailerFunction.Arn}]
@@ -1236,6 +1279,87 @@ Resources:
       TreatMissingData: notBreaching
       AlarmActions: [!Ref AlarmTopic]
 
+  AccountBounceRateAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Condition: HearsBounces
+    Properties:
+      AlarmDescription: The whole SES account's bounce rate has reached 4%. See AccountBounceRate in docs/operations.md.
+      Namespace: AWS/SES
+      MetricName: Reputation.BounceRate
+      Statistic: Maximum
+      Period: 3600
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Threshold: 0.04
+      EvaluationPeriods: 1
+      TreatMissingData: ignore
+      AlarmActions: [!Ref AlarmTopic]
+
+  AccountComplaintRateAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Condition: HearsBounces
+    Properties:
+      AlarmDescription: The whole SES account's complaint rate has reached 0.08%. See AccountComplaintRate in docs/operations.md.
+      Namespace: AWS/SES
+      MetricName: Reputation.ComplaintRate
+      Statistic: Maximum
+      Period: 3600
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Threshold: 0.0008
+      EvaluationPeriods: 1
+      TreatMissingData: ignore
+      AlarmActions: [!Ref AlarmTopic]
+
+  BrakedAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmDescription: >-
+        The Source in this notification is being slowed, because its bounces or complaints put the sender's account at risk.
+        The console's overview and `mailproof doctor` show its figures. It recovers by itself; an admin can release it in
+        the console, and the parameter Brake turns the brake off. See Braked in docs/operations.md.
+      # Each source is a contributor to the alarm, and gets a notification of its own that names it.
+      Metrics:
+        - Id: result
+          Period: 300
+          Expression: !Sub >-
+            SELECT SUM(Braked) FROM SCHEMA(Mailproof, "Source", "Stack") WHERE "Stack" = '${AWS::StackName}'
+            GROUP BY "Source" ORDER BY SUM() DESC
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Threshold: 1
+      EvaluationPeriods: 1
+      TreatMissingData: notBreaching
+      AlarmActions: [!Ref AlarmTopic]
+
+  SetUpAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmDescription: Mail is being refused for a fault of the sender, such as DMARC. See SetUp in docs/operations.md.
+      # A busy stack always meets a few receivers with a strict filter, so it takes over one mail in a hundred.
+      Metrics:
+        - {Id: result, Expression: "FILL(faults, 0) - FILL(sent, 0) / 100"}
+        - Id: faults
+          ReturnData: false
+          MetricStat:
+            Metric:
+              Namespace: Mailproof
+              MetricName: SetUpFaults
+              Dimensions: [{Name: Stack, Value: !Ref AWS::StackName}]
+            Stat: Sum
+            Period: 3600
+        - Id: sent
+          ReturnData: false
+          MetricStat:
+            Metric:
+              Namespace: Mailproof
+              MetricName: Sent
+              Dimensions: [{Name: Stack, Value: !Ref AWS::StackName}]
+            Stat: Sum
+            Period: 3600
+      ComparisonOperator: GreaterThanThreshold
+      Threshold: 0
+      EvaluationPeriods: 1
+      TreatMissingData: notBreaching
+      AlarmActions: [!Ref AlarmTopic]
+
   ServerErrorsAlarm:
     Type: AWS::CloudWatch::Alarm
     Properties:
@@ -1322,6 +1446,7 @@ Resources:
             "title": "Not delivered", "region": "${AWS::Region}", "stat": "Sum", "period": 300, "metrics": [
               ["Mailproof", "Bounces", "Stack", "${AWS::StackName}"],
               ["Mailproof", "Complaints", "Stack", "${AWS::StackName}"],
+              ["Mailproof", "SetUpFaults", "Stack", "${AWS::StackName}"],
               ["Mailproof", "MailFailures", "Stack", "${AWS::StackName}"],
               ["Mailproof", "WebhookFailures", "Stack", "${AWS::StackName}"]]}},
           {"type": "metric", "width": 8, "height": 6, "properties": {

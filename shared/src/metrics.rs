@@ -47,19 +47,24 @@ impl Metrics {
     /// CloudWatch charges for a metric only in the hours that it has data, so zero is not sent.
     pub fn add(&self, metric: Metric, count: u64) {
         if count > 0 {
-            self.emit(metric, "Count", count);
+            self.emit(&format!("{metric:?}"), "Count", count);
         }
     }
 
     pub fn time(&self, metric: Metric, duration: Duration) {
-        self.emit(metric, "Seconds", duration.as_secs());
+        self.emit(&format!("{metric:?}"), "Seconds", duration.as_secs());
     }
 
-    fn emit(&self, metric: Metric, unit: &str, value: u64) {
+    /// A provider or a receiver has refused a mail for something that the operator must mend.
+    #[doc(hidden)]
+    pub fn count_set_up_fault(&self) {
+        self.emit("SetUpFaults", "Count", 1);
+    }
+
+    fn emit(&self, name: &str, unit: &str, value: u64) {
         let Some(stack) = &self.stack else { return };
         // CloudWatch files the value under this time, so it is the system's and not the service's.
         let timestamp = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default().as_millis();
-        let name = format!("{metric:?}");
         let directive =
             json!({"Namespace": NAMESPACE, "Dimensions": [["Stack"]], "Metrics": [{"Name": name, "Unit": unit}]});
         println!(

@@ -19,11 +19,13 @@ pub mod root {
 
 pub mod bounce {
     use crate::operations::delivery::bounce::{Feedback, record_report};
+    use crate::operations::delivery::diagnosis::Diagnosis;
     use crate::records::Key;
     use crate::values::Address;
     use crate::{Engine, Result};
 
-    /// Records a provider's report, and tells from `detail` whether the provider's own list stopped the mail.
+    /// Records a provider's report, and tells from `detail` whose fault it is and whether the provider's own list stopped
+    /// the mail.
     pub async fn record_feedback(
         engine: &Engine,
         email: &Address,
@@ -32,7 +34,7 @@ pub mod bounce {
         job: Option<&Key>,
     ) -> Result<()> {
         let was_sent = !detail.contains("OnAccountSuppressionList") && !detail.starts_with("dropped");
-        record_report(engine, email, feedback, was_sent, detail, job).await
+        record_report(engine, email, feedback, Diagnosis::of(detail), was_sent, detail, job).await
     }
 }
 

@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::Result;
+use futures_util::future::join_all;
 use mailproof_cleanup::Cleanup;
 use mailproof_mailer::Mailer;
 use mailproof_shared::Engine;
@@ -31,7 +32,7 @@ pub struct Hosted<F> {
     pub running: RwLock<()>,
 }
 
-/// Stands in for EventBridge: after each run, the mailer gets the mailbox simulator's bounces and complaints.
+/// Stands in for EventBridge: after each run, the mailer gets SES's reports on what it has sent.
 /// The scheduled run also writes every function's statistics, as Lambda does after each invocation.
 pub struct MailerWithReports(Mailer, Arc<Inbox>, Vec<Arc<Engine>>);
 
@@ -39,8 +40,11 @@ impl Function for MailerWithReports {
     async fn invoke(&self, event: Value, deadline: Instant) -> mailproof_shared::Result<Value> {
         let is_tick = event.get("Records").is_none();
         let result = self.0.invoke(event, deadline).await;
-        for report in self.1.take_reports() {
-            Box::pin(self.0.invoke(report, deadline)).await?;
+        for reports in self.1.take_reports().chunks(25) {
+            let recording: Vec<_> = reports.iter().map(|it| Box::pin(self.0.invoke(it.clone(), deadline))).collect();
+            for error in join_all(recording).await.into_iter().filter_map(Result::err) {
+                tracing::error!(%error, "a report on a mail could not be recorded");
+            }
         }
         if is_tick {
             self.write_figures().await;

@@ -102,16 +102,21 @@ struct CreatedCustomer {
 }
 
 #[derive(Serialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
 struct LastMail {
     status: JobStatus,
     /// Why it failed, or why it is still queued.
     reason: Option<String>,
     /// When it was queued.
     at: String,
+    /// When the recipient's server took it, if the provider has reported that.
+    delivered_at: Option<String>,
 }
 
 async fn detail(call: &Call, customer: Option<customers::Customer>) -> Answer {
-    let customers::Customer { account, last_mail, suppression } = customer.ok_or(UNKNOWN_CUSTOMER)?;
+    let customer = customer.ok_or(UNKNOWN_CUSTOMER)?;
+    let delivered_at = customer.read_delivered_at(&call.engine).await?;
+    let customers::Customer { account, last_mail, suppression } = customer;
     let organization = organization_of(&call.engine, &account).await?;
     let detail = CustomerDetail {
         organization: organization.map(|(it, role)| CustomersOrganization { id: it.id, name: it.name.into(), role }),
@@ -122,6 +127,7 @@ async fn detail(call: &Call, customer: Option<customers::Customer>) -> Answer {
             status: mail.status,
             reason: mail.reason,
             at: mail.created_at.rfc3339(),
+            delivered_at: delivered_at.map(|at| at.rfc3339()),
         }),
         suppression: suppression.map(Into::into),
     };

@@ -1,6 +1,9 @@
-//! SES's bounce and complaint events, as EventBridge delivers them.
+//! SES's delivery, bounce and complaint events, as EventBridge delivers them.
 
-use mailproof_shared::operations::delivery::bounce::{Feedback, detail_of, record_report};
+use aws_sdk_sesv2::primitives::{DateTime, DateTimeFormat};
+use mailproof_shared::clock::Timestamp;
+use mailproof_shared::operations::delivery::bounce::{Feedback, detail_of, record_delivery, record_report};
+use mailproof_shared::operations::delivery::diagnosis::Diagnosis;
 use mailproof_shared::records::MailJob;
 use mailproof_shared::values::Address;
 use mailproof_shared::{Engine, Result};
@@ -16,6 +19,11 @@ impl<'a> Report<'a> {
     /// Gives the number of recipients that the report was about.
     pub async fn record(&self, engine: &Engine) -> Result<usize> {
         let (bounce, complaint) = (&self.0["bounce"], &self.0["complaint"]);
+        let job = self.0["mail"]["tags"][MailJob::TAG_NAME][0].as_str().and_then(MailJob::key_in_tag);
+        if self.0["eventType"] == "Delivery" || is_automatic_reply(bounce) {
+            let (Some(job), time) = (job, &self.0["delivery"]["timestamp"]) else { return Ok(0) };
+            return record_delivery(engine, &job, parse_time(time)).await.map(|()| 1);
+        }
         let (feedback, recipients, words) = match self.0["eventType"].as_str() {
             Some("Bounce") => {
                 // Neither `Undetermined` nor Auto Validation's guess is a reason to cut somebody off.
@@ -32,7 +40,6 @@ impl<'a> Report<'a> {
             ),
             _ => return Ok(0),
         };
-        let job = self.0["mail"]["tags"][MailJob::TAG_NAME][0].as_str().and_then(MailJob::key_in_tag);
         // Each mail has one destination. A report may name other addresses, if that one forwards.
         let destination = self.0["mail"]["destination"][0].as_str().filter(|_| job.is_some());
         let mut recorded = 0;
@@ -44,11 +51,27 @@ impl<'a> Report<'a> {
             let detail = detail_of(&[&self.0["eventType"], words[0], words[1], &recipient["diagnosticCode"]]);
             tracing::info!(?feedback, ?address, detail, "the provider reported on a mail");
             let was_sent = words[1] != "OnAccountSuppressionList";
-            record_report(engine, &address, feedback, was_sent, &detail, job.as_ref()).await?;
+            let said = ["status", "diagnosticCode"].map(|name| recipient[name].as_str().unwrap_or_default());
+            // What comes with Auto Validation's guess is SES's own wording, and no server's.
+            let is_guess = words[1] == "EmailValidationSuppressed";
+            let diagnosis = if is_guess { Diagnosis::Other } else { Diagnosis::of(&said.join(" ")) };
+            record_report(engine, &address, feedback, diagnosis, was_sent, &detail, job.as_ref()).await?;
             recorded += 1;
         }
         Ok(recorded)
     }
+}
+
+/// SES reports an out-of-office reply as a general transient bounce. Unlike a real one, it has no delivery status.
+fn is_automatic_reply(bounce: &Value) -> bool {
+    let has_status =
+        ["action", "status", "diagnosticCode"].iter().any(|name| bounce["bouncedRecipients"][0][name].is_string());
+    bounce["bounceType"] == "Transient" && bounce["bounceSubType"] == "General" && !has_status
+}
+
+fn parse_time(time: &Value) -> Option<Timestamp> {
+    let millis = DateTime::from_str(time.as_str()?, DateTimeFormat::DateTime).ok()?.to_millis().ok()?;
+    millis.try_into().ok().map(Timestamp::from_millis)
 }
 
 /// Some servers report `Name <address>`.

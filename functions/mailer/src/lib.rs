@@ -120,6 +120,11 @@ impl Mailer {
             Some(sealed) => engine.keys.open::<MailPayload>(&job.key, sealed).await,
             None => Err(Error::Internal("the job has no payload".to_owned())),
         };
+        // An earlier attempt got through, although its result was lost.
+        if job.delivered_at().is_some() {
+            self.finish(job, payload.ok().as_ref(), None).await;
+            return None;
+        }
         if engine.clock.now() >= job.delivery.give_up_at {
             let cause = job.delivery.reason.take().unwrap_or_else(|| "the mailer did not get to it".to_owned());
             self.finish(
@@ -172,6 +177,7 @@ impl Mailer {
             Err(SendError::Unconfirmed(reason)) => self.try_later(job, Hold::Unconfirmed, &reason).await,
             Err(SendError::Operator(reason)) => {
                 tracing::error!(reason = mask_addresses(&reason), "the mail provider's set-up needs attention");
+                self.engine().metrics.count_set_up_fault();
                 self.try_later(job, Hold::Failure, &format!("The set-up needs attention: {reason}")).await;
             }
         }

@@ -1,9 +1,11 @@
-//! SendGrid's signed event webhook, which brings its bounces and complaints back.
+//! SendGrid's signed event webhook, which brings its deliveries, bounces and complaints back.
 
 use futures_util::{StreamExt, TryStreamExt, stream};
+use mailproof_shared::clock::Timestamp;
 use mailproof_shared::http::envelope::admin;
 use mailproof_shared::http::{Answer, Call, Dialect, Method, Problem, Reply, Route, codes};
-use mailproof_shared::operations::delivery::bounce::{Feedback, detail_of, record_report};
+use mailproof_shared::operations::delivery::bounce::{Feedback, detail_of, record_delivery, record_report};
+use mailproof_shared::operations::delivery::diagnosis::Diagnosis;
 use mailproof_shared::records::MailJob;
 use mailproof_shared::settings::ApiName;
 use mailproof_shared::values::Address;
@@ -28,12 +30,17 @@ async fn take_events(call: Call) -> Answer {
         .map_err(|_| Problem::Unreadable("The request body must be a JSON array of events".to_owned()))?;
     // After a failure SendGrid sends them all again, and those that were recorded are known for repeats.
     let recordings: Vec<_> = events.iter().map(|event| Box::pin(record(&call.engine, event))).collect();
-    stream::iter(recordings).buffer_unordered(8).try_collect::<()>().await?;
+    stream::iter(recordings).buffer_unordered(25).try_collect::<()>().await?;
     Ok(Reply::empty(204))
 }
 
 async fn record(engine: &Engine, event: &Value) -> Result<()> {
     let text = |name: &str| event[name].as_str().unwrap_or_default();
+    let job = MailJob::key_in_tag(text(MailJob::TAG_NAME));
+    if let ("delivered", Some(job)) = (text("event"), &job) {
+        let at = event["timestamp"].as_u64().map(|seconds| Timestamp::from_millis(seconds.saturating_mul(1000)));
+        return record_delivery(engine, job, at).await;
+    }
     let feedback = match (text("event"), text("type"), text("reason")) {
         ("bounce", "bounce" | "", _) | ("dropped", _, "Bounced Address") => Feedback::HardBounce,
         ("spamreport", ..) | ("dropped", _, "Spam Reporting Address") => Feedback::Complaint,
@@ -43,6 +50,14 @@ async fn record(engine: &Engine, event: &Value) -> Result<()> {
     };
     let Ok(address) = Address::parse(text("email")) else { return Ok(()) };
     let detail = detail_of(&[&event["event"], &event["type"], &event["status"], &event["reason"]]);
-    let (was_sent, job) = (text("event") != "dropped", MailJob::key_in_tag(text(MailJob::TAG_NAME)));
-    record_report(engine, &address, feedback, was_sent, &detail, job.as_ref()).await
+    let was_sent = text("event") != "dropped";
+    // The receiver's own words come first, and SendGrid's reading of them second. A dropped mail met no receiver.
+    let said = Diagnosis::of(&format!("{} {}", text("status"), text("reason")));
+    let diagnosis = match (said, text("bounce_classification")) {
+        _ if !was_sent => Diagnosis::Other,
+        (Diagnosis::Other, "Reputation" | "Content" | "Frequency or Volume Too High") => Diagnosis::SenderAtFault,
+        (Diagnosis::Other, "Invalid Address") => Diagnosis::NoSuchMailbox,
+        (said, _) => said,
+    };
+    record_report(engine, &address, feedback, diagnosis, was_sent, &detail, job.as_ref()).await
 }

@@ -25,8 +25,8 @@ use crate::courier::Courier;
 use crate::lanes::Lanes;
 pub use crate::signature::SigningSecret;
 
-/// How long a batch is waited for. Whatever takes longer goes on in the background, and its endpoint counts as slow.
-const SLOW_AFTER: Duration = Duration::from_secs(2);
+/// What the scheduled run keeps of its time for ending.
+const TIME_TO_END: Duration = Duration::from_secs(2);
 
 pub struct Webhooks {
     outbox: Outbox,
@@ -43,7 +43,7 @@ impl Function for Webhooks {
             return Ok(json!({"jobs": outbox::work(&FromStream(self), &event, deadline).await?}));
         }
         let jobs = outbox::work(self, &event, deadline).await;
-        self.settle(deadline - SLOW_AFTER).await;
+        self.settle(deadline - TIME_TO_END).await;
         Ok(json!({"jobs": jobs?}))
     }
 }
@@ -89,8 +89,7 @@ impl Worker for Webhooks {
         if !jobs.iter().all(|job| has_endpoint(&apps, job)) {
             apps = engine.read_apps().await?;
         }
-        let by = Instant::now() + SLOW_AFTER;
-        join_all(jobs.into_iter().map(|job| self.start_delivery(apps.clone(), job, by))).await;
+        join_all(jobs.into_iter().map(|job| self.start_delivery(apps.clone(), job))).await;
         Ok(())
     }
 }
@@ -108,26 +107,27 @@ impl Webhooks {
         }
     }
 
-    /// Starts the delivery in its endpoint's lane, and waits for it until `by` unless that is known to be slow.
-    async fn start_delivery(&self, apps: Arc<Apps>, job: Stored<WebhookJob>, by: Instant) {
+    /// Starts the delivery in its endpoint's lane, and waits for it for as long as the endpoint keeps answering.
+    /// After that, or at once if the endpoint is known to be slow, it goes on in the background.
+    async fn start_delivery(&self, apps: Arc<Apps>, job: Stored<WebhookJob>) {
         let (lane, courier, under_way) = (self.lanes.of(&job), self.courier.clone(), self.under_way.subscribe());
         if Lanes::is_full(&lane) {
             return courier.release(&job).await;
         }
         let task_lane = lane.clone();
         let delivery = async move {
-            let (_under_way, started) = (under_way, Instant::now());
-            match task_lane.enter().await {
-                Some(_permit) => Box::pin(courier.deliver(&apps, job)).await,
-                None => courier.release(&job).await,
-            }
-            if started.elapsed() < SLOW_AFTER {
-                task_lane.set_slow(false);
-            }
+            let _under_way = under_way;
+            let Some(_permit) = task_lane.enter().await else { return courier.release(&job).await };
+            let started = Instant::now();
+            Box::pin(courier.deliver(&apps, job)).await;
+            task_lane.note_attempt(started.elapsed());
         };
         let task = tokio::spawn(delivery.in_current_span());
-        if !lane.is_slow() && timeout_at(by, task).await.is_err() {
-            lane.set_slow(true);
+        if !lane.is_slow() {
+            tokio::select! {
+                _ = task => {}
+                () = lane.fall_silent() => {}
+            }
         }
     }
 }

@@ -82,6 +82,7 @@ console-limit-wrong_codes = الرموز الخاطئة
 console-limit-wrong_passwords = كلمات المرور الخاطئة
 console-limit-address_changes = تغييرات العنوان
 console-limit-requests = الطلبات من الشبكة
+console-delivery = استلم خادم المستلم الرسالة
 console-sign_up = تسجيل برمز
 console-verification = تأكيد
 console-wrong_codes = { console-limit-wrong_codes }: { $count }

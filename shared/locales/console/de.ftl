@@ -82,6 +82,7 @@ console-limit-wrong_codes = Falsche Codes
 console-limit-wrong_passwords = Falsche Passwörter
 console-limit-address_changes = Adressänderungen
 console-limit-requests = Anfragen aus ihrem Netz
+console-delivery = Der Server des Empfängers hat die E-Mail angenommen
 console-sign_up = Registrierung per Code
 console-verification = Bestätigung
 console-wrong_codes = { console-limit-wrong_codes }: { $count }

@@ -82,6 +82,7 @@ console-limit-wrong_codes = Wrong codes
 console-limit-wrong_passwords = Wrong passwords
 console-limit-address_changes = Changes of address
 console-limit-requests = Requests from their network
+console-delivery = The recipient's server took the mail
 console-sign_up = Sign-up by code
 console-verification = Verification
 console-wrong_codes = { console-limit-wrong_codes }: { $count }

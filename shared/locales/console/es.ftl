@@ -82,6 +82,7 @@ console-limit-wrong_codes = Códigos erróneos
 console-limit-wrong_passwords = Contraseñas erróneas
 console-limit-address_changes = Cambios de dirección
 console-limit-requests = Solicitudes desde su red
+console-delivery = El servidor del destinatario aceptó el correo
 console-sign_up = Registro por código
 console-verification = Verificación
 console-wrong_codes = { console-limit-wrong_codes }: { $count }

@@ -82,6 +82,7 @@ console-limit-wrong_codes = Codes erronés
 console-limit-wrong_passwords = Mots de passe erronés
 console-limit-address_changes = Changements d’adresse
 console-limit-requests = Demandes de son réseau
+console-delivery = Le serveur du destinataire a accepté l’e-mail
 console-sign_up = Inscription par code
 console-verification = Vérification
 console-wrong_codes = { console-limit-wrong_codes }: { $count }

@@ -82,6 +82,7 @@ console-limit-wrong_codes = コードの誤入力
 console-limit-wrong_passwords = パスワードの誤入力
 console-limit-address_changes = アドレス変更
 console-limit-requests = 同じネットワークからのリクエスト
+console-delivery = 受信側のサーバーがメールを受け取りました
 console-sign_up = コードによる登録
 console-verification = 確認
 console-wrong_codes = { console-limit-wrong_codes }: { $count }

@@ -82,6 +82,7 @@ console-limit-wrong_codes = Códigos errados
 console-limit-wrong_passwords = Senhas erradas
 console-limit-address_changes = Trocas de endereço
 console-limit-requests = Pedidos da rede
+console-delivery = O servidor do destinatário aceitou o e-mail
 console-sign_up = Cadastro por código
 console-verification = Verificação
 console-wrong_codes = { console-limit-wrong_codes }: { $count }

@@ -20,6 +20,15 @@ pub(crate) struct Added {
     /// Of an API key.
     #[serde(skip_serializing_if = "is_default")]
     pub is_test_key: bool,
+    /// Of a mail job.
+    #[serde(skip_serializing_if = "is_default")]
+    pub has_hard_bounced: bool,
+    /// Of a mail job. It is an attribute of its own, because one update cannot both make `added` and add to it.
+    #[serde(skip)]
+    pub delivered_at: Option<Timestamp>,
+    /// Of a verification that was read together with its newest mail. It is not stored.
+    #[serde(skip)]
+    pub mail_delivered_at: Option<Timestamp>,
 }
 
 /// What one mail has used up: the time under which the address's budget lists it, and the key of the IP address's

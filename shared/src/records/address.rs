@@ -7,11 +7,13 @@ use serde::{Deserialize, Serialize};
 use url::Url;
 
 use super::{Key, Kind, MAIL_KEPT_FOR, Purpose, Record};
-use crate::clock::{DAY, HOUR, Timestamp};
+use crate::clock::{DAY, HOUR, Timestamp, days};
 use crate::values::{AccountId, Address, Epoch, Language, Name};
 
 /// Each makes the record larger, and a write costs double past 1 KB.
 const MOST_TRACES: usize = 8;
+/// So many mails, each within this time of the last, suppress an address with soft bounces for an unknown mailbox.
+const UNKNOWN_MAILBOX_BOUNCES: (u8, Duration) = (3, days(30));
 
 /// Its key is what makes an address unique. The budgets are here too, so that a mail is counted by
 /// the same write that queues it and a refused request spends nothing.
@@ -44,6 +46,11 @@ pub struct AddressRecord {
     /// Where its latest mails are kept, if not with an account. Oldest first.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     traces: Vec<(String, Timestamp)>,
+    /// Its last hard bounce was the sender's fault. The provider may have put it on its own list all the same.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) bounced_by_senders_fault: bool,
+    /// How many mails have had a soft bounce for an unknown mailbox, and until when they count.
+    unknown_mailbox: Option<(u8, Timestamp)>,
 }
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
@@ -124,6 +131,8 @@ impl AddressRecord {
             sign_ups: vec![],
             imported_until: None,
             traces: vec![],
+            bounced_by_senders_fault: false,
+            unknown_mailbox: None,
         }
     }
 
@@ -200,6 +209,14 @@ impl AddressRecord {
         self.purpose_mails.clear();
     }
 
+    /// Counts a soft bounce for an unknown mailbox. True if that makes enough to suppress, and the count starts again.
+    pub(crate) fn count_unknown_mailbox(&mut self, now: Timestamp) -> bool {
+        let (enough, counted_for) = UNKNOWN_MAILBOX_BOUNCES;
+        let count = self.unknown_mailbox.filter(|(_, until)| *until > now).map_or(1, |(earlier, _)| earlier + 1);
+        self.unknown_mailbox = (count < enough).then_some((count, now + counted_for));
+        count >= enough
+    }
+
     /// Its account is gone, or is a stranger's that has lost the address.
     pub(crate) fn vacate(&mut self) {
         (self.holder, self.contested) = (None, false);
@@ -247,12 +264,13 @@ impl AddressRecord {
             .chain(self.last_mail().map(|at| at + DAY))
             .chain(self.purpose_mails.values().flatten().map(|at| *at + DAY))
             .chain(self.imported_until)
+            .chain(self.unknown_mailbox.map(|(_, until)| until))
             .chain(self.traces.iter().map(|(_, at)| *at + MAIL_KEPT_FOR))
             .max()
     }
 
     fn is_only_budget(&self) -> bool {
-        self.holder.is_none() && self.suppression.is_none()
+        self.holder.is_none() && self.suppression.is_none() && !self.bounced_by_senders_fault
     }
 }
 

@@ -123,7 +123,7 @@ pub struct MailJob {
     pub key: Key,
     pub letter: String,
     pub app: String,
-    /// The link that the mail carries.
+    /// The link that the mail carries, or the challenge that its sign-in code answers.
     pub link: Option<TokenHash>,
     /// The UTC day whose cap the mail has been counted against.
     pub booked_day: Option<Timestamp>,

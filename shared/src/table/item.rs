@@ -9,7 +9,8 @@ use serde::de::DeserializeOwned;
 
 use super::Table;
 use super::shards::shard_of;
-use crate::records::{Added, FORMAT_VERSION, Key, Record, is_default};
+use crate::clock::Timestamp;
+use crate::records::{Added, FORMAT_VERSION, Key, Record};
 use crate::{Error, Result};
 
 pub(super) type Item = HashMap<String, AttributeValue>;
@@ -89,8 +90,12 @@ pub(super) fn encode<T: Record>(record: &T, added: &Added, revision: &str) -> Re
     item.insert("kind".to_owned(), attribute(T::KIND)?);
     item.insert("v".to_owned(), number(FORMAT_VERSION));
     item.insert("rev".to_owned(), text(revision));
-    if !is_default(added) {
-        item.insert("added".to_owned(), attribute(added)?);
+    let fields = attribute(added)?;
+    if fields.as_m().is_ok_and(|fields| !fields.is_empty()) {
+        item.insert("added".to_owned(), fields);
+    }
+    if let Some(at) = added.delivered_at {
+        item.insert("delivered_at".to_owned(), number(at.millis()));
     }
     if let Some(at) = record.reclaim_at() {
         item.insert(Table::TTL_ATTRIBUTE.to_owned(), number(at.seconds() + 1));
@@ -114,9 +119,7 @@ pub(super) fn decode<T: DeserializeOwned>(mut item: Item) -> Result<Stored<T>> {
     let revision = text_of(&item, "rev").map(str::to_owned);
     let unreadable = |cause| Error::internal(&format!("reading a stored {kind}"), cause);
     let added = item.remove("added").map(serde_dynamo::from_attribute_value).transpose().map_err(unreadable)?;
-    Ok(Stored {
-        record: serde_dynamo::from_item(item).map_err(unreadable)?,
-        revision,
-        added: added.unwrap_or_default(),
-    })
+    let mut added: Box<Added> = added.unwrap_or_default();
+    added.delivered_at = number_of(&item, "delivered_at").map(Timestamp::from_millis);
+    Ok(Stored { record: serde_dynamo::from_item(item).map_err(unreadable)?, revision, added })
 }

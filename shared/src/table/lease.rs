@@ -1,11 +1,13 @@
-//! Gives an outbox job to one worker at a time.
+//! Gives an outbox job to one worker at a time, and marks a mail as delivered whoever has it.
+
+use aws_sdk_dynamodb::types::ReturnValue;
 
 use super::Table;
 use super::item::{Stored, attribute, decode, number, text};
 use super::update::Updated;
 use crate::Result;
 use crate::clock::Timestamp;
-use crate::records::{Job, JobStatus, Key};
+use crate::records::{Job, JobStatus, Key, Kind};
 use crate::values::random_hex;
 
 impl Table {
@@ -35,5 +37,18 @@ impl Table {
             Updated::Yes(item) => decode(item).map(Some),
             Updated::No(_) => Ok(None),
         }
+    }
+
+    /// The new revision keeps a mailer that has the job from writing over the mark.
+    pub(crate) async fn mark_delivered(&self, job: &Key, at: Timestamp) -> Result<()> {
+        let request = self
+            .update(job)
+            .return_values(ReturnValue::None)
+            .update_expression("SET delivered_at = :at, rev = :new")
+            // A report must not bring an erased job back, and its repeat must change nothing.
+            .condition_expression("attribute_exists(pk) AND attribute_not_exists(delivered_at)")
+            .expression_attribute_values(":at", number(at.millis()))
+            .expression_attribute_values(":new", text(random_hex::<12>()));
+        self.send(Kind::Mail, &request).await.map(drop)
     }
 }

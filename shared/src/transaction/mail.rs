@@ -3,16 +3,24 @@
 use std::time::Duration;
 
 use super::draft::Draft;
-use crate::clock::DAY;
-use crate::records::{Account, Delivery, Holder, Job, MailClass, MailJob, MailMark, MailPayload, Purpose};
-use crate::table::Order;
+use crate::clock::{DAY, Timestamp};
+use crate::records::{Account, Delivery, Holder, Job, JobStatus, MailClass, MailJob, MailMark, MailPayload, Purpose};
+use crate::table::{Order, Stored};
 use crate::values::{AccountId, Address, Language, Letter, Token};
 use crate::{Engine, Result};
 
-/// How far the newest mail of an account or a verification has got.
-pub(crate) async fn newest_mail(engine: &Engine, partition: &str) -> Result<Option<Delivery>> {
+#[doc(hidden)]
+impl Stored<MailJob> {
+    /// When the recipient's server took the mail, unless it has returned it since.
+    pub fn delivered_at(&self) -> Option<Timestamp> {
+        self.added.delivered_at.filter(|_| self.delivery.status != JobStatus::Bounced)
+    }
+}
+
+/// Of an account or a verification.
+pub(crate) async fn newest_mail(engine: &Engine, partition: &str) -> Result<Option<Stored<MailJob>>> {
     let mails = engine.table.page::<MailJob>(partition, MailJob::PREFIX, Order::NewestFirst, 1, None).await?;
-    Ok(mails.records.first().map(|job| job.delivery.clone()))
+    Ok(mails.records.into_iter().next())
 }
 
 /// Whom a mail goes to, and in whose name.

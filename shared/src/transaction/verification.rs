@@ -62,7 +62,9 @@ pub(crate) async fn read_verification(engine: &Engine, id: &VerificationId) -> R
 pub async fn find_verification(engine: &Engine, id: &VerificationId) -> Result<Option<Progress>> {
     let partition = Verification::key(id).pk;
     let (verification, mail) = tokio::try_join!(read_verification(engine, id), newest_mail(engine, &partition))?;
-    Ok(verification.map(|verification| Progress { verification, mail }))
+    let Some(mut verification) = verification else { return Ok(None) };
+    verification.added.mail_delivered_at = mail.as_ref().and_then(|job| job.delivered_at());
+    Ok(Some(Progress { verification, mail: mail.map(|job| job.into_inner().delivery) }))
 }
 
 /// What replies and webhooks say of a verification.
@@ -101,6 +103,8 @@ struct MailView {
     status: JobStatus,
     /// Why the newest mail failed, or why it is still queued.
     reason: Option<String>,
+    /// When the recipient's server took the newest mail, if the provider has reported that.
+    delivered_at: Option<String>,
 }
 
 impl Progress {
@@ -126,10 +130,16 @@ impl Progress {
             created_at: verification.created_at.rfc3339(),
             expires_at: verification.expires_at.rfc3339(),
             mail: match terms.is_test {
-                true => MailView { status: JobStatus::Sent, reason: Some("A test: nothing was mailed".to_owned()) },
-                false => {
-                    MailView { status: self.mail_status(), reason: self.mail.as_ref().and_then(|it| it.reason.clone()) }
-                }
+                true => MailView {
+                    status: JobStatus::Sent,
+                    reason: Some("A test: nothing was mailed".to_owned()),
+                    delivered_at: None,
+                },
+                false => MailView {
+                    status: self.mail_status(),
+                    reason: self.mail.as_ref().and_then(|it| it.reason.clone()),
+                    delivered_at: self.mail.as_ref().and(verification.added.mail_delivered_at).map(Timestamp::rfc3339),
+                },
             },
             suggestion: verification.email.suggestion().map(|address| address.as_str().to_owned()),
             purpose: terms.purpose,

@@ -49,11 +49,13 @@ async fn the_timeline_shows_every_flow_without_secrets_or_unescaped_markup() {
     body["display_name"] = "<script>alert(1)</script>".into();
     app.post("/api/v1/auth/register", body).await.expect(201);
 
+    app.advance(0).await;
     let found = story(&app, ANN).await;
     let line = |entry: &Value| ["kind", "type", "status"].map(|field| entry[field].as_str().unwrap_or("-")).join(" ");
     let mut lines: Vec<String> = found["timeline"].as_array().unwrap().iter().map(line).collect();
     assert_eq!(lines.last().unwrap(), "mail invitation sent");
     lines.sort();
+    assert_eq!(lines.extract_if(.., |line| line == "delivery - -").count(), 5);
     let expected = [
         "event register success",
         "event register success",

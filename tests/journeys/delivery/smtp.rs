@@ -189,6 +189,10 @@ async fn an_smtp_refusal_is_classified_by_its_code_and_the_command_that_it_answe
         ("MESSAGE", "554 5.2.2 The sender's mailbox is full", KeptForOperator),
         ("MESSAGE", "554 5.6.0 Malformed content", Failed),
         ("MESSAGE", "550 5.1.1 No such user", Failed),
+        ("RCPT", "550 SPF check failed", KeptForOperator),
+        ("RCPT", "550 5.7.1 No such user", Failed),
+        ("MESSAGE", "550 5.7.26 Unauthenticated email is not accepted", KeptForOperator),
+        ("MESSAGE", "552 5.6.0 DMARC check failed", KeptForOperator),
         ("QUIT", "421 4.4.2 Gone", Sent),
     ];
     let address = |index: usize| format!("case{index}@example.com");

@@ -72,7 +72,7 @@ pub async fn ses_calls(app: &TestApp) -> Vec<AwsCall> {
 }
 
 /// A mail that SES has taken, and can report on.
-pub struct SentMail(Value);
+pub struct SentMail(pub Value);
 
 impl SentMail {
     pub async fn newest(app: &TestApp) -> Self {
@@ -86,7 +86,11 @@ impl SentMail {
 
     pub async fn bounces_as(&self, app: &TestApp, kind: &str, subtype: &str) {
         let to = self.0["Destination"]["ToAddresses"][0].as_str().unwrap();
-        let recipient = json!({"emailAddress": to, "diagnosticCode": format!("smtp; 550 <{to}> refused")});
+        self.bounces_saying(app, kind, subtype, &format!("smtp; 550 <{to}> refused")).await;
+    }
+
+    pub async fn bounces_saying(&self, app: &TestApp, kind: &str, subtype: &str, said: &str) {
+        let recipient = json!({"emailAddress": self.0["Destination"]["ToAddresses"][0], "diagnosticCode": said});
         let bounce = json!({"bounceType": kind, "bounceSubType": subtype, "bouncedRecipients": [recipient]});
         self.report(app, "Email Bounced", json!({"eventType": "Bounce", "bounce": bounce})).await;
     }
@@ -98,11 +102,15 @@ impl SentMail {
         self.report(app, "Email Complaint Received", json!({"eventType": "Complaint", "complaint": complaint})).await;
     }
 
-    async fn report(&self, app: &TestApp, detail_type: &str, mut detail: Value) {
+    async fn report(&self, app: &TestApp, detail_type: &str, detail: Value) {
+        app.invoke("mailer", self.event(detail_type, detail)).await.unwrap();
+    }
+
+    pub fn event(&self, detail_type: &str, mut detail: Value) -> Value {
         let tag = &self.0["EmailTags"][0];
         let tags = json!({tag["Name"].as_str().unwrap(): [tag["Value"]]});
         detail["mail"] = json!({"destination": self.0["Destination"]["ToAddresses"], "tags": tags});
-        app.invoke("mailer", json!({"source": "aws.ses", "detail-type": detail_type, "detail": detail})).await.unwrap();
+        json!({"source": "aws.ses", "detail-type": detail_type, "detail": detail})
     }
 }
 

@@ -176,7 +176,7 @@ async fn the_local_stack_treats_the_simulators_addresses_as_ses_does() {
         ("bounce@simulator.amazonses.com", false, "bounced", Some("bounce")),
         ("suppressionlist+1@simulator.amazonses.com", false, "bounced", Some("bounce")),
         ("complaint+x@simulator.amazonses.com", true, "complained", Some("complaint")),
-        ("ooto@simulator.amazonses.com", true, "bounced", None),
+        ("ooto@simulator.amazonses.com", true, "sent", None),
         ("bounce@example.com", true, "sent", None),
     ] {
         mail_new_customer(&app, email).await;

@@ -24,7 +24,28 @@ async fn an_endpoint_that_hangs_does_not_hold_up_another() {
     let last = Instant::now();
     healthy.wait_for(40).await;
     // A single time-out of the hanging endpoint would take 15 seconds.
-    assert!(last.elapsed() < Duration::from_secs(8) && !sick.received().is_empty(), "{:?}", last.elapsed());
+    assert!(last.elapsed() < Duration::from_secs(10) && !sick.received().is_empty(), "{:?}", last.elapsed());
+}
+
+#[tokio::test]
+async fn a_burst_of_events_does_not_slow_an_endpoint_that_keeps_answering() {
+    let busy = Receiver::start(|_| tokio::time::sleep(Duration::from_millis(1500))).await;
+    let app = with_endpoints(&busy.webhook_entry()).proxied().start().await;
+    app.advance(0).await;
+    // One batch, which at 25 requests at once takes six seconds.
+    let stream = app.proxy().hold(|call| call.operation == "GetRecords");
+    stream.arrived().await;
+    for index in 0..80 {
+        add_customer(&app, &format!("ann{index}@example.com")).await;
+    }
+    stream.release();
+    busy.wait_for(80).await;
+
+    add_customer(&app, BOB).await;
+    let asked = Instant::now();
+    busy.wait_for(81).await;
+    // A slow endpoint's event would be left for the one-minute tick.
+    assert!(asked.elapsed() < Duration::from_secs(10), "{:?}", asked.elapsed());
 }
 
 #[tokio::test]

@@ -103,7 +103,10 @@ impl Template {
             Value::Array(items) => items.iter().map(|item| self.resolve(item)).filter(|item| !item.is_null()).collect(),
             Value::Object(fields) => match fields.iter().next().filter(|(name, _)| name.starts_with('!')) {
                 Some((function, argument)) => self.call(function, argument),
-                None => fields.iter().map(|(name, field)| (name.clone(), self.resolve(field))).collect(),
+                None => {
+                    let fields = fields.iter().map(|(name, field)| (name.clone(), self.resolve(field)));
+                    fields.filter(|(_, field)| !field.is_null()).collect()
+                }
             },
             scalar => scalar.clone(),
         }
@@ -123,6 +126,7 @@ impl Template {
                 json!(text(list(argument)[0]).split_inclusive('}').map(fill).collect::<String>())
             }
             "!Join" => json!(list(&nth(1)).into_iter().map(text).collect::<Vec<_>>().join(&text(&nth(0)))),
+            "!FindInMap" => self.source["Mappings"][text(&nth(0))][text(&nth(1))][text(&nth(2))].clone(),
             "!Split" => text(&nth(1)).split(&text(&nth(0))).collect(),
             "!If" => nth(if self.holds(&argument[0]) { 1 } else { 2 }),
             "!Condition" => json!(self.holds(argument)),

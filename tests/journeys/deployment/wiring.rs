@@ -95,6 +95,34 @@ async fn the_templates_table_matches_the_one_that_the_code_creates() {
 }
 
 #[test]
+fn each_warm_rate_covers_its_writes_and_lowers_nothing_that_a_new_table_has() {
+    for rate in [250, 500, 1000] {
+        let table = Template::with(&[("WarmRate", &rate.to_string())]).properties("Table");
+        let units = |pointer: &str| table.pointer(pointer).unwrap().as_u64().unwrap();
+        assert!((30 * rate..=40_000).contains(&units("/WarmThroughput/WriteUnitsPerSecond")));
+        assert!(units("/WarmThroughput/ReadUnitsPerSecond") >= 12_000);
+        assert!(units("/GlobalSecondaryIndexes/0/WarmThroughput/WriteUnitsPerSecond") >= (10 * rate).max(4000));
+    }
+}
+
+#[test]
+fn ses_validates_addresses_only_when_asked_to() {
+    let options = |given| Template::with(given).properties("ConfigurationSet")["SuppressionOptions"].clone();
+    assert_eq!(options(&[]), json!({"SuppressedReasons": ["BOUNCE"]}));
+    let threshold = &options(&[("SesAutoValidation", "MEDIUM")])["ValidationOptions"]["ConditionThreshold"];
+    assert_eq!(threshold["OverallConfidenceThreshold"]["ConfidenceVerdictThreshold"], "MEDIUM");
+}
+
+#[test]
+fn the_mailer_is_given_every_kind_of_event_that_ses_publishes() {
+    let template = Template::with(&[]);
+    let published = template.properties("FeedbackDestination")["EventDestination"]["MatchingEventTypes"].clone();
+    let matched = template.properties("FeedbackRule")["EventPattern"]["detail"]["eventType"].to_string();
+    assert_eq!(published, json!(["bounce", "complaint", "delivery"]));
+    assert_eq!(matched.to_lowercase(), published.to_string());
+}
+
+#[test]
 fn the_table_and_the_secret_are_kept_when_the_stack_is_deleted() {
     let template = Template::with(&[]);
     for name in ["Table", "MasterSecret"] {

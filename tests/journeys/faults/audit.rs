@@ -68,6 +68,28 @@ impl Table {
         counters.map(|counter| counter["hits"].as_u64().unwrap() as usize).max().unwrap_or(0)
     }
 
+    /// An attempt whose result was lost has arrived, and the mail had become needless before the next one.
+    fn was_rightly_dropped(&self, job: &Value) -> bool {
+        let items = self.partition(text(&job["pk"]));
+        let has = |field: &str| items.iter().any(|item| item.pointer(field).is_some_and(|it| !it.is_null()));
+        let has_event = |action: &str| items.iter().any(|it| it["action"] == action && it["failure"].is_null());
+        match job["delivery"]["reason"].as_str().and_then(|reason| reason.strip_prefix("Not sent: ")) {
+            Some("the invitation no longer works") => true,
+            Some("the verification has ended") => has("/ended"),
+            Some("its link no longer works") if job["letter"] == "reset_password" => has_event("reset_password"),
+            Some("its link no longer works") => has("/verified_at"),
+            Some("its code no longer works") if job["letter"] == "login_code" => self
+                .partition(&format!("LOGIN#{}", text(&job["link"])))
+                .iter()
+                .all(|it| it["kind"] != "login_challenge"),
+            Some("its code no longer works") => has("/verified_at") || has("/validation/validated_at"),
+            Some("a newer mail takes its place") => {
+                items.iter().any(|it| it["letter"] == job["letter"] && text(&it["sk"]) > text(&job["sk"]))
+            }
+            _ => false,
+        }
+    }
+
     fn address(&self, email: &str) -> Option<&Value> {
         self.partition(&address_key(email)).iter().find(|item| item["kind"] == "address")
     }
@@ -112,15 +134,14 @@ pub async fn audit(
     report.duplicate_webhooks = deliveries.len() - ids.len();
 }
 
-/// Every mail has been sent, except that a decoy's is dropped and a test has none.
+/// Every mail has been sent or has become needless, except that a decoy's is dropped and a test has none.
 fn check_mail_job(table: &Table, job: &Value) {
     let verification = table.partition(text(&job["pk"])).iter().find(|item| item["kind"] == "verification");
     let has = |term: &str| verification.is_some_and(|it| it["added"]["terms"][term] == true);
     let (status, reason) = (&job["delivery"]["status"], &job["delivery"]["reason"]);
     let is_as_meant = match has("is_decoy") {
         true => reason == "Not sent: the verification is a decoy",
-        // An attempt whose result was lost has arrived, and the invitation was accepted before the next one.
-        false => status == "sent" || reason == "Not sent: the invitation no longer works",
+        false => status == "sent" || table.was_rightly_dropped(job),
     };
     assert!(is_as_meant && !has("is_test") && job["sealed"].is_null(), "{job}");
 }
@@ -154,6 +175,12 @@ fn whole_accounts(table: &Table) -> HashMap<&str, &Value> {
     by_address
 }
 
+/// Of the registration or the account that a webhook is about.
+fn partition_of(subject: &Value) -> Option<String> {
+    let registration = subject["registration_id"].as_str().map(|id| format!("REGISTRATION#{id}"));
+    registration.or_else(|| Some(format!("ACCOUNT#{}", subject["account_id"].as_str()?)))
+}
+
 /// `events` are the story's webhooks, without their duplicates.
 fn check_story(story: &Story, table: &Table, account: Option<&Value>, events: &[Value]) {
     let delivered = |name: &str| events.iter().filter(|event| event["type"] == name).count();
@@ -169,7 +196,16 @@ fn check_story(story: &Story, table: &Table, account: Option<&Value>, events: &[
     }
     // A deletion can come between a mail and its recording.
     if !story.asked_for_deletion {
-        story.expect("mails announced", story.mails - story.quiet_mails, delivered("email.verification_sent"));
+        // Nor is a mail announced if its result was lost and it was then dropped.
+        let places: HashSet<_> = events.iter().filter_map(|event| partition_of(&event["data"])).collect();
+        let jobs = places.iter().flat_map(|place| table.partition(place));
+        let has_event = |job: &&Value| job["letter"] == "verify_link" || job["letter"] == "verify_code";
+        let dropped = jobs.filter(has_event).filter(|job| table.was_rightly_dropped(job)).count();
+        story.expect(
+            "mails announced",
+            story.mails - story.quiet_mails,
+            delivered("email.verification_sent") + dropped,
+        );
     }
 
     for id in &story.erased {
@@ -179,11 +215,7 @@ fn check_story(story: &Story, table: &Table, account: Option<&Value>, events: &[
     }
 
     // A verification's guesses have been checked in its replies.
-    let Some(subject) = events.first().map(|event| &event["data"]).filter(|data| data["id"].is_null()) else { return };
-    let partition = match subject["registration_id"].as_str() {
-        Some(id) => format!("REGISTRATION#{id}"),
-        None => format!("ACCOUNT#{}", text(&subject["account_id"])),
-    };
+    let Some(partition) = events.first().and_then(|event| partition_of(&event["data"])) else { return };
     story.expect("guesses counted", story.codes_compared, table.hits(&partition, "COUNT#codes"));
     // The right code is counted here too, and its refund may be lost.
     let counted = table.hits(&address_key(&story.email), "COUNT#codes");

@@ -121,6 +121,7 @@ impl Journey {
         person.story.events.push(REGISTERED);
         person.story.mails += 1;
         if self.resends {
+            person.receive_all().await;
             person.expect(200, person.post("/api/v1/auth/resend-verification-email", json!({"email": email}))).await?;
             person.story.mails += 1;
         }
@@ -149,6 +150,7 @@ impl Journey {
         let token = person.expect(201, person.post("/api/v1/users", body)).await?.string("/emailVerificationToken");
         person.story.mails += 1;
         if self.resends {
+            person.receive_all().await;
             let resend = person.request("POST", "/api/v1/users/email-verification-code");
             person.expect(201, resend.bearer_auth(&token)).await?;
             person.story.mails += 1;
@@ -175,6 +177,7 @@ impl Journey {
             let send = person.post("/v2/email-validations", json!({"email": email})).bearer_auth(&token);
             path = format!("/v2/email-validations/{}", person.expect(200, send).await?.string("/data/_id"));
             person.story.mails += 1;
+            person.receive_all().await;
         }
         let guess = |person: &Person, code: &str| {
             person.request("PUT", &path).json(&json!({"email": email, "otp": code})).bearer_auth(&token)
@@ -213,6 +216,7 @@ impl Journey {
                 person.request("POST", "/oauth/verify_email_native").form(&resend_form(&person.story.email, &[]));
             assert_eq!(person.expect(200, resend).await?.json, json!({"stat": "ok"}));
             person.story.mails += 1;
+            person.receive_all().await;
         }
         let code = parameter(person.mail().await.link(), "verification_code");
         let redeem = person.request("POST", "/access/useVerificationCode").form(&[("verification_code", code)]);
@@ -227,6 +231,7 @@ impl Journey {
             let resend = person.post("/api/Customers/resendEmailVerification", json!({"email": person.email()}));
             person.expect(204, person.as_admin(resend)).await?;
             person.story.mails += 1;
+            person.receive_all().await;
         }
         let clear = person.request("DELETE", &format!("/api/Limits?email={}", person.email()));
         person.expect(204, person.as_admin(clear)).await?;
@@ -238,10 +243,6 @@ impl Journey {
             person.expect(401, person.request("POST", "/oauth2/token").form(&grant)).await?;
         }
         if self.is_deleted {
-            if self.resends {
-                // Waits for the mail first, because erasure deletes unsent mail.
-                person.mail().await;
-            }
             person.story.asked_for_deletion = true;
             person.expect(204, person.as_admin(person.request("DELETE", &path))).await?;
             person.story.events.push("account.deleted");

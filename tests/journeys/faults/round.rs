@@ -190,6 +190,11 @@ impl<'a> Person<'a> {
         self.mail_with("").await
     }
 
+    /// Comes before a step that would rightly make a waiting mail needless, so that every promised mail must arrive.
+    pub async fn receive_all(&mut self) {
+        self.mail().await;
+    }
+
     pub async fn mail_with(&mut self, text: &str) -> Mail {
         loop {
             let arrived = self.round.inbox.borrow().get(&self.story.email).cloned().unwrap_or_default();

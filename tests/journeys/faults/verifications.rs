@@ -25,6 +25,7 @@ impl Journey {
         for _ in 0..2 * usize::from(self.resends) {
             person.expect(200, keyed(&format!("{path}/resend"))).await?;
             (person.story.mails, person.story.quiet_mails) = (2, 2);
+            person.receive_all().await;
         }
         let check = |code: &str| server.request("POST", &format!("{path}/check")).json(&json!({"code": code}));
         for tried in 1..=self.wrong_codes {
@@ -45,8 +46,6 @@ impl Journey {
         }
         assert_eq!(person.expect(200, server.request("GET", &path)).await?["status"], "verified");
         if self.is_deleted {
-            // Waits for the mail first, because erasure deletes unsent mail.
-            person.mail().await;
             person.expect(204, server.request("DELETE", &path)).await?;
         }
         Some(())
@@ -58,6 +57,7 @@ impl Journey {
             person.expect(201, server.twilio("POST", "Verifications", &[("To", &email), ("Channel", "email")])).await?;
             person.story.mails += 1;
             person.story.quiet_mails += 1;
+            person.receive_all().await;
         }
         let code = person.mail().await.code();
         let check = |code: &str| server.twilio("POST", "VerificationCheck", &[("To", &email), ("Code", code)]);

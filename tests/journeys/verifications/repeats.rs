@@ -28,6 +28,31 @@ async fn one_idempotency_key_makes_one_verification_and_one_mail_for_a_day() {
 }
 
 #[tokio::test]
+async fn resends_with_one_idempotency_key_at_once_spend_one_place_of_the_ips_budget() {
+    // The second time, the IP address's counter has a window that has ended.
+    let (app, server) = start().await;
+    for round in 0..2 {
+        let create = async |name: &str| {
+            server.start(&format!("{name}{round}@example.com"), json!({"client_ip": "203.0.113.9"})).await
+        };
+        let (first, other) = (create("ann").await, create("bob").await);
+        let path = format!("/{}/resend", first.string("/id"));
+        let resend = |_| server.request("POST", &path).header("idempotency-key", "again").reply();
+
+        for reply in join_all((0..8).map(resend)).await {
+            reply.expect(200);
+        }
+
+        assert_eq!(app.mails(&first.string("/email")).await.len(), 2);
+        for _ in 0..4 {
+            server.act(&other, "resend").await.expect(200);
+        }
+        problem(server.act(&first, "resend").await, 429, "rate_limited");
+        app.advance(HOUR).await;
+    }
+}
+
+#[tokio::test]
 async fn checking_the_right_code_can_be_repeated_even_after_the_fifth_try() {
     let hooks = Receiver::accepting().await;
     let (app, server) = start_with(TestApp::setup().webhooks_to(&hooks)).await;

@@ -25,7 +25,7 @@ pub struct CapturedMail {
 
 pub struct Inbox {
     contents: Mutex<(File, Vec<CapturedMail>)>,
-    /// The mailbox simulator's events that the mailer has not been given yet.
+    /// SES's events that the mailer has not been given yet.
     reports: Mutex<Vec<Value>>,
 }
 
@@ -67,11 +67,11 @@ impl Inbox {
             text: field("/Content/Simple/Body/Text/Data")?,
             html: field("/Content/Simple/Body/Html/Data")?,
         };
-        let report = simulator::report_on(&mail.to, request);
-        if report.as_ref().is_none_or(|report| report.was_delivered) {
+        let reports = simulator::reports_on(&mail.to, request);
+        if reports.was_delivered {
             self.add(mail)?;
         }
-        self.reports.lock().unwrap_or_else(PoisonError::into_inner).extend(report.map(|report| report.event));
+        self.reports.lock().unwrap_or_else(PoisonError::into_inner).extend(reports.events);
         Ok(json!({"MessageId": random_hex::<16>()}))
     }
 

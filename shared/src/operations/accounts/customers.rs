@@ -1,6 +1,6 @@
 //! What an admin can see of an account and do to it.
 
-use crate::clock::MINUTE;
+use crate::clock::{MINUTE, Timestamp};
 use crate::records::{Account, Action, Alias, Delivery, Event, Source, Suppression};
 pub use crate::released::customers::*;
 use crate::table::{Order, Stored, until_settled};
@@ -16,6 +16,16 @@ pub struct Customer {
     pub suppression: Option<Suppression>,
 }
 
+impl Customer {
+    /// When the recipient's server took `last_mail`.
+    #[doc(hidden)]
+    pub async fn read_delivered_at(&self, engine: &Engine) -> Result<Option<Timestamp>> {
+        let Some(last) = &self.last_mail else { return Ok(None) };
+        let newest = newest_mail(engine, &Account::partition(self.account.id)).await?;
+        Ok(newest.filter(|job| job.delivery.created_at == last.created_at).and_then(|job| job.delivered_at()))
+    }
+}
+
 pub async fn find_by_id(engine: &Engine, id: AccountId) -> Result<Option<Customer>> {
     let Some(account) = read_account(engine, id).await? else { return Ok(None) };
     describe(engine, account.into_inner()).await.map(Some)
@@ -27,7 +37,7 @@ pub async fn find_by_email(engine: &Engine, email: &Address) -> Result<Option<Cu
 }
 
 async fn describe(engine: &Engine, account: Account) -> Result<Customer> {
-    let last_mail = newest_mail(engine, &Account::partition(account.id)).await?;
+    let last_mail = newest_mail(engine, &Account::partition(account.id)).await?.map(|job| job.into_inner().delivery);
     let suppression = match &account.email {
         Some(email) => read_address(engine, email).await?.into_inner().suppression,
         None => None,

@@ -1,6 +1,8 @@
 //! The outbox, and what becomes of its mail and webhooks.
 
 pub mod bounce;
+#[doc(hidden)]
+pub mod diagnosis;
 pub mod failed_webhooks;
 pub mod held;
 pub mod needless;

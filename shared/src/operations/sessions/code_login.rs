@@ -49,7 +49,9 @@ impl MailRule for Sending<'_> {
             let partition = holder.as_ref().map_or(key.pk.clone(), |holder| Account::partition(holder.id));
             draft.starts = holder.is_none();
             let letter = Letter::LoginCode { code: code.expose().to_owned(), lifetime_seconds: lifetime.as_secs() };
-            draft.mail(&Envelope { to: self.email, partition, app, language }, letter, None, lifetime).await?;
+            draft
+                .mail(&Envelope { to: self.email, partition, app, language }, letter, Some(&challenge), lifetime)
+                .await?;
         }
         draft.add_code(&mut codes, &key.pk, code.as_ref(), lifetime).await?;
         draft.change.create(LoginChallenge {

@@ -20,7 +20,7 @@ const MOST_SIGN_UPS: usize = 8;
 #[serde(rename_all = "camelCase")]
 pub struct Entry {
     pub at: String,
-    /// `event`, `mail`, `sign_up`, `verification`, `wrong_codes` or `suppression`.
+    /// `event`, `mail`, `delivery`, `sign_up`, `verification`, `wrong_codes` or `suppression`.
     pub kind: &'static str,
     /// An event's type, a mail's template, or a suppression's cause.
     pub r#type: Option<String>,
@@ -52,7 +52,7 @@ fn word(value: impl Serialize) -> Option<String> {
 #[derive(Default)]
 pub(super) struct History {
     pub events: Vec<Event>,
-    pub mails: Vec<MailJob>,
+    pub mails: Vec<Stored<MailJob>>,
     pub sign_ups: Vec<(Timestamp, bool)>,
     pub verifications: Vec<Stored<Verification>>,
 }
@@ -80,7 +80,9 @@ impl History {
             let prefix = if place.sk.is_empty() { MailJob::PREFIX } else { &place.sk };
             history.mails.extend(newest(engine, &place.pk, prefix).await?);
             if place.account().is_some() {
-                history.events.extend(newest(engine, &place.pk, Event::PREFIX).await?);
+                history
+                    .events
+                    .extend(newest(engine, &place.pk, Event::PREFIX).await?.into_iter().map(Stored::into_inner));
             } else if let Some(id) = place.verification() {
                 history.verifications.extend(read_verification(engine, &id).await?);
             }
@@ -105,6 +107,9 @@ impl History {
             app: Some(job.app.clone()),
             ..Entry::new("mail", job.delivery.created_at)
         });
+        let deliveries = self.mails.iter().filter_map(|job| {
+            Some(Entry { app: Some(job.app.clone()), ..Entry::new("delivery", job.delivered_at()?) })
+        });
         let events = self.events.iter().map(|event| Entry {
             r#type: word(event.action),
             status: word(if event.failure.is_some() { "failure" } else { "success" }),
@@ -125,7 +130,14 @@ impl History {
             status: word(if *is_pending { "pending" } else { "expired" }),
             ..Entry::new("sign_up", *at)
         });
-        suppression.into_iter().chain(mails).chain(events).chain(verifications).chain(sign_ups).collect()
+        suppression
+            .into_iter()
+            .chain(deliveries)
+            .chain(mails)
+            .chain(events)
+            .chain(verifications)
+            .chain(sign_ups)
+            .collect()
     }
 
     /// Where the person was last seen. An admin's address says nothing of that, and a failed request may be a stranger's.
@@ -137,7 +149,6 @@ impl History {
     }
 }
 
-async fn newest<T: DeserializeOwned>(engine: &Engine, partition: &str, prefix: &str) -> Result<Vec<T>> {
-    let page = engine.table.page(partition, prefix, Order::NewestFirst, MOST_SHOWN, None).await?;
-    Ok(page.records.into_iter().map(Stored::into_inner).collect())
+async fn newest<T: DeserializeOwned>(engine: &Engine, partition: &str, prefix: &str) -> Result<Vec<Stored<T>>> {
+    Ok(engine.table.page(partition, prefix, Order::NewestFirst, MOST_SHOWN, None).await?.records)
 }

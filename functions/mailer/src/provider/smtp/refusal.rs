@@ -4,6 +4,7 @@ use std::error::Error as _;
 use std::io;
 
 use lettre::transport::smtp::Error;
+use mailproof_shared::operations::delivery::diagnosis::Diagnosis;
 
 use crate::provider::{SendError, excerpt, names};
 
@@ -24,9 +25,10 @@ pub fn of_recipient(error: Error) -> SendError {
     let (text, reason) = (text(&error), reason(&error));
     match (error.status().map(u16::from), &enhanced_code(&text)[..]) {
         _ if !error.is_permanent() => SendError::Passing(reason),
-        // 530 asks for a login. 5.7 is a policy such as "relaying denied", and 5.1.7 and 5.1.8 are a bad sender,
-        // which many servers refuse only once they have a recipient. 5.4.5 is Gmail's spent daily quota.
-        (Some(530), _) | (_, ["5", "7", _] | ["5", "1", "7" | "8"] | ["5", "4", "5"]) => SendError::Operator(reason),
+        // Many servers refuse a sender, or to relay for it, only once they have a recipient.
+        _ if Diagnosis::of(&text) == Diagnosis::SenderAtFault => SendError::Operator(reason),
+        // 530 asks for a login. 5.7.13 is a disabled login here, and 5.4.5 is Gmail's spent daily quota.
+        (Some(530), _) | (_, ["5", "7", "13"] | ["5", "4", "5"]) => SendError::Operator(reason),
         // A full mailbox, which the RFC calls transient whatever its class.
         (_, ["5", "2", "2"]) => SendError::Passing(reason),
         _ => SendError::Final(reason),
@@ -40,7 +42,8 @@ pub fn of_message(error: Error, sender: &str, recipient: &str) -> SendError {
     match (error.status().map(u16::from), &enhanced_code(&text)[..]) {
         (None, _) => SendError::Unconfirmed(reason),
         _ if !error.is_permanent() => SendError::Passing(reason),
-        (_, ["5", "7", _] | ["5", "1", "7" | "8"] | ["5", "2", "2"] | ["5", "4", "5"]) => SendError::Operator(reason),
+        _ if Diagnosis::of(&text) == Diagnosis::SenderAtFault => SendError::Operator(reason),
+        (_, ["5", "7", _] | ["5", "2", "2"] | ["5", "4", "5"]) => SendError::Operator(reason),
         // Too large, a bad recipient, or content that cannot be carried.
         (Some(552), _) | (_, ["5", "3", "4"] | ["5", "2", "3"] | ["5", "1" | "6", _]) => SendError::Final(reason),
         // As in SES's sandbox, where an unverified sender is named too.
