@@ -34,7 +34,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 pub use self::account::{Account, Membership, PendingAddress, Recovery, Role, Source, Undo};
-pub(crate) use self::added::{Added, Spent, is_default};
+pub(crate) use self::added::{Added, Spent};
 pub use self::address::{AddressRecord, Budget, Holder, Suppression, SuppressionCause};
 pub(crate) use self::address::{ListedSignUp, MailBudget};
 pub use self::app::{App, AppRecord, AppSecrets, Flow};
