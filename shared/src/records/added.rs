@@ -36,6 +36,6 @@ pub(crate) struct Added {
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Spent(pub Timestamp, pub Option<(Key, String)>);
 
-pub(crate) fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()
 }
