@@ -1,7 +1,5 @@
 //! What a provider's report means: whose fault a bounce is, and that a mail has arrived.
 
-use std::time::Duration;
-
 use mailproof_mailer::Mailer;
 use mailproof_shared::lambda::Function;
 use mailproof_tests::*;
@@ -151,14 +149,12 @@ async fn a_delivery_brings_no_erased_mail_back() {
 async fn a_delivery_that_is_reported_before_the_send_is_recorded_is_kept_and_causes_no_second_copy() {
     let receiver = Receiver::accepting().await;
     let app = TestApp::setup().proxied().webhooks_to(&receiver).start().await;
-    let second_instance = Mailer::start(app.stack.environment("mailer").await.unwrap()).await.unwrap();
     let at_ses = app.proxy().hold(|call| call.service == "ses");
     mail_new_customer(&app, ANN).await;
     at_ses.arrived().await;
     let mail = SentMail(app.proxy().take_calls().into_iter().find(|call| call.service == "ses").unwrap().body);
 
-    let deadline = tokio::time::Instant::now() + Duration::from_secs(60);
-    Box::pin(second_instance.invoke(mail.event("Email Delivered", delivery()), deadline)).await.unwrap();
+    app.invoke("mailer", mail.event("Email Delivered", delivery())).await.unwrap();
     let reported = app.customer(ANN).await.string("/lastMail/deliveredAt");
     at_ses.release();
 
