@@ -103,7 +103,9 @@ async fn a_mailer_killed_between_sending_and_recording_causes_one_more_copy_of_t
         result = app.invoke("mailer", json!({})) => panic!("the mailer ended by itself: {result:?}"),
         () = recording.notified() => {}
     }
-    app.proxy().stop_intercepting();
+    // A report of the delivery would prevent the copy, so this provider makes none.
+    let is_report = |call: &AwsCall| call.operation == "UpdateItem" && call.body.to_string().contains("delivered_at");
+    app.proxy().answer_instead(move |call| is_report(call).then(|| AwsReply::Json(200, json!({}))));
     app.advance(MINUTE).await;
     app.advance(HOUR).await;
 

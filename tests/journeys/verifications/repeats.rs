@@ -12,7 +12,7 @@ async fn one_idempotency_key_makes_one_verification_and_one_mail_for_a_day() {
     let create =
         |server: &Server, body: &Value| server.request("POST", "").header("idempotency-key", "k").json(body).reply();
 
-    let mut replies = join_all((0..3).map(|_| create(&server, &body))).await;
+    let mut replies = join_all((0..8).map(|_| create(&server, &body))).await;
     // More often than the person's IP address may sign up.
     for _ in 0..6 {
         replies.push(create(&server, &body).await);

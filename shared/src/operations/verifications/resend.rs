@@ -41,6 +41,7 @@ pub async fn resend(
     let (kind, partition) = (mail_kind(engine, *method, expires_at.since(now)), Verification::key(id).pk);
     let mut mail = mail_request(email, app, verification.terms(), kind, Limited::ResendsFromIp);
     mail.blocked_by.push(Limited::WrongCodesForVerification(&partition));
+    mail.has_idempotency_key = asker.key_digest().is_some();
     (mail.expires_at, mail.refunds_if_suppressed) = (Some(*expires_at), true);
     request_mail(engine, caller, mail, &Resending { id, asker, progress: FirstRead::new(progress) }).await
 }

@@ -119,6 +119,7 @@ pub async fn start_with_terms(
     let key = idempotency_key.map(|key| TokenHash::of(&format!("idempotency|{}|{key}", scope.name())));
     let change = change_pointer(scope, terms, request.reference.as_deref());
     let mut mail = request.first_mail(engine, terms);
+    mail.has_idempotency_key = key.is_some();
     mail.records.extend(key.iter().chain(&change).map(Pointer::key));
     let rule = Starting { request, terms, id: VerificationId::generate(&scope.name()), key, change };
     request_mail(engine, caller, mail, &rule).await

@@ -38,6 +38,8 @@ pub struct MailRequest<'a> {
     pub audit_refusal_as: Option<Action>,
     /// A suppressed address usually counts against `limits`, so that nobody can test addresses for free.
     pub refunds_if_suppressed: bool,
+    /// It came with an `Idempotency-Key`, so copies of it may be under way.
+    pub has_idempotency_key: bool,
     /// Counted once the mail is committed.
     pub metric: Option<Metric>,
 }
@@ -61,6 +63,7 @@ impl<'a> MailRequest<'a> {
             expires_at: None,
             audit_refusal_as: None,
             refunds_if_suppressed: false,
+            has_idempotency_key: false,
             metric: None,
         }
     }

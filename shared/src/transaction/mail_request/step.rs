@@ -28,7 +28,15 @@ pub async fn request_mail<R: MailRule>(
 ) -> Result<R::Outcome> {
     let count = Mutex::new(RequestCount::default());
     let attempt = || async { attempt(engine, caller, request.clone(), rule, &mut *count.lock().await).await };
-    let (outcome, mut count) = (until_settled(attempt).await, count.lock().await);
+    let mut outcome = until_settled(attempt).await;
+    // Its own copies can fill the limit for a moment. Once one of them has committed, it is a repeat and is free.
+    for pause in [100, 400].map(Duration::from_millis).into_iter().filter(|_| request.has_idempotency_key) {
+        if matches!(outcome, Err(Error::Refused(Refusal::Limit { limit: Limit::RequestsPerIp, .. }))) {
+            tokio::time::sleep(pause).await;
+            outcome = until_settled(attempt).await;
+        }
+    }
+    let mut count = count.lock().await;
     match &outcome {
         Ok(_) => count.finish(engine).await?,
         Err(Error::Refused(Refusal::Suppressed)) if !request.refunds_if_suppressed => count.finish(engine).await?,
