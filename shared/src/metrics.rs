@@ -55,6 +55,12 @@ impl Metrics {
         self.emit(&format!("{metric:?}"), "Seconds", duration.as_secs(), None);
     }
 
+    /// A provider or a receiver has refused a mail for something that the operator must mend.
+    #[doc(hidden)]
+    pub fn count_set_up_fault(&self) {
+        self.emit("SetUpFaults", "Count", 1, None);
+    }
+
     /// Says that the brake is slowing `source`, under a dimension of its own so that the alarm can name it.
     pub(crate) fn report_braked(&self, source: &str) {
         self.emit("Braked", "Count", 1, Some(source));

@@ -101,6 +101,7 @@ console-purpose-reset_password = { console-event-reset_password }
 console-purpose-confirm = موافقة
 console-purpose-subscribe = اشتراك
 console-purpose-invite = { console-mail-invitation }
+console-delivery = استلم خادم المستلم الرسالة
 console-sign_up = تسجيل برمز
 console-verification = تأكيد
 console-wrong_codes = { console-limit-wrong_codes }: { $count }

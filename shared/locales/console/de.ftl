@@ -101,6 +101,7 @@ console-purpose-reset_password = { console-event-reset_password }
 console-purpose-confirm = Freigabe
 console-purpose-subscribe = Abonnement
 console-purpose-invite = { console-mail-invitation }
+console-delivery = Der Server des Empfängers hat die E-Mail angenommen
 console-sign_up = Registrierung per Code
 console-verification = Bestätigung
 console-wrong_codes = { console-limit-wrong_codes }: { $count }

@@ -101,6 +101,7 @@ console-purpose-reset_password = { console-event-reset_password }
 console-purpose-confirm = Approval
 console-purpose-subscribe = Subscription
 console-purpose-invite = { console-mail-invitation }
+console-delivery = The recipient's server took the mail
 console-sign_up = Sign-up by code
 console-verification = Verification
 console-wrong_codes = { console-limit-wrong_codes }: { $count }

@@ -101,6 +101,7 @@ console-purpose-reset_password = { console-event-reset_password }
 console-purpose-confirm = Aprobación
 console-purpose-subscribe = Suscripción
 console-purpose-invite = { console-mail-invitation }
+console-delivery = El servidor del destinatario aceptó el correo
 console-sign_up = Registro por código
 console-verification = Verificación
 console-wrong_codes = { console-limit-wrong_codes }: { $count }

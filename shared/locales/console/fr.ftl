@@ -101,6 +101,7 @@ console-purpose-reset_password = { console-event-reset_password }
 console-purpose-confirm = Approbation
 console-purpose-subscribe = Abonnement
 console-purpose-invite = { console-mail-invitation }
+console-delivery = Le serveur du destinataire a accepté l’e-mail
 console-sign_up = Inscription par code
 console-verification = Vérification
 console-wrong_codes = { console-limit-wrong_codes }: { $count }

@@ -101,6 +101,7 @@ console-purpose-reset_password = { console-event-reset_password }
 console-purpose-confirm = 承認
 console-purpose-subscribe = 購読
 console-purpose-invite = { console-mail-invitation }
+console-delivery = 受信側のサーバーがメールを受け取りました
 console-sign_up = コードによる登録
 console-verification = 確認
 console-wrong_codes = { console-limit-wrong_codes }: { $count }

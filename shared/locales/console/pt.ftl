@@ -101,6 +101,7 @@ console-purpose-reset_password = { console-event-reset_password }
 console-purpose-confirm = Aprovação
 console-purpose-subscribe = Assinatura
 console-purpose-invite = { console-mail-invitation }
+console-delivery = O servidor do destinatário aceitou o e-mail
 console-sign_up = Cadastro por código
 console-verification = Verificação
 console-wrong_codes = { console-limit-wrong_codes }: { $count }

@@ -63,7 +63,9 @@ pub(crate) async fn read_verification(engine: &Engine, id: &VerificationId) -> R
 pub async fn find_verification(engine: &Engine, id: &VerificationId) -> Result<Option<Progress>> {
     let partition = Verification::key(id).pk;
     let (verification, mail) = tokio::try_join!(read_verification(engine, id), newest_mail(engine, &partition))?;
-    Ok(verification.map(|verification| Progress { verification, mail }))
+    let Some(mut verification) = verification else { return Ok(None) };
+    verification.added.mail_delivered_at = mail.as_ref().and_then(|job| job.delivered_at());
+    Ok(Some(Progress { verification, mail: mail.map(|job| job.into_inner().delivery) }))
 }
 
 /// What replies and webhooks say of a verification.
@@ -105,6 +107,8 @@ struct MailView {
     /// When it is expected to leave, while the daily cap, a backlog or the brake delays it.
     #[serde(skip_serializing_if = "Option::is_none")]
     delayed_until: Option<String>,
+    /// When the recipient's server took the newest mail, if the provider has reported that.
+    delivered_at: Option<String>,
 }
 
 impl Progress {
@@ -150,11 +154,13 @@ impl Progress {
                     status: JobStatus::Sent,
                     reason: Some("A test: nothing was mailed".to_owned()),
                     delayed_until: None,
+                    delivered_at: None,
                 },
                 false => MailView {
                     status: self.mail_status(),
                     reason: self.mail.as_ref().and_then(|it| it.reason.clone()),
                     delayed_until: self.delayed_until(now).map(Timestamp::rfc3339),
+                    delivered_at: self.mail.as_ref().and(verification.added.mail_delivered_at).map(Timestamp::rfc3339),
                 },
             },
             suggestion: verification.email.suggestion().map(|address| address.as_str().to_owned()),

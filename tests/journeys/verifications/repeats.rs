@@ -12,7 +12,7 @@ async fn one_idempotency_key_makes_one_verification_and_one_mail_for_a_day() {
     let create =
         |server: &Server, body: &Value| server.request("POST", "").header("idempotency-key", "k").json(body).reply();
 
-    let mut replies = join_all((0..3).map(|_| create(&server, &body))).await;
+    let mut replies = join_all((0..8).map(|_| create(&server, &body))).await;
     // More often than the person's IP address may sign up.
     for _ in 0..6 {
         replies.push(create(&server, &body).await);
@@ -25,6 +25,31 @@ async fn one_idempotency_key_makes_one_verification_and_one_mail_for_a_day() {
     assert_ne!(create(&app.server("blog").await, &body).await.expect(201)["id"], first["id"]);
     app.advance(DAY).await;
     assert_ne!(create(&server, &body).await.expect(201)["id"], first["id"]);
+}
+
+#[tokio::test]
+async fn resends_with_one_idempotency_key_at_once_spend_one_place_of_the_ips_budget() {
+    // The second time, the IP address's counter has a window that has ended.
+    let (app, server) = start().await;
+    for round in 0..2 {
+        let create = async |name: &str| {
+            server.start(&format!("{name}{round}@example.com"), json!({"client_ip": "203.0.113.9"})).await
+        };
+        let (first, other) = (create("ann").await, create("bob").await);
+        let path = format!("/{}/resend", first.string("/id"));
+        let resend = |_| server.request("POST", &path).header("idempotency-key", "again").reply();
+
+        for reply in join_all((0..8).map(resend)).await {
+            reply.expect(200);
+        }
+
+        assert_eq!(app.mails(&first.string("/email")).await.len(), 2);
+        for _ in 0..4 {
+            server.act(&other, "resend").await.expect(200);
+        }
+        problem(server.act(&first, "resend").await, 429, "rate_limited");
+        app.advance(HOUR).await;
+    }
 }
 
 #[tokio::test]

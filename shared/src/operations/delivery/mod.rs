@@ -4,6 +4,8 @@ pub mod bounce;
 #[doc(hidden)]
 pub mod brake;
 #[doc(hidden)]
+pub mod diagnosis;
+#[doc(hidden)]
 pub mod drain;
 pub mod failed_webhooks;
 pub mod held;

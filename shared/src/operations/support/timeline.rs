@@ -24,7 +24,7 @@ const MOST_SIGN_UPS: usize = 8;
 #[serde(rename_all = "camelCase")]
 pub struct Entry {
     pub at: String,
-    /// `event`, `mail`, `sign_up`, `verification`, `wrong_codes` or `suppression`.
+    /// `event`, `mail`, `delivery`, `sign_up`, `verification`, `wrong_codes` or `suppression`.
     pub kind: &'static str,
     /// An event's type, a mail's template, or a suppression's cause.
     pub r#type: Option<String>,
@@ -59,7 +59,7 @@ pub(super) struct History {
     /// The address that the story is about. A person's verifications can be at others too.
     email: Option<Address>,
     pub events: Vec<Event>,
-    mails: Vec<MailJob>,
+    mails: Vec<Stored<MailJob>>,
     pub sign_ups: Vec<(Timestamp, bool)>,
     pub verifications: Vec<Stored<Verification>>,
     /// Those whose references were followed.
@@ -90,7 +90,8 @@ impl History {
             let prefix = if place.sk.is_empty() { MailJob::PREFIX } else { &place.sk };
             history.mails.extend(newest(engine, &place.pk, prefix).await?);
             if place.account().is_some() {
-                history.events.extend(newest(engine, &place.pk, Event::PREFIX).await?);
+                let events = newest(engine, &place.pk, Event::PREFIX).await?;
+                history.events.extend(events.into_iter().map(Stored::into_inner));
             }
         }
         history.events.retain(|event| event.expires_at > now);
@@ -146,7 +147,7 @@ impl History {
     }
 
     /// Leaves out the mails of verifications at a person's other addresses.
-    pub fn own_mails(&self) -> impl Iterator<Item = &MailJob> {
+    pub fn own_mails(&self) -> impl Iterator<Item = &Stored<MailJob>> {
         let is_own = |id: VerificationId| self.own_verifications().any(|it| it.id == id);
         self.mails.iter().filter(move |job| job.key.verification().is_none_or(is_own))
     }
@@ -164,6 +165,9 @@ impl History {
             app: Some(job.app.clone()),
             id: job.key.verification().map(|id| id.to_string()),
             ..Entry::new("mail", job.delivery.created_at)
+        });
+        let deliveries = self.mails.iter().filter_map(|job| {
+            Some(Entry { app: Some(job.app.clone()), ..Entry::new("delivery", job.delivered_at()?) })
         });
         let events = self.events.iter().map(|event| Entry {
             r#type: word(event.action),
@@ -185,7 +189,14 @@ impl History {
             status: word(if *is_pending { "pending" } else { "expired" }),
             ..Entry::new("sign_up", *at)
         });
-        suppression.into_iter().chain(mails).chain(events).chain(verifications).chain(sign_ups).collect()
+        suppression
+            .into_iter()
+            .chain(deliveries)
+            .chain(mails)
+            .chain(events)
+            .chain(verifications)
+            .chain(sign_ups)
+            .collect()
     }
 
     /// Where the person was last seen. An admin's address says nothing of that, and a failed request or a decoy may be
@@ -200,7 +211,7 @@ impl History {
 }
 
 /// A decoy's mail is left out: it is queued like any other, but never sent.
-async fn read_with_mails(engine: &Engine, id: &VerificationId) -> Result<Option<(Stored<Verification>, Vec<MailJob>)>> {
+async fn read_with_mails(engine: &Engine, id: &VerificationId) -> Result<Option<(Stored<Verification>, Vec<Stored<MailJob>>)>> {
     let Some(verification) = read_verification(engine, id).await? else { return Ok(None) };
     let mails = match verification.terms().is_decoy {
         true => Vec::new(),
@@ -209,7 +220,6 @@ async fn read_with_mails(engine: &Engine, id: &VerificationId) -> Result<Option<
     Ok(Some((verification, mails)))
 }
 
-async fn newest<T: DeserializeOwned>(engine: &Engine, partition: &str, prefix: &str) -> Result<Vec<T>> {
-    let page = engine.table.page(partition, prefix, Order::NewestFirst, MOST_SHOWN, None).await?;
-    Ok(page.records.into_iter().map(Stored::into_inner).collect())
+async fn newest<T: DeserializeOwned>(engine: &Engine, partition: &str, prefix: &str) -> Result<Vec<Stored<T>>> {
+    Ok(engine.table.page(partition, prefix, Order::NewestFirst, MOST_SHOWN, None).await?.records)
 }
