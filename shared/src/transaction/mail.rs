@@ -4,7 +4,9 @@ use std::time::Duration;
 
 use super::draft::Draft;
 use crate::clock::{DAY, Timestamp};
-use crate::records::{Account, Backlog, Delivery, Holder, Job, JobStatus, MailClass, MailJob, MailMark, MailPayload, Purpose};
+use crate::records::{
+    Account, Backlog, Delivery, Holder, Job, JobStatus, MailClass, MailJob, MailMark, MailPayload, Purpose,
+};
 use crate::table::{Order, Stored};
 use crate::values::{AccountId, Address, Language, Letter, Token};
 use crate::{Engine, Result};

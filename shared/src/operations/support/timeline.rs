@@ -211,7 +211,10 @@ impl History {
 }
 
 /// A decoy's mail is left out: it is queued like any other, but never sent.
-async fn read_with_mails(engine: &Engine, id: &VerificationId) -> Result<Option<(Stored<Verification>, Vec<Stored<MailJob>>)>> {
+async fn read_with_mails(
+    engine: &Engine,
+    id: &VerificationId,
+) -> Result<Option<(Stored<Verification>, Vec<Stored<MailJob>>)>> {
     let Some(verification) = read_verification(engine, id).await? else { return Ok(None) };
     let mails = match verification.terms().is_decoy {
         true => Vec::new(),
