@@ -119,8 +119,12 @@ fn check_mail_job(table: &Table, job: &Value) {
     let (status, reason) = (&job["delivery"]["status"], &job["delivery"]["reason"]);
     let is_as_meant = match has("is_decoy") {
         true => reason == "Not sent: the verification is a decoy",
-        // An attempt whose result was lost has arrived, and the invitation was accepted before the next one.
-        false => status == "sent" || reason == "Not sent: the invitation no longer works",
+        // An attempt whose result was lost has arrived, and its reason had gone before the next one.
+        false => {
+            status == "sent"
+                || reason == "Not sent: the invitation no longer works"
+                || reason == "Not sent: the verification was canceled"
+        }
     };
     assert!(is_as_meant && !has("is_test") && job["sealed"].is_null(), "{job}");
 }

@@ -75,6 +75,7 @@ async fn cancel_and_erase_by_reference(person: &mut Person<'_>) -> Option<()> {
     };
     let cancel = person.post("/api/Cancellations", json!({"app": "default", "reference": reference}));
     person.expect(200, person.as_admin(cancel)).await?;
+    person.story.events.push("verification.canceled");
     assert_eq!(person.expect(200, fetch()).await?["status"], "canceled");
     person.expect(303, in_console("cancel_all")).await?;
     person.expect(204, person.as_admin(person.request("DELETE", "/api/Verifications").query(&named))).await?;
