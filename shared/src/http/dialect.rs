@@ -27,6 +27,7 @@ const PATH_PREFIXES: &[(Dialect, &[&str])] = &[
     (
         Dialect::Admin,
         &[
+            "/api/Cancellations",
             "/api/Customers",
             "/api/Limits",
             "/api/Lookup",

@@ -9,6 +9,7 @@ use minijinja::value::Kwargs;
 use minijinja::{AutoEscape, Environment, Error, ErrorKind, Output, State, UndefinedBehavior, Value};
 
 use super::duration;
+use super::escape::escape_html;
 use super::wording::Wording;
 use crate::values::Language;
 
@@ -88,11 +89,6 @@ pub(super) fn unknown_variables(name: &str, source: &str, variables: &Variables)
     names.retain(|name| !variables.contains_key(name.as_str()) && ENGINE.globals().all(|(global, _)| global != name));
     names.sort();
     Ok(names)
-}
-
-/// The engine's own escaping also rewrites `/`, which would make a link differ between the two parts of a mail.
-pub(super) fn escape_html(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;").replace('\'', "&#39;")
 }
 
 fn write_value(output: &mut Output, state: &mut State, value: &Value) -> Result<(), Error> {

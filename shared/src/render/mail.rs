@@ -2,6 +2,7 @@
 
 use super::display_name::{one_line, safe_to_show, without_links};
 use super::engine::{self, Variables};
+use super::escape::escape_html;
 use super::wording::Wording;
 use super::{RenderError, duration, look};
 use crate::records::{Purpose, Terms};
@@ -74,7 +75,7 @@ impl Letter {
             match part {
                 Part::Subject if output.contains(value) => return Err(Unusable::SecretInSubject(variable)),
                 Part::Text if !output.contains(value) => return Err(Unusable::LeavesOut(variable)),
-                Part::Html if !output.contains(&engine::escape_html(value)) => {
+                Part::Html if !output.contains(&escape_html(value)) => {
                     return Err(Unusable::LeavesOut(variable));
                 }
                 _ => {}

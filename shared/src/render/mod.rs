@@ -10,6 +10,7 @@ mod display_name;
 mod duration;
 mod engine;
 mod error;
+mod escape;
 mod look;
 mod mail;
 mod message;

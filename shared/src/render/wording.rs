@@ -6,7 +6,7 @@ use std::sync::Arc;
 use fluent_bundle::{FluentArgs, FluentValue};
 use minijinja::value::Object;
 
-use super::engine::escape_html;
+use super::escape::escape_html;
 use super::own_strings::OwnStrings;
 use super::translations::translate;
 use crate::records::{Purpose, Terms};

@@ -2,7 +2,10 @@
 
 use super::variables::{SettingError, Variables};
 
-pub(crate) struct AddedSettings {
+#[derive(Debug)]
+#[doc(hidden)]
+#[non_exhaustive]
+pub struct AddedSettings {
     /// Mails for one app and purpose, in the IP limits' window, that have not led to a success.
     pub verifications_per_ip: u32,
     pub has_brake: bool,

@@ -7,7 +7,8 @@ mod variables;
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-pub(crate) use added::AddedSettings;
+#[doc(hidden)]
+pub use added::AddedSettings;
 pub use apis::ApiName;
 use url::Url;
 pub use variables::{Described, SettingError, Variables};

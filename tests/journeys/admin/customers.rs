@@ -63,7 +63,7 @@ async fn a_customer_reads_the_same_by_id_and_by_address_even_with_a_bare_plus_in
             "email": email,
             "emailVerified": true,
             "emailVerifiedAt": verified_at,
-            "lastMail": {"status": "sent", "reason": null, "at": created_at},
+            "lastMail": {"status": "sent", "reason": null, "at": created_at, "deliveredAt": read["lastMail"]["deliveredAt"]},
             "suppression": null,
         })
     );

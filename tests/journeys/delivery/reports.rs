@@ -22,7 +22,8 @@ fn delivery() -> Value {
 
 #[tokio::test]
 async fn a_permanent_bounce_suppresses_unless_it_is_the_senders_fault() {
-    let app = with_silent_ses(TestApp::setup()).await;
+    // So many bounces in a row would make the brake slow their source.
+    let app = with_silent_ses(TestApp::setup().set("MAILPROOF_BRAKE", "false")).await;
     let cases = [
         (DMARC, true),
         ("smtp; 550 5.7.515 Access denied, sending domain does not meet the required authentication level", true),

@@ -7,14 +7,18 @@ use mailproof_shared::aws;
 use mailproof_shared::clock::Clock;
 use mailproof_shared::keys::Keyring;
 use mailproof_shared::records::{Job, MailJob, WebhookJob};
-use mailproof_shared::settings::{Settings, Variables};
+use mailproof_shared::settings::{AddedSettings, SettingError, Settings, Variables};
 use mailproof_tests::*;
 
 use super::template::{SENDER, Template, list, text};
 
 fn settings(given: &[(&str, &str)]) -> Result<String, String> {
     let variables: Variables = Template::with(given).function("verify").variables.into_iter().collect();
-    Settings::read(&variables).map(|settings| format!("{settings:?}")).map_err(|error| error.to_string())
+    all_settings(&variables).map_err(|error| error.to_string())
+}
+
+fn all_settings(variables: &Variables) -> Result<String, SettingError> {
+    Ok(format!("{:?} {:?}", Settings::read(variables)?, AddedSettings::read(variables)?))
 }
 
 #[test]
@@ -183,8 +187,8 @@ fn turnstile_is_set_for_exactly_the_functions_that_check_it() {
 
 #[test]
 fn the_parameters_have_the_defaults_of_the_code_and_allow_only_what_it_accepts() {
-    let bare = Settings::read(&[("MAILPROOF_TABLE", "Table")].into_iter().collect()).unwrap();
-    assert_eq!(settings(&[]), Ok(format!("{bare:?}")));
+    let bare = all_settings(&[("MAILPROOF_TABLE", "Table")].into_iter().collect()).unwrap();
+    assert_eq!(settings(&[]), Ok(bare));
 
     let source = Template::with(&[]).source;
     let variables = source["Globals"]["Function"]["Environment"]["Variables"].as_object().unwrap();

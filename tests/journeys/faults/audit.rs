@@ -75,7 +75,7 @@ impl Table {
         let has_event = |action: &str| items.iter().any(|it| it["action"] == action && it["failure"].is_null());
         match job["delivery"]["reason"].as_str().and_then(|reason| reason.strip_prefix("Not sent: ")) {
             Some("the invitation no longer works") => true,
-            Some("the verification has ended") => has("/ended"),
+            Some("the verification has ended" | "the verification was canceled") => has("/ended"),
             Some("its link no longer works") if job["letter"] == "reset_password" => has_event("reset_password"),
             Some("its link no longer works") => has("/verified_at"),
             Some("its code no longer works") if job["letter"] == "login_code" => self

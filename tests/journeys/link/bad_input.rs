@@ -150,7 +150,11 @@ async fn fields_of_the_wrong_type_are_all_named_and_an_empty_body_is_refused() {
             for wrong in [json!(1.5), json!({"password": PASSWORD}), json!([[PASSWORD]])] {
                 let body: Value = fields().map(|name| (name.clone(), wrong.clone())).collect();
                 let reply = insider.send(route.method.as_str(), &route, body.to_string().into_bytes()).await;
-                let is_wrong = |name: &&String| *name != "reference" || !wrong.is_number();
+                let is_wrong = |name: &&String| match name.as_str() {
+                    "reference" => !wrong.is_number(),
+                    "metadata" => !wrong.is_object(),
+                    _ => true,
+                };
                 fields().filter(is_wrong).for_each(|name| expect_refusal(route.path, &reply, status, name));
             }
             let reply = insider.send(route.method.as_str(), &route, Vec::new()).await;

@@ -9,14 +9,15 @@ use std::time::{SystemTime, UNIX_EPOCH};
 
 use mailproof_tests::*;
 
+use crate::launch_day::steps as launch_day;
 use crate::moving_in::steps::{FIREBASE_PASSWORD, OLD_PASSWORD};
 
 const SECRET: &str = "the master secret of the committed table dumps";
 /// The year 2200. A stack's clock only goes forward, so a dump has to be from the future to be opened at its own time.
 const DUMPED_AT: u64 = 7_258_118_400;
-/// Written by the release d5e0536.
-const NEWEST: &str = "1c";
+const NEWEST: &str = "1d";
 const LINK_ORIGIN: &str = "https://shop.example";
+const SLOWED: &str = "key/bouncing/sign_up";
 
 fn fixture(name: &str) -> std::path::PathBuf {
     repository(&format!("tests/fixtures/format-{name}.json"))
@@ -112,6 +113,11 @@ async fn the_first_table_with_verifications_opens_whole() {
 }
 
 #[tokio::test]
+async fn the_table_of_the_release_d5e0536_opens_whole() {
+    Box::pin(open_with_verifications(&read("1c"))).await;
+}
+
+#[tokio::test]
 async fn the_newest_dump_has_every_kind_of_record_and_opens_whole() {
     if std::env::var_os("MAILPROOF_WRITE_DUMP").is_some() {
         Box::pin(writer::write_dump()).await;
@@ -122,7 +128,7 @@ async fn the_newest_dump_has_every_kind_of_record_and_opens_whole() {
     let kinds: BTreeSet<String> = kinds.chain(["restore"]).map(|kind| kind.replace('_', "")).collect();
     let source = std::fs::read_to_string(repository("shared/src/kind.rs")).unwrap().to_lowercase();
     assert_eq!(kinds, source.lines().filter_map(|line| Some(line.trim().strip_suffix(',')?.to_owned())).collect());
-    Box::pin(open_with_verifications(&dump)).await;
+    Box::pin(open_with_purposes(&dump)).await;
 }
 
 #[tokio::test]
@@ -174,7 +180,7 @@ async fn the_upgrade_command_changes_nothing_when_it_is_run_again() {
 }
 
 /// As [`open`], and also finishes what has been in every dump since `1b`.
-async fn open_with_verifications(dump: &Value) {
+async fn open_with_verifications(dump: &Value) -> TestApp {
     let held = |name: &str| dump["held"][name].as_str().unwrap();
     let app = Box::pin(open(dump)).await;
 
@@ -200,4 +206,25 @@ async fn open_with_verifications(dump: &Value) {
     assert!(story.expect(200).text.contains("ann@example.com"));
     let stats = app.admin("GET", "/api/Stats?days=1", Value::Null).await;
     assert!(stats["total"]["started"].as_u64().unwrap() >= 7, "{stats:?}");
+    app
+}
+
+/// As [`open_with_verifications`], and also finishes what has been in every dump since `1d`.
+async fn open_with_purposes(dump: &Value) {
+    let held = |name: &str| dump["held"][name].as_str().unwrap();
+    let app = Box::pin(open_with_verifications(dump)).await;
+    let server = Server::with(&app, dump["held"]["key"].clone());
+
+    let redeemed = server.redemption(held("ticket"), "reset_password").reply().await.expect(200);
+    assert_eq!((&redeemed["reference"], &redeemed["metadata"]), (&json!("user-1"), &json!({"next": "/home"})));
+    server.redemption(held("spent_ticket"), "sign_in").reply().await.expect(409);
+    let listed = server.request("GET", "?reference=user-2").reply().await.expect(200);
+    assert!(listed["data"][0]["redeemed_at"].is_string(), "{listed:?}");
+    assert_eq!(server.request("GET", &format!("/{}", held("decoy"))).reply().await["decoy"], true);
+
+    let tester = Server::with(&app, dump["held"]["test_key"].clone());
+    let check = tester.request("POST", &format!("/{}/check", held("test")));
+    assert_eq!(check.json(&json!({"code": held("test_code")})).reply().await.expect(200)["test"], true);
+
+    assert_eq!(launch_day::slowed(&*launch_day::engine(&app).await).await, [SLOWED]);
 }

@@ -106,11 +106,14 @@ async fn the_manuals_decoy_mails_nothing() {
 #[tokio::test]
 #[ignore = "needs sh and curl"]
 async fn the_manuals_recipes_cancel_list_and_erase_a_users_verifications() {
+    const LIST: &str = "XXX";
     let shell = Shell::open().await;
     shell.start("sign_in").await;
     assert_eq!(shell.follow("api cancellations", "").await, [json!({"canceled": 1})]);
-    assert_eq!(shell.follow("-X DELETE", "").await[0]["data"][0]["status"], "canceled");
-    assert_eq!(shell.follow("-X DELETE", "").await[0]["data"], json!([]));
+    assert_eq!(shell.follow(LIST, "").await[0]["data"][0]["status"], "canceled");
+    shell.start("sign_in").await;
+    shell.follow("-X DELETE", "").await;
+    assert_eq!(shell.follow(LIST, "").await[0]["data"], json!([]));
 }
 
 #[tokio::test]

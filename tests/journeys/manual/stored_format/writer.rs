@@ -2,7 +2,8 @@
 
 use mailproof_tests::*;
 
-use super::{LINK_ORIGIN, NEWEST, at_the_time_of_the_dump, fixture, requests_with_every_field};
+use super::{LINK_ORIGIN, NEWEST, SLOWED, at_the_time_of_the_dump, fixture, requests_with_every_field};
+use crate::launch_day::steps::{ask_for, bounce_until_slowed};
 use crate::moving_in::steps::{self, OLD_HASH, bring, text_of};
 
 pub async fn write_dump() {
@@ -71,6 +72,7 @@ pub async fn write_dump() {
     let customer = app.admin("POST", "/api/Customers/register", customer).await.string("/id");
 
     Box::pin(add_verifications(&app, &mut held)).await;
+    Box::pin(add_purposes(&app, &mut held)).await;
     Box::pin(add_ways_to_sign_in(&app, &mut held)).await;
 
     // What fails from here on leaves a mail queued and an erasure unfinished.
@@ -99,6 +101,31 @@ async fn add_verifications(app: &TestApp, held: &mut Value) {
     server.twilio("POST", "Verifications", &start).reply().await.expect(201);
     held["twilio_code"] = app.last_mail("twilio@example.com").await.code().into();
     held["key"] = server.credentials;
+}
+
+async fn add_purposes(app: &TestApp, held: &mut Value) {
+    let server = Server::with(app, held["key"].clone());
+    let ticket = async |purpose: &str, reference: &str| {
+        let email = format!("{reference}@example.com");
+        let fields =
+            json!({"purpose": purpose, "reference": reference, "return_url": LINK_ORIGIN, "metadata": {"next": "/home"}});
+        server.start(&email, fields).await;
+        let pressed = app.press(app.last_mail(&email).await.link()).await;
+        parameter(pressed.header("location").unwrap(), "ticket")
+    };
+    let spent = ticket("sign_in", "user-2").await;
+    server.redemption(&spent, "sign_in").reply().await.expect(200);
+    held["spent_ticket"] = spent.into();
+    held["ticket"] = ticket("reset_password", "user-1").await.into();
+    held["decoy"] = server.start("nobody@example.com", json!({"purpose": "sign_in", "decoy": true})).await["id"].clone();
+
+    let tester = app.test_server("default").await;
+    let test = ask_for(&tester, "tested@example.com", "sign_in").await.expect(201);
+    (held["test"], held["test_code"]) = (test["id"].clone(), test["code"].clone());
+    held["test_key"] = tester.credentials;
+
+    let bouncing = app.server_named("bouncing", "default").await;
+    bounce_until_slowed(app, SLOWED, async |email| ask_for(&bouncing, email, "sign_up").await).await;
 }
 
 async fn add_ways_to_sign_in(app: &TestApp, held: &mut Value) {

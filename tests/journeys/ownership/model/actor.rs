@@ -85,7 +85,9 @@ impl Actor<'_> {
         event["headers"]["authorization"] = json!(format!("Bearer {token}"));
         let api = self.stage.apis.iter().find(|api| api.pattern_for(path).is_some()).unwrap();
         let ask = async || {
-            let reply = Reply::from_lambda(&api.invoke(event.clone(), tokio::time::Instant::now()).await.unwrap());
+            // Boxed, because an episode holds many of these futures and a test's stack is small.
+            let invoked = Box::pin(api.invoke(event.clone(), tokio::time::Instant::now())).await;
+            let reply = Reply::from_lambda(&invoked.unwrap());
             self.stage.log.borrow_mut().push(format!("{}: {route} {fields} -> {}", self.name, reply.status));
             assert!(reply.status < 500, "{reply:?}");
             reply
