@@ -20,11 +20,15 @@ PLATFORM_LOG_BYTES, ACCESS_LOG_BYTES = 350, 300
 FULL_CPU_MEGABYTES = 1769
 
 
+def default_of(parameter: str) -> int:
+    return int(re.findall(rf"(?s)\n  {parameter}:.*?Default: (\d+)", (ROOT / "template.yaml").read_text())[0])
+
+
 def memory_size(function: str) -> int:
     template = (ROOT / "template.yaml").read_text()
     resource = next(part for part in re.split(r"\n  (?=\w+:\n)", template) if re.search(rf"Binary: {function}\b", part))
     size = re.findall(r"MemorySize: (?:!Ref )?(\w+)", resource + template)[0]
-    return int(size if size.isdigit() else re.findall(rf"(?s)\n  {size}:.*?Default: (\d+)", template)[0])
+    return int(size) if size.isdigit() else default_of(size)
 
 
 def invocation(function: str, timed: list[Sample], counted: list[Sample], through_gateway: bool) -> dict[str, float]:
@@ -57,7 +61,15 @@ def total(
 def sign_ups(
     labels: list[tuple[str, str]], timed: dict[str, list[Sample]], counted: dict[str, list[Sample]]
 ) -> dict[str, float]:
-    return total([(label, function, 100_000) for label, function in labels], timed, counted)
+    """`labels` are the steps of a journey with one mail. The brake's write is among the mailer's counted calls."""
+    steps = [*labels, ("delivery report", "mailer")]
+    items = total([(label, function, 100_000) for label, function in steps], timed, counted)
+    # The benchmark's sending rate is too high for any mail to be in the backlog's sample. One that is in it is added to
+    # the count beside its request's commit, and taken off in one more round trip of the mailer.
+    sampled = 100_000 / max(1, default_of("SendRate") // 2)
+    items["DynamoDB"] += sampled * 2 * WRITE_UNIT
+    items["Lambda"] += sampled * ROUND_TRIP_SECONDS * memory_size("mailer") / 1024 * GB_SECOND
+    return items
 
 
 def idle_month(timed: dict[str, list[Sample]], counted: dict[str, list[Sample]]) -> dict[str, float]:

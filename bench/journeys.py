@@ -57,7 +57,8 @@ class Journeys:
 
     async def mailed(self, queued_by: Step, email: str, pattern: str, label: str = "mailer") -> str:
         mailer = self.instances["mailer"]
-        await self.measure(label, mailer, self.rig.deliver(mailer, queued_by))
+        sent = await self.measure(label, mailer, self.rig.deliver(mailer, queued_by))
+        await self.measure("delivery report", mailer, self.rig.report_delivery(mailer, sent))
         return str(re.findall(pattern, self.rig.mail_text(email), re.MULTILINE)[0])
 
     async def baselines(self) -> None:

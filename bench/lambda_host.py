@@ -21,6 +21,10 @@ class Result:
     replied_at: float
 
 
+def process_cpu_seconds(pid: int) -> float:
+    return time.clock_gettime((~pid << 3) | 2)  # Linux's id for another process's CPU clock
+
+
 class Instance:
     """One execution environment. The process starts with the first event, as on a cold start."""
 
@@ -64,8 +68,7 @@ class Instance:
     def cpu_seconds(self) -> tuple[float, float]:
         """Of the whole process, and of its main thread. Passwords are hashed on another."""
         pid = self._pid()
-        whole = time.clock_gettime((~pid << 3) | 2)  # Linux's id for another process's CPU clock
-        return whole, int(Path(f"/proc/{pid}/task/{pid}/schedstat").read_text().split()[0]) / 1e9
+        return process_cpu_seconds(pid), int(Path(f"/proc/{pid}/task/{pid}/schedstat").read_text().split()[0]) / 1e9
 
     def peak_megabytes(self) -> float:
         status = Path(f"/proc/{self._pid()}/status").read_text()

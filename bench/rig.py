@@ -36,15 +36,15 @@ LOOPBACK = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
 
 @contextmanager
-def serving(data: Path, table: str) -> Iterator[Json]:
-    """Runs `mailproof serve`, and gives where it is."""
-    command = [MAILPROOF, "serve", "--port", "0", "--data", str(data)]
+def serving(data: Path, table: str, program: str = MAILPROOF) -> Iterator[Json]:
+    """Runs `mailproof serve`, and gives where it is and its `pid`."""
+    command = [program, "serve", "--port", "0", "--data", str(data)]
     environment = DUMMY_AWS | {"MAILPROOF_TABLE": table, "MAILPROOF_LOG": "warn"}
     with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True) as process:
         try:
             if process.stdout is None or "running" not in process.stdout.readline():
                 raise RuntimeError("mailproof serve did not start")
-            yield json.loads((data / "served.json").read_text())
+            yield json.loads((data / "served.json").read_text()) | {"pid": process.pid}
         finally:
             process.kill()
 
@@ -52,6 +52,13 @@ def serving(data: Path, table: str) -> Iterator[Json]:
 def mailproof(data: Path, *arguments: str, **variables: str) -> str:
     line = [MAILPROOF, *arguments, "--data", str(data)]
     return subprocess.run(line, env=DUMMY_AWS | variables, check=True, capture_output=True, text=True).stdout.strip()
+
+
+def call_engine(served: Json, target: str, body: Json) -> Any:
+    headers = {"x-amz-target": target, "authorization": "bench"}
+    request = urllib.request.Request(served["endpoints"]["backend"], json.dumps(body).encode(), headers)
+    with LOOPBACK.open(request) as reply:
+        return json.load(reply)
 
 
 def add_hooked_app(data: Path, url: str) -> None:
@@ -80,6 +87,53 @@ def fill(data: Path, accounts: int) -> tuple[float, float]:
     return time.perf_counter() - started, peak
 
 
+def function_variables(name: str) -> dict[str, str]:
+    return DUMMY_AWS | {
+        "AWS_LAMBDA_FUNCTION_NAME": name,
+        "AWS_LAMBDA_FUNCTION_MEMORY_SIZE": "1769",
+        "AWS_LAMBDA_FUNCTION_VERSION": "$LATEST",
+        "AWS_SES_FROM_EMAIL": "bench@example.com",
+        "MAILPROOF_TABLE": TABLE,
+        "MAILPROOF_SECRET_ARN": "mailproof-local",
+        "MAILPROOF_LINK_ORIGINS": APP_ORIGIN,
+        "MAILPROOF_STACK": "mailproof",
+    }
+
+
+def deployed_binary(name: str) -> str:
+    return str(ROOT / f".aws-sam/build/{name.title()}Function/bootstrap")
+
+
+def gateway_event(route: str, body: Json | str, bearer: str, caller: int = 1) -> Json:
+    """Each `caller` has a network of its own."""
+    method, target = route.split()
+    path, _, query = target.partition("?")
+    source = f"2001:db8:{caller >> 16:x}:{caller & 0xFFFF:x}::1"
+    agent = "Mozilla/5.0 (X11; Linux x86_64) AppleWebKit/537.36 (KHTML, like Gecko) Chrome/140.0.0.0 Safari/537.36"
+    return {
+        "version": "2.0",
+        "routeKey": f"ANY {path}",
+        "rawPath": path,
+        "rawQueryString": query,
+        "headers": {"user-agent": agent} | ({"authorization": f"Bearer {bearer}"} if bearer else {}),
+        "requestContext": {
+            "domainName": "abcdef1234.execute-api.us-east-1.amazonaws.com",
+            "http": {
+                "method": method,
+                "path": path,
+                "protocol": "HTTP/1.1",
+                "sourceIp": source,
+                "userAgent": agent,
+            },
+            "requestId": os.urandom(8).hex(),
+            "stage": "$default",
+            "timeEpoch": 0,
+        },
+        "body": body if isinstance(body, str) else json.dumps(body),
+        "isBase64Encoded": False,
+    }
+
+
 @dataclass
 class Step:
     """One invocation, and the AWS calls that it made."""
@@ -105,19 +159,11 @@ class Rig:
             "stock Rust": [str(TARGET / "baseline/release/baseline")],
             "Python": [sys.executable, "-m", "awslambdaric", "python_baseline.handler"],
         }
-        environment = DUMMY_AWS | self.proxy.endpoints
+        environment = function_variables(name) | self.proxy.endpoints
         environment |= {
             "SSL_CERT_FILE": str(self.bundle),
             "AWS_CA_BUNDLE": str(self.bundle),
             "PYTHONPATH": str(ROOT / "bench/baselines"),
-            "AWS_LAMBDA_FUNCTION_NAME": name,
-            "AWS_LAMBDA_FUNCTION_MEMORY_SIZE": "1769",
-            "AWS_LAMBDA_FUNCTION_VERSION": "$LATEST",
-            "AWS_SES_FROM_EMAIL": "bench@example.com",
-            "MAILPROOF_TABLE": TABLE,
-            "MAILPROOF_SECRET_ARN": "mailproof-local",
-            "MAILPROOF_LINK_ORIGINS": APP_ORIGIN,
-            "MAILPROOF_STACK": "mailproof",
             "MAILPROOF_SEND_RATE": "100000",
         }
         if name == "webhook":
@@ -125,7 +171,7 @@ class Rig:
             environment["MAILPROOF_LOCAL_ENDPOINT"] = DUMMY_AWS["AWS_ENDPOINT_URL"]
         self.serial += 1
         return Instance(
-            commands.get(name, [str(ROOT / f".aws-sam/build/{name.title()}Function/bootstrap")]),
+            commands.get(name, [deployed_binary(name)]),
             environment,
             self.folder / f"{self.serial}.log",
         )
@@ -139,33 +185,7 @@ class Rig:
     ) -> Step:
         """Each request comes from an address of its own, so that no limit is met."""
         self.serial += 1
-        method, target = route.split()
-        path, _, query = target.partition("?")
-        source = f"2001:db8:{self.serial >> 16:x}:{self.serial & 0xFFFF:x}::1"
-        agent = "Mozilla/5.0 (X11; Linux x86_64) AppleWebKit/537.36 (KHTML, like Gecko) Chrome/140.0.0.0 Safari/537.36"
-        event = {
-            "version": "2.0",
-            "routeKey": f"ANY {path}",
-            "rawPath": path,
-            "rawQueryString": query,
-            "headers": {"user-agent": agent} | ({"authorization": f"Bearer {bearer}"} if bearer else {}),
-            "requestContext": {
-                "domainName": "abcdef1234.execute-api.us-east-1.amazonaws.com",
-                "http": {
-                    "method": method,
-                    "path": path,
-                    "protocol": "HTTP/1.1",
-                    "sourceIp": source,
-                    "userAgent": agent,
-                },
-                "requestId": os.urandom(8).hex(),
-                "stage": "$default",
-                "timeEpoch": 0,
-            },
-            "body": body if isinstance(body, str) else json.dumps(body),
-            "isBase64Encoded": False,
-        }
-        step = await self.invoke(instance, event)
+        step = await self.invoke(instance, gateway_event(route, body, bearer, self.serial))
         if step.result.body["statusCode"] != status:
             raise RuntimeError(f"{route} answered {step.result.body}: {instance.log.read_text()[-2000:]}")
         return step
@@ -181,6 +201,16 @@ class Rig:
         items = [item for step in queued_by for item in step.items_put()]
         keys = [{"pk": item["pk"], "sk": item["sk"]} for item in items if item["kind"]["S"] == "mail"]
         return await self.invoke(mailer, {"Records": [{"eventName": "INSERT", "dynamodb": {"Keys": k}} for k in keys]})
+
+    async def report_delivery(self, mailer: Instance, sent_by: Step) -> Step:
+        """Gives the mailer SES's report that the step's mail has arrived."""
+        mail = next(json.loads(call.request.body) for call in sent_by.calls if call.service == "SESV2")
+        tags = {tag["Name"]: [tag["Value"]] for tag in mail["EmailTags"]}
+        detail = {"eventType": "Delivery", "mail": {"destination": mail["Destination"]["ToAddresses"], "tags": tags}}
+        step = await self.invoke(mailer, {"source": "aws.ses", "detail-type": "Email Delivered", "detail": detail})
+        if step.result.body != {"recipients": 1}:
+            raise RuntimeError(f"the mailer answered a delivery report with {step.result.body}")
+        return step
 
     def mail_text(self, email: str) -> str:
         with LOOPBACK.open(f"{self.served['url']}/_dev/mail?to={urllib.parse.quote(email)}") as reply:
@@ -198,10 +228,7 @@ class Rig:
             "UpdateExpression": expression,
             "ExpressionAttributeValues": {":long_ago": {"N": "1"}},
         }
-        headers = {"x-amz-target": "DynamoDB_20120810.UpdateItem", "authorization": "bench"}
-        LOOPBACK.open(
-            urllib.request.Request(self.served["endpoints"]["backend"], json.dumps(body).encode(), headers)
-        ).close()
+        call_engine(self.served, "DynamoDB_20120810.UpdateItem", body)
 
 
 @asynccontextmanager

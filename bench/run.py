@@ -142,7 +142,7 @@ def report_speed(cold: Samples, warm: Samples, counted: Samples) -> None:
     )
 
     baseline, rows = mean(sample.cpu for sample in warm["stock Rust"]), []
-    for label in ("stock Rust", *REQUESTS, *VERIFICATION_REQUESTS, *SIGN_IN_REQUESTS):
+    for label in ("stock Rust", *REQUESTS, "delivery report", *VERIFICATION_REQUESTS, *SIGN_IN_REQUESTS):
         calls, cpu = counted[label][0].step.calls, mean(sample.cpu for sample in warm[label])
         made, (reads, writes) = len(dynamodb_calls(calls)), capacity(calls)
         rows.append(
