@@ -13,6 +13,7 @@ mod dead_ends;
 mod delivery;
 mod deployment;
 mod faults;
+mod launch_day;
 mod link;
 mod local_stack;
 mod manual;
