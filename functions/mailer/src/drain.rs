@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use futures_util::{FutureExt, StreamExt, stream};
 use mailproof_shared::Result;
-use mailproof_shared::operations::delivery::drain::{Drainer, Line, note_empty, read_draining};
+use mailproof_shared::operations::delivery::drain::{Drainer, Line, note_empty, read_draining, recount};
 use mailproof_shared::operations::delivery::outbox::{self, has_time};
 use mailproof_shared::records::{Key, Lane, MailJob};
 use tokio::sync::mpsc;
@@ -38,11 +38,12 @@ impl Mailer {
 
     /// Sends all that is due. If another invocation is doing that, it waits to take over when that one's time is up.
     pub(crate) async fn on_tick(&self, deadline: Instant) -> Result<usize> {
-        while read_draining(self.engine()).await.is_ok_and(|draining| draining.is_under_way) {
-            if !has_time(deadline) {
-                return Ok(0);
+        let is_under_way = || async { read_draining(self.engine()).await.is_ok_and(|draining| draining.is_under_way) };
+        if is_under_way().await {
+            recount(self.engine()).await;
+            while has_time(deadline) && is_under_way().await {
+                sleep(LEAD).await;
             }
-            sleep(LEAD).await;
         }
         self.drain(deadline, false).await
     }
@@ -71,6 +72,8 @@ impl Mailer {
     ) -> Result<usize> {
         let (engine, size) = (self.engine(), batch_size(self.engine()));
         let (mut line, mut taken) = (Line::default(), 0);
+        // The stream only brings mail that its request has counted.
+        let mut is_counted = has_backlog;
         while has_time(deadline) && (!has_backlog || drainer.claim(engine).await?) {
             let looked_at = engine.clock.now();
             let keys = line.next(engine, size).await?;
@@ -86,6 +89,9 @@ impl Mailer {
             }
             has_backlog = keys.len() == size;
             if has_backlog {
+                if !std::mem::replace(&mut is_counted, true) {
+                    recount(engine).await;
+                }
                 sleep(last_slot.since(engine.clock.now() + LEAD)).await;
             } else if drainer.has_claim() {
                 // The stream has been leaving its jobs to us, so we look once more after it has taken over again.

@@ -91,10 +91,13 @@ impl Backlog {
         change
     }
 
-    /// What to add to the item to bring it back to nothing.
-    pub fn change_to_empty(&self) -> BTreeMap<String, i64> {
-        let counted = Lane::ALL.into_iter().filter(|lane| self.samples(*lane) != 0);
-        counted.map(|lane| (lane.row().0.to_owned(), -self.samples(lane))).collect()
+    /// What to add to the item for it to stand for so many `mails` in each lane.
+    pub fn change_to(&self, mails: [i64; Lane::ALL.len()], send_rate: u32) -> BTreeMap<String, i64> {
+        let samples =
+            |mails| if send_rate <= Self::HIGHEST_RATE { mails / i64::from(Self::weight(send_rate)) } else { 0 };
+        let changes =
+            Lane::ALL.map(|lane| (lane.row().0.to_owned(), samples(mails[lane as usize]) - self.samples(lane)));
+        changes.into_iter().filter(|(_, change)| *change != 0).collect()
     }
 
     fn samples(&self, lane: Lane) -> i64 {

@@ -1,6 +1,9 @@
 //! Finds work through the sparse index. The index lags, so whoever takes a key from here reads or
 //! conditions on the item itself before acting.
 
+use aws_sdk_dynamodb::operation::query::builders::QueryFluentBuilder;
+use aws_sdk_dynamodb::types::Select;
+use futures_util::future::try_join_all;
 use futures_util::{StreamExt, TryStreamExt, stream};
 
 use super::Table;
@@ -68,11 +71,40 @@ impl Table {
         Ok(entries)
     }
 
+    /// How many entries a new cursor has before it. DynamoDB counts them, so none is sent to us.
+    pub(crate) async fn count_due(&self, cursor: DueCursor) -> Result<i64> {
+        let counts: Vec<_> = cursor.shards.iter().map(|(shard, _)| self.count_shard(shard, cursor.range)).collect();
+        Ok(try_join_all(counts).await?.into_iter().sum())
+    }
+
+    async fn count_shard(&self, shard: &str, range: (Timestamp, Timestamp)) -> Result<i64> {
+        let (mut count, mut start) = (0, None);
+        loop {
+            let request = self.query_shard(shard, range).select(Select::Count).set_exclusive_start_key(start);
+            let reply = self.call(Access::Read, None, || async { Ok(request.clone().send().await?) }).await?;
+            (count, start) = (count + i64::from(reply.count), reply.last_evaluated_key);
+            if start.is_none() {
+                return Ok(count);
+            }
+        }
+    }
+
+    fn query_shard(&self, shard: &str, (from, until): (Timestamp, Timestamp)) -> QueryFluentBuilder {
+        self.client
+            .query()
+            .table_name(&self.name)
+            .index_name(INDEX)
+            .key_condition_expression("due_shard = :shard AND due_at BETWEEN :from AND :until")
+            .expression_attribute_values(":from", number(from.millis()))
+            .expression_attribute_values(":shard", text(shard))
+            .expression_attribute_values(":until", number(until.millis()))
+    }
+
     async fn shard_page(
         &self,
         shard: String,
         after: Option<Due>,
-        (from, until): (Timestamp, Timestamp),
+        range: (Timestamp, Timestamp),
         size: i32,
     ) -> Result<(String, Vec<Due>, Option<Due>)> {
         let start = after.map(|due| {
@@ -80,17 +112,7 @@ impl Table {
             item.extend([("due_shard".to_owned(), text(&shard)), ("due_at".to_owned(), number(due.at.millis()))]);
             item
         });
-        let request = self
-            .client
-            .query()
-            .table_name(&self.name)
-            .index_name(INDEX)
-            .key_condition_expression("due_shard = :shard AND due_at BETWEEN :from AND :until")
-            .expression_attribute_values(":from", number(from.millis()))
-            .expression_attribute_values(":shard", text(&shard))
-            .expression_attribute_values(":until", number(until.millis()))
-            .limit(size)
-            .set_exclusive_start_key(start);
+        let request = self.query_shard(&shard, range).limit(size).set_exclusive_start_key(start);
         let reply = self.call(Access::Read, None, || async { Ok(request.clone().send().await?) }).await?;
         Ok((shard, reply.items().iter().map(due_of).collect(), reply.last_evaluated_key().map(due_of)))
     }

@@ -2,9 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use crate::Engine;
 use crate::clock::days;
-use crate::records::{Backlog, Key, Kind};
+use crate::records::{Backlog, Key, Kind, Lane};
+use crate::table::{DueCursor, Stored};
+use crate::{Engine, Result};
 
 /// `step` is 1 for jobs that join the backlog, and -1 for jobs that leave it.
 pub async fn count_backlog<'a>(engine: &Engine, jobs: impl IntoIterator<Item = &'a Key>, step: i64) {
@@ -14,8 +15,21 @@ pub async fn count_backlog<'a>(engine: &Engine, jobs: impl IntoIterator<Item = &
 /// For when nothing waits. Whatever is still counted is an error, such as a job that was erased.
 pub async fn empty_backlog(engine: &Engine) {
     if let Ok(Some(backlog)) = engine.table.get::<Backlog>(Backlog::key()).await {
-        add(engine, backlog.change_to_empty()).await;
+        add(engine, backlog.change_to(Default::default(), engine.settings.limits.send_rate)).await;
     }
+}
+
+/// Sets the count to the mail that is due. That includes mail which was put back and has fallen due again: after
+/// midnight, an outage of the provider or a release of the brake, it is ahead of all new mail.
+pub async fn recount_backlog(engine: &Engine) -> Result<()> {
+    let backlog = engine.table.get::<Backlog>(Backlog::key()).await?.map(Stored::into_inner).unwrap_or_default();
+    let (now, mut mails) = (engine.clock.now(), [0; Lane::ALL.len()]);
+    for lane in Lane::ALL {
+        mails[lane as usize] = engine.table.count_due(DueCursor::of_lane(lane, now)).await?;
+    }
+    // Adding the difference keeps what requests have counted meanwhile.
+    add(engine, backlog.change_to(mails, engine.settings.limits.send_rate)).await;
+    Ok(())
 }
 
 async fn add(engine: &Engine, change: BTreeMap<String, i64>) {

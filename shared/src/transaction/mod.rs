@@ -34,7 +34,7 @@ mod refund;
 mod sign_in;
 mod verification;
 
-pub(crate) use self::backlog::{count_backlog, empty_backlog};
+pub(crate) use self::backlog::{count_backlog, empty_backlog, recount_backlog};
 pub use self::caller::{Caller, Right};
 pub(crate) use self::challenge::{Check, Miss, check, code_lifetime_until};
 pub(crate) use self::claims::{Release, find_holder, read_account, read_address, read_holder, read_own_address};

@@ -10,7 +10,7 @@ use super::brake::read_quota;
 use crate::clock::Timestamp;
 use crate::records::{Key, Lane, MailJob, TURNS_FOR_ONE_BULK};
 use crate::table::{Change, DueCursor, Stored, until_settled};
-use crate::transaction::{count_backlog, empty_backlog};
+use crate::transaction::{count_backlog, empty_backlog, recount_backlog};
 use crate::values::random_hex;
 use crate::{Engine, Result};
 
@@ -137,10 +137,16 @@ impl Drainer {
     }
 }
 
-/// Takes jobs off the count of the backlog when the mailer first gets to them.
+/// Takes jobs off the count of the backlog when the mailer gets to them.
 pub async fn leave_backlog(engine: &Engine, jobs: &[Stored<MailJob>]) {
-    let first_taken: Vec<_> = jobs.iter().filter(|job| job.delivery.held_by().is_none()).map(|job| &job.key).collect();
-    count_backlog(engine, first_taken, -1).await;
+    count_backlog(engine, jobs.iter().map(|job| &job.key).collect::<Vec<_>>(), -1).await;
+}
+
+/// For a tick that finds a backlog.
+pub async fn recount(engine: &Engine) {
+    if let Err(error) = recount_backlog(engine).await {
+        tracing::warn!(%error, "the backlog could not be counted again");
+    }
 }
 
 /// For when no mail is due.

@@ -55,10 +55,11 @@ impl Sending {
         let app = caller.mail_app(holder.map_or(App::DEFAULT_ID, |holder| &holder.app));
         let source = request.source.clone().unwrap_or_else(|| MailSource::public(app));
         // Mail to a verified account is never slowed. While accounts are hidden a sign-up for its address is refused
-        // like any other, and only the notice to its owner is lost. A code for signing in must go out even then.
+        // like any other, and only the notice to its owner is lost. A code for signing in goes out even then,
+        // but takes its place in the trickle, or the room that it left there would show that the account exists.
         sending.stops_silently = mailbox.hides_accounts && matches!(request.kind, MailKind::LoginCode);
         let is_verified = mailbox.record.is_verified() && request.to.len() == 1;
-        let is_exempt = is_verified && (!mailbox.hides_accounts || sending.stops_silently);
+        let is_exempt = is_verified && !mailbox.hides_accounts;
         if let Some(brake) = mailbox.room.quota.brakes.on(&source, now).filter(|_| !is_exempt)
             && let Some(tally) = Limited::Trickle(&brake.source).tally(engine, caller)
         {

@@ -122,7 +122,7 @@ async fn attempt<R: MailRule>(
             let refusal = sending.trickle_is_full(wait, draft.now);
             return Err(Error::Refused(sending.noted(refusal)));
         }
-        mailboxes[0].has_room = false;
+        mailboxes[0].has_room &= mailboxes[0].record.is_verified();
     }
 
     draft.source = sending.source;
