@@ -15,6 +15,9 @@ use crate::{Booked, Mailer};
 
 /// The template's `BatchSize`. A batch that is full means that the stream is behind.
 const FULL_STREAM_BATCH: usize = 100;
+/// Mail that would wait longer for its slots is a backlog. A reset waits for its shard's batch and then for its own slot,
+/// so this must count the slots that other shards have taken.
+const LONGEST_STREAM_WAIT: Duration = Duration::from_secs(2);
 /// The next jobs are taken when the last of those before has this long to wait, which keeps the slots filled.
 const LEAD: Duration = Duration::from_secs(1);
 /// How long a new job usually takes at most to show in the index.
@@ -30,7 +33,9 @@ impl Mailer {
             // The drainer finds these in the index. A reset does not depend on that, unless there is a flood of them.
             keys.retain(|key| Lane::of_key(key) == Lane::Recovery);
             keys.truncate((rate / 4).max(1));
-        } else if keys.len() >= FULL_STREAM_BATCH.min(2 * rate + 1) {
+        } else if keys.len() >= FULL_STREAM_BATCH
+            || draining.slots_taken_for + Duration::from_secs(keys.len() as u64) / rate as u32 > LONGEST_STREAM_WAIT
+        {
             return self.drain(deadline, true).await;
         }
         Ok(outbox::take_new(self, keys, deadline).await)
@@ -88,18 +93,18 @@ impl Mailer {
                 drop(to_send.send(mail).await);
             }
             has_backlog = keys.len() == size;
-            if has_backlog {
-                if !std::mem::replace(&mut is_counted, true) {
-                    recount(engine).await;
-                }
-                sleep(last_slot.since(engine.clock.now() + LEAD)).await;
-            } else if drainer.has_claim() {
+            if has_backlog && !std::mem::replace(&mut is_counted, true) {
+                recount(engine).await;
+            }
+            if !has_backlog && !drainer.has_claim() {
+                note_empty(engine).await;
+                break;
+            }
+            sleep(last_slot.since(engine.clock.now() + LEAD)).await;
+            if !has_backlog {
                 // The stream has been leaving its jobs to us, so we look once more after it has taken over again.
                 drainer.release(engine, Some(looked_at)).await?;
                 sleep(INDEX_LAG).await;
-            } else {
-                note_empty(engine).await;
-                break;
             }
         }
         Ok(taken)

@@ -102,6 +102,10 @@ impl Quota {
         self.held_under.map_or_else(|| self.days.iter().any(|booking| booking.day > now), |earlier| earlier != shares)
     }
 
+    pub(crate) fn slots_taken_for(&self, now: Timestamp) -> Duration {
+        Timestamp::from_millis(self.next_slot / 1000).since(now)
+    }
+
     /// Takes the next moment at which a mail may leave, unless that is further off than `patience`.
     pub fn take_slot(&mut self, per_second: u32, now: Timestamp, patience: Duration) -> Option<Timestamp> {
         let slot = self.next_slot.max(now.millis() * 1000);

@@ -2,6 +2,9 @@
 
 use std::collections::BTreeSet;
 
+use mailproof_mailer::Mailer;
+use mailproof_shared::lambda::Function;
+
 use super::steps::*;
 use crate::ownership::steps::forgot;
 
@@ -47,6 +50,24 @@ async fn resets_and_sign_ins_overtake_a_backlog_within_ten_seconds() {
     tokio::join!(app.wait_for_mail(ANN, 2), app.wait_for_mail(BOB, 2));
     assert!(asked.elapsed() < Duration::from_secs(10), "{:?}", asked.elapsed());
     assert!(recipients(&app).len() < 60, "the backlog was nearly gone");
+}
+
+#[tokio::test]
+async fn a_shard_that_finds_the_slots_taken_by_another_starts_on_the_whole_backlog() {
+    let app = unannounced_backlog(50).await;
+    let jobs = app.raw_dump().await.into_iter().filter(|item| item["kind"]["S"] == "mail");
+    let records: Vec<_> = jobs.map(|job| json!({"eventName": "INSERT", "dynamodb": {"Keys": job}})).collect();
+    let mailer = Mailer::start(app.stack.environment("mailer").await.unwrap()).await.unwrap();
+    let deadline = tokio::time::Instant::now() + Duration::from_secs(90);
+    let feed = async |batch: &[Value]| Box::pin(mailer.invoke(json!({"Records": batch}), deadline)).await.unwrap();
+
+    // Each batch alone is two seconds' work, which the stream sends as it comes.
+    let (first, second) = tokio::join!(feed(&records[..20]), async {
+        wait_for_mails(&app, 1).await;
+        feed(&records[20..40]).await
+    });
+
+    assert_eq!((first, second, recipients(&app).len()), (json!({"jobs": 20}), json!({"jobs": 30}), 50));
 }
 
 #[tokio::test]

@@ -87,12 +87,15 @@ pub struct Draining {
     pub is_under_way: bool,
     /// All mail that was queued before this has been taken.
     pub done_until: Timestamp,
+    /// How far ahead mail that has been taken fills the slots.
+    pub slots_taken_for: Duration,
 }
 
 pub async fn read_draining(engine: &Engine) -> Result<Draining> {
     let quota = read_quota(engine).await?;
     let is_under_way = quota.drainer.as_ref().is_some_and(|(_, until)| *until > engine.clock.now());
-    Ok(Draining { is_under_way, done_until: quota.drained_until.unwrap_or_default() })
+    let slots_taken_for = quota.slots_taken_for(engine.clock.now());
+    Ok(Draining { is_under_way, done_until: quota.drained_until.unwrap_or_default(), slots_taken_for })
 }
 
 impl Default for Drainer {
