@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use futures_util::{FutureExt, StreamExt, stream};
 use mailproof_shared::Result;
-use mailproof_shared::operations::delivery::drain::{Drainer, Line, note_empty, read_draining};
+use mailproof_shared::operations::delivery::drain::{Drainer, Line, note_empty, read_draining, recount};
 use mailproof_shared::operations::delivery::outbox::{self, has_time};
 use mailproof_shared::records::{Key, Lane, MailJob};
 use tokio::sync::mpsc;
@@ -15,6 +15,9 @@ use crate::{Booked, Mailer};
 
 /// The template's `BatchSize`. A batch that is full means that the stream is behind.
 const FULL_STREAM_BATCH: usize = 100;
+/// Mail that would wait longer for its slots is a backlog. A reset waits for its shard's batch and then for its own slot,
+/// so this must count the slots that other shards have taken.
+const LONGEST_STREAM_WAIT: Duration = Duration::from_secs(2);
 /// The next jobs are taken when the last of those before has this long to wait, which keeps the slots filled.
 const LEAD: Duration = Duration::from_secs(1);
 /// How long a new job usually takes at most to show in the index.
@@ -30,7 +33,9 @@ impl Mailer {
             // The drainer finds these in the index. A reset does not depend on that, unless there is a flood of them.
             keys.retain(|key| Lane::of_key(key) == Lane::Recovery);
             keys.truncate((rate / 4).max(1));
-        } else if keys.len() >= FULL_STREAM_BATCH.min(2 * rate + 1) {
+        } else if keys.len() >= FULL_STREAM_BATCH
+            || draining.slots_taken_for + Duration::from_secs(keys.len() as u64) / rate as u32 > LONGEST_STREAM_WAIT
+        {
             return self.drain(deadline, true).await;
         }
         Ok(outbox::take_new(self, keys, deadline).await)
@@ -38,11 +43,12 @@ impl Mailer {
 
     /// Sends all that is due. If another invocation is doing that, it waits to take over when that one's time is up.
     pub(crate) async fn on_tick(&self, deadline: Instant) -> Result<usize> {
-        while read_draining(self.engine()).await.is_ok_and(|draining| draining.is_under_way) {
-            if !has_time(deadline) {
-                return Ok(0);
+        let is_under_way = || async { read_draining(self.engine()).await.is_ok_and(|draining| draining.is_under_way) };
+        if is_under_way().await {
+            recount(self.engine()).await;
+            while has_time(deadline) && is_under_way().await {
+                sleep(LEAD).await;
             }
-            sleep(LEAD).await;
         }
         self.drain(deadline, false).await
     }
@@ -71,6 +77,8 @@ impl Mailer {
     ) -> Result<usize> {
         let (engine, size) = (self.engine(), batch_size(self.engine()));
         let (mut line, mut taken) = (Line::default(), 0);
+        // The stream only brings mail that its request has counted.
+        let mut is_counted = has_backlog;
         while has_time(deadline) && (!has_backlog || drainer.claim(engine).await?) {
             let looked_at = engine.clock.now();
             let keys = line.next(engine, size).await?;
@@ -85,15 +93,18 @@ impl Mailer {
                 drop(to_send.send(mail).await);
             }
             has_backlog = keys.len() == size;
-            if has_backlog {
-                sleep(last_slot.since(engine.clock.now() + LEAD)).await;
-            } else if drainer.has_claim() {
+            if has_backlog && !std::mem::replace(&mut is_counted, true) {
+                recount(engine).await;
+            }
+            if !has_backlog && !drainer.has_claim() {
+                note_empty(engine).await;
+                break;
+            }
+            sleep(last_slot.since(engine.clock.now() + LEAD)).await;
+            if !has_backlog {
                 // The stream has been leaving its jobs to us, so we look once more after it has taken over again.
                 drainer.release(engine, Some(looked_at)).await?;
                 sleep(INDEX_LAG).await;
-            } else {
-                note_empty(engine).await;
-                break;
             }
         }
         Ok(taken)

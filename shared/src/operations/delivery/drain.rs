@@ -10,7 +10,7 @@ use super::brake::read_quota;
 use crate::clock::Timestamp;
 use crate::records::{Key, Lane, MailJob, TURNS_FOR_ONE_BULK};
 use crate::table::{Change, DueCursor, Stored, until_settled};
-use crate::transaction::{count_backlog, empty_backlog};
+use crate::transaction::{count_backlog, empty_backlog, recount_backlog};
 use crate::values::random_hex;
 use crate::{Engine, Result};
 
@@ -87,12 +87,15 @@ pub struct Draining {
     pub is_under_way: bool,
     /// All mail that was queued before this has been taken.
     pub done_until: Timestamp,
+    /// How far ahead mail that has been taken fills the slots.
+    pub slots_taken_for: Duration,
 }
 
 pub async fn read_draining(engine: &Engine) -> Result<Draining> {
     let quota = read_quota(engine).await?;
     let is_under_way = quota.drainer.as_ref().is_some_and(|(_, until)| *until > engine.clock.now());
-    Ok(Draining { is_under_way, done_until: quota.drained_until.unwrap_or_default() })
+    let slots_taken_for = quota.slots_taken_for(engine.clock.now());
+    Ok(Draining { is_under_way, done_until: quota.drained_until.unwrap_or_default(), slots_taken_for })
 }
 
 impl Default for Drainer {
@@ -137,10 +140,16 @@ impl Drainer {
     }
 }
 
-/// Takes jobs off the count of the backlog when the mailer first gets to them.
+/// Takes jobs off the count of the backlog when the mailer gets to them.
 pub async fn leave_backlog(engine: &Engine, jobs: &[Stored<MailJob>]) {
-    let first_taken: Vec<_> = jobs.iter().filter(|job| job.delivery.held_by().is_none()).map(|job| &job.key).collect();
-    count_backlog(engine, first_taken, -1).await;
+    count_backlog(engine, jobs.iter().map(|job| &job.key).collect::<Vec<_>>(), -1).await;
+}
+
+/// For a tick that finds a backlog.
+pub async fn recount(engine: &Engine) {
+    if let Err(error) = recount_backlog(engine).await {
+        tracing::warn!(%error, "the backlog could not be counted again");
+    }
 }
 
 /// For when no mail is due.
