@@ -3,4 +3,4 @@
 mod admission;
 mod brake;
 mod draining;
-mod steps;
+pub mod steps;

@@ -106,7 +106,7 @@ async fn the_manuals_decoy_mails_nothing() {
 #[tokio::test]
 #[ignore = "needs sh and curl"]
 async fn the_manuals_recipes_cancel_list_and_erase_a_users_verifications() {
-    const LIST: &str = "XXX";
+    const LIST: &str = r#"curl -s "localhost:3000/v1/verifications?reference"#;
     let shell = Shell::open().await;
     shell.start("sign_in").await;
     assert_eq!(shell.follow("api cancellations", "").await, [json!({"canceled": 1})]);

@@ -107,8 +107,7 @@ async fn add_purposes(app: &TestApp, held: &mut Value) {
     let server = Server::with(app, held["key"].clone());
     let ticket = async |purpose: &str, reference: &str| {
         let email = format!("{reference}@example.com");
-        let fields =
-            json!({"purpose": purpose, "reference": reference, "return_url": LINK_ORIGIN, "metadata": {"next": "/home"}});
+        let fields = json!({"purpose": purpose, "reference": reference, "return_url": LINK_ORIGIN, "metadata": {"next": "/home"}});
         server.start(&email, fields).await;
         let pressed = app.press(app.last_mail(&email).await.link()).await;
         parameter(pressed.header("location").unwrap(), "ticket")
@@ -117,7 +116,8 @@ async fn add_purposes(app: &TestApp, held: &mut Value) {
     server.redemption(&spent, "sign_in").reply().await.expect(200);
     held["spent_ticket"] = spent.into();
     held["ticket"] = ticket("reset_password", "user-1").await.into();
-    held["decoy"] = server.start("nobody@example.com", json!({"purpose": "sign_in", "decoy": true})).await["id"].clone();
+    held["decoy"] =
+        server.start("nobody@example.com", json!({"purpose": "sign_in", "decoy": true})).await["id"].clone();
 
     let tester = app.test_server("default").await;
     let test = ask_for(&tester, "tested@example.com", "sign_in").await.expect(201);
