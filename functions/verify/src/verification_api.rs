@@ -55,34 +55,31 @@ struct Guess {
 }
 
 impl Guess {
-    fn code(&self, is_long: bool) -> Result<Code, Problem> {
-        Checks::run(|checks| checks.digits("code", &self.code, if is_long { Code::parse_long } else { Code::parse }))
-    }
-
-    fn browser(&self) -> Result<Browser, Problem> {
+    fn read(&self, is_long: bool) -> Result<(Code, Browser), Problem> {
         let (mut browser, mut checks) = (Browser::default(), Checks::default());
+        let code = checks.digits("code", &self.code, if is_long { Code::parse_long } else { Code::parse });
         browser.ip = checks.optional("client_ip", &self.client_ip, ClientIp::parse_given).map(|ip| ip.to_string());
         browser.user_agent =
             checks.optional("user_agent", &self.user_agent, |it| Ok(it[..it.floor_char_boundary(256)].to_owned()));
-        checks.finish(Some(browser))
+        checks.finish(code.map(|code| (code, browser)))
     }
 }
 
 async fn check(call: Call) -> Answer {
     let Some(id) = call.verification_id() else { return Ok(not_found()) };
     let guess: Guess = call.json()?;
-    let code = match guess.code(false).or_else(|_| guess.code(true)) {
-        Ok(code) => code,
+    let (code, from) = match guess.read(false).or_else(|_| guess.read(true)) {
+        Ok(read) => read,
         // The error names the length that this verification's codes have.
-        Err(_) => guess.code(find(&call).await?.is_some_and(|it| it.verification.terms().has_long_code()))?,
+        Err(_) => guess.read(find(&call).await?.is_some_and(|it| it.verification.terms().has_long_code()))?,
     };
-    let shown_by = ShownBy::Server { idempotency_key: call.idempotency_key(), from: guess.browser()? };
+    let shown_by = ShownBy::Server { idempotency_key: call.idempotency_key(), from };
     let checked =
         show_code(&call.engine, &call.caller, &Checking { id: &id, as_twilio: None }, &code, &shown_by).await?;
     let Some((shown, progress)) = checked else { return Ok(not_found()) };
     let verdict = match shown {
         Shown::Judged(verdict) => verdict,
-        Shown::WrongLength => guess.code(progress.verification.terms().has_long_code()).map(|_| Verdict::NotPending)?,
+        Shown::WrongLength => guess.read(progress.verification.terms().has_long_code()).map(|_| Verdict::NotPending)?,
         _ => return Ok(reply(codes::ALREADY_USED, "This verification has been redeemed already")),
     };
     Ok(match verdict {
