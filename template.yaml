@@ -723,6 +723,8 @@ Resources:
           {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/Limits"}}
         ApiLookup:
           {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/Lookup"}}
+        ApiSlowedSources:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/SlowedSources"}}
         ApiStats:
           {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/Stats"}}
         ApiSuppressions:
@@ -749,6 +751,8 @@ Resources:
           {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/console/find"}}
         ConsolePerson:
           {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/console/person"}}
+        ConsoleRelease:
+          {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/console/release"}}
         ConsoleSignIn:
           {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: ANY, Path: "/console/sign-in"}}
         ConsoleSignOut:

@@ -56,7 +56,7 @@ enum Command {
     Import(import::Args),
     /// Print every customer as CSV
     Export(export::Args),
-    /// Check a stack's sender, table, secret and outbox, and say how to fix what is wrong
+    /// Check a stack's sender, table, secret, outbox and brake, and say how to fix what is wrong
     Doctor(doctor::Args),
     /// For working on Mailproof: rewrite the checkout's OpenAPI file and the template's events from the routes
     #[command(hide = true)]

@@ -1,5 +1,6 @@
 //! What `mailproof doctor` looks at. A check gives a finding and never an error, so none can stop another.
 
+pub mod brake;
 pub mod journey;
 pub mod lambda;
 pub mod outbox;

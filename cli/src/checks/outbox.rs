@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use mailproof_shared::Result;
 use mailproof_shared::clock::{Timestamp, days};
-use mailproof_shared::records::{Delivery, Job, JobStatus, MailJob, Queue, WebhookJob};
+use mailproof_shared::records::{Delivery, Hold, Job, JobStatus, MailJob, Queue, WebhookJob};
 use mailproof_shared::table::{DueCursor, Table};
 
 use super::Finding;
@@ -54,7 +54,9 @@ fn finding_for(
         Ok(waiting) => waiting,
         Err(error) => return Finding::unreadable(check, error, "dynamodb:Query and dynamodb:GetItem"),
     };
-    let Some(oldest) = waiting.iter().min_by_key(|job| job.created_at) else {
+    // Mail that the brake holds is meant to wait, and the brake has a check of its own.
+    let is_braked = |job: &Delivery| job.held_by() == Some(Hold::Brake);
+    let Some(oldest) = waiting.iter().min_by_key(|job| (is_braked(job), job.created_at)) else {
         return Finding::passed(check, "nothing is waiting in the outbox");
     };
     let overdue = waiting.iter().map(|job| now.since(job.not_before.max(job.created_at))).max().unwrap_or_default();
@@ -65,7 +67,7 @@ fn finding_for(
     let age = now.since(oldest.created_at);
     let reason = oldest.reason.as_ref().map(|reason| format!(": {reason:?}")).unwrap_or_default();
     let text = format!("a job has been waiting for {} min{reason}", age.as_secs() / 60);
-    if age > late_after {
+    if age > late_after && !is_braked(oldest) {
         let fix = "put that reason right at the provider, or raise the limit that it names; \
                    the mail is tried again by itself";
         Finding::failed(check, text, fix)

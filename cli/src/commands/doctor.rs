@@ -9,7 +9,7 @@ use reqwest::redirect::Policy;
 
 use crate::checks::journey::Journey;
 use crate::checks::ses::{self, Ses};
-use crate::checks::{Finding, lambda, outbox, storage};
+use crate::checks::{Finding, brake, lambda, outbox, storage};
 use crate::target::{Deployment, Place, Target};
 
 #[derive(clap::Args)]
@@ -100,14 +100,15 @@ async fn check_stored(
     clock: &Clock,
     start_workers: &str,
 ) -> Vec<Finding> {
-    let (ttl, stream, secret, restore, [mail, webhooks]) = tokio::join!(
+    let (ttl, stream, secret, restore, [mail, webhooks], brake) = tokio::join!(
         storage::ttl(table),
         storage::stream(table),
         storage::secret(keys.map_err(|error| &error.reason), table),
         storage::restore(table),
         outbox::check(table, clock.now(), start_workers),
+        brake::check(table, clock.now()),
     );
-    [ttl, stream, secret, mail, webhooks].into_iter().chain(restore).collect()
+    [ttl, stream, secret, mail, webhooks, brake].into_iter().chain(restore).collect()
 }
 
 fn without_ses(reason: &str) -> Vec<Finding> {

@@ -5,6 +5,7 @@ mod customers;
 mod events;
 mod limits;
 mod people;
+mod slowed_sources;
 mod support;
 mod suppressions;
 mod webhook_failures;
@@ -20,6 +21,7 @@ pub fn routes() -> Vec<Route> {
         events::routes(),
         limits::routes(),
         people::routes(),
+        slowed_sources::routes(),
         support::routes(),
         suppressions::routes(),
         webhook_failures::routes(),

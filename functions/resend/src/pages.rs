@@ -2,7 +2,7 @@
 
 use mailproof_shared::http::{Answer, Call, Dialect, Method, Route, Text};
 use mailproof_shared::operations::accounts::resend::{Outcome, Request, resend};
-use mailproof_shared::records::LinkPurpose;
+use mailproof_shared::records::{Lane, LinkPurpose};
 use mailproof_shared::render::Page;
 use mailproof_shared::transaction::find_link;
 use schemars::JsonSchema;
@@ -25,13 +25,14 @@ struct ExpiredLink {
 
 /// The token shows that the caller reads this mailbox, so Turnstile is not asked.
 async fn replace_link(call: Call) -> Answer {
-    let link = find_link(&call.engine, call.form::<ExpiredLink>()?.token.as_str()).await?;
-    let Some(link) = link.filter(|link| matches!(link.purpose, LinkPurpose::Verify { .. })) else {
+    let token = call.form::<ExpiredLink>()?.token;
+    let (link, delay) = call.with_mail_delay(Lane::Public, find_link(&call.engine, token.as_str())).await;
+    let Some(link) = link?.filter(|link| matches!(link.purpose, LinkPurpose::Verify { .. })) else {
         return Ok(call.invalid_link(None));
     };
     let request = Request { app: Some(&link.app), language: link.language, ..Request::hosted(link.email.clone()) };
     Ok(match resend(&call.engine, &call.caller, &request).await? {
-        Outcome::Sent => call.page(200, &Page::Resent, Some(&link)),
+        Outcome::Sent => call.mailed_page(&Page::Resent, delay, &link.app, link.language),
         Outcome::AlreadyVerified => {
             call.page(200, &Page::AlreadyVerified { continue_url: call.continue_url(&link) }, Some(&link))
         }

@@ -3,7 +3,7 @@
 use mailproof_shared::http::{Answer, Call, Dialect, Method, Problem, Reply, Route, Text};
 use mailproof_shared::operations::accounts::undo_change::{State, state_of, undo_change};
 use mailproof_shared::operations::sessions::reset_password::{Prospect, forgot_password, reset_keeping, would_reset};
-use mailproof_shared::records::{Link, LinkPurpose};
+use mailproof_shared::records::{Lane, Link, LinkPurpose};
 use mailproof_shared::render::{Occasion, Page, PasswordRule};
 use mailproof_shared::transaction::find_link;
 use mailproof_shared::values::Address;
@@ -64,10 +64,13 @@ async fn show_forgot(call: Call) -> Answer {
 async fn ask_for_reset(call: Call) -> Answer {
     let fields: Forgotten = call.form()?;
     let Ok(email) = Address::parse(fields.email()) else { return Ok(fields.form(&call, true)) };
-    forgot_password(&call.engine, &call.caller_in(call.apps.find(fields.app())), &email, None).await?;
+    let caller = call.caller_in(call.apps.find(fields.app()));
+    let asking = Box::pin(forgot_password(&call.engine, &caller, &email, None));
+    let (asked, delay) = call.with_mail_delay(Lane::Recovery, asking).await;
+    asked?;
     let with_offer =
         |meant: Address| Page::ResetSentToTypo { suggestion: meant.as_str().to_owned(), app: fields.app().to_owned() };
-    Ok(call.page_for_app(200, &email.suggestion().map_or(Page::ResetSent, with_offer), fields.app(), None))
+    Ok(call.mailed_page(&email.suggestion().map_or(Page::ResetSent, with_offer), delay, fields.app(), None))
 }
 
 #[derive(Deserialize, JsonSchema)]

@@ -91,6 +91,8 @@ struct State {
     waiting: bool,
     /// The newest mail has failed or bounced.
     undelivered: bool,
+    /// For how long the newest mail is expected to wait, rounded up. Zero if it is not delayed.
+    delayed_minutes: u64,
     /// Where to go, once it is verified.
     next: Option<String>,
 }
@@ -100,6 +102,7 @@ async fn get_state(call: Call) -> Answer {
     let state = State {
         waiting: progress.as_ref().is_some_and(|progress| call.status_of(progress) == Status::Pending),
         undelivered: progress.as_ref().is_some_and(Progress::is_undelivered),
+        delayed_minutes: progress.as_ref().and_then(|it| call.delay_of(it)).map_or(0, |delay| delay.minutes),
         next: progress.and_then(|progress| call.redirect_url(&progress)).map(Into::into),
     };
     Ok(Reply::json(200, &state))

@@ -12,6 +12,8 @@ use crate::{Engine, Result};
 const FRESH_FOR: Duration = Duration::from_millis(100);
 /// With fewer mails than this left in a share of today's cap, every request reads for itself.
 const NEAR_CAP: i32 = 2000;
+/// Nobody is told of a shorter one.
+const NOTICEABLE_DELAY: Duration = Duration::from_secs(20);
 
 pub(crate) struct Room {
     /// With the backlog counted against today's cap, as the mailer is about to count it.
@@ -21,16 +23,35 @@ pub(crate) struct Room {
     read_at: Timestamp,
 }
 
+impl Room {
+    /// When the backlog is likely to let a new mail leave, unless that is within moments.
+    pub fn turn_at(&self, engine: &Engine, lane: Lane) -> Option<Timestamp> {
+        let wait = self.backlog.expected_wait(lane, engine.settings.limits.send_rate);
+        (wait > NOTICEABLE_DELAY).then(|| engine.clock.now() + wait)
+    }
+
+    /// The same for the backlog and the daily cap together.
+    pub fn leaves_at(&self, engine: &Engine, lane: Lane) -> Option<Timestamp> {
+        let now = engine.clock.now();
+        let open_day = self.quota.open_day(lane.row().2, self.shares, now);
+        (open_day.since(now) > NOTICEABLE_DELAY).then_some(open_day).max(self.turn_at(engine, lane))
+    }
+}
+
 #[derive(Default)]
 pub(crate) struct RoomCache(Mutex<Option<Arc<Room>>>);
 
 impl Engine {
+    pub(crate) async fn read_room(&self) -> Result<Arc<Room>> {
+        Ok(self.read_with_room(Vec::new()).await?.1)
+    }
+
     /// Reads `keys`, and in the same call the room to send unless a fresh copy is at hand.
     pub(crate) async fn read_with_room(&self, mut keys: Vec<Key>) -> Result<(Batch, Arc<Room>)> {
         let (now, rate) = (self.clock.now(), self.settings.limits.send_rate);
         let cached = self.room_cache.0.lock().unwrap_or_else(PoisonError::into_inner).clone();
         if let Some(room) = cached.filter(|room| now.since(room.read_at) < FRESH_FOR) {
-            return Ok((self.table.get_batch(&keys).await?, room));
+            return Ok((self.table.get_many(&keys).await?, room));
         }
         keys.extend([Quota::key(), Backlog::key()]);
         // Mail goes on if the backlog cannot be read.

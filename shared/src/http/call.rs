@@ -9,8 +9,8 @@ use super::body::json_fields;
 use super::{Checks, Dialect, Incoming, Problem, Reply, Text, envelope};
 use crate::Engine;
 use crate::engine::apps::Apps;
-use crate::records::{App, Link};
-use crate::render::{Page, PageProblem};
+use crate::records::{App, Lane, Link};
+use crate::render::{Delay, Page, PageProblem};
 use crate::transaction::{Caller, Right};
 use crate::values::{Address, Invalid, Language, LinkBase, Password};
 
@@ -105,6 +105,23 @@ impl Call {
 
     pub fn page_for_app(&self, status: u16, page: &Page, app: &str, remembered: Option<Language>) -> Reply {
         envelope::page::render(status, page, &self.apps.or_default(app).brand, self.request.page_language(remembered))
+    }
+
+    /// Runs a request for a mail, and meanwhile finds out whether a new mail in `lane` has to wait. That depends on no
+    /// address, so it reveals no account.
+    #[doc(hidden)]
+    pub async fn with_mail_delay<T>(&self, lane: Lane, request: impl Future<Output = T>) -> (T, Option<Delay>) {
+        let (room, outcome) = tokio::join!(self.engine.read_room(), request);
+        let leaves_at = room.ok().and_then(|room| room.leaves_at(&self.engine, lane));
+        (outcome, leaves_at.map(|at| Delay::of(at.since(self.engine.clock.now()))))
+    }
+
+    /// A page which says that a mail is on its way, or else that it is delayed.
+    #[doc(hidden)]
+    pub fn mailed_page(&self, page: &Page, delay: Option<Delay>, app: &str, remembered: Option<Language>) -> Reply {
+        let Some(delay) = delay else { return self.page_for_app(200, page, app, remembered) };
+        let (brand, language) = (&self.apps.or_default(app).brand, self.request.page_language(remembered));
+        envelope::page::reply(200, page.render_delayed(delay, brand, language))
     }
 
     /// Where the app wants people to go when they are done with `link`.

@@ -12,7 +12,7 @@ use crate::error::Refusal;
 use crate::metrics::Metric;
 use crate::operations::verifications::tokens::open_page;
 use crate::records::{JobStatus, Status, Terms, Verification};
-use crate::render::{Note, Page, PageProblem, PurposePage, VerificationPage};
+use crate::render::{Delay, Note, Page, PageProblem, PurposePage, VerificationPage};
 use crate::transaction::{Progress, find_verification};
 use crate::values::{Brand, Language, VerificationId};
 
@@ -66,7 +66,17 @@ impl Call {
     pub fn show_page(&self, status: u16, shown: &VerificationPage, progress: &Progress, ticket: Option<&str>) -> Reply {
         let (verification, terms) = (&progress.verification, progress.verification.terms());
         let ((brand, language), onward) = (self.look_of(verification), self.way_back(verification, terms, ticket));
-        page::reply(status, shown.render_with(verification, terms, onward.as_ref(), brand, language))
+        let delay = self.delay_of(progress);
+        page::reply(status, shown.render_with(verification, terms, delay, onward.as_ref(), brand, language))
+    }
+
+    /// What the waiting page says of a mail that has to wait. It is the same for a known person as for a decoy.
+    #[doc(hidden)]
+    pub fn delay_of(&self, progress: &Progress) -> Option<Delay> {
+        let now = self.engine.clock.now();
+        let until = progress.delayed_until(now)?;
+        let mail = progress.mail.as_ref().filter(|_| !progress.verification.terms().is_for_known_person());
+        Some(Delay { outlasts_mail: mail.is_some_and(|mail| until >= mail.give_up_at), ..Delay::of(until.since(now)) })
     }
 
     #[doc(hidden)]

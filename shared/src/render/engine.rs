@@ -34,6 +34,7 @@ const BUILT_IN: &[(&str, &str)] = embed![
     ],
     "console/ask.html",
     "console/ask_person.html",
+    "console/ask_release.html",
     "console/layout.html",
     "console/overview.html",
     "console/parts.html",

@@ -6,6 +6,7 @@ mod check;
 mod check_strings;
 mod colors;
 mod console;
+mod delay;
 mod display_name;
 mod duration;
 mod engine;
@@ -28,6 +29,8 @@ pub use check::{TemplateError, check_template};
 #[doc(hidden)]
 pub use check_strings::check_strings;
 pub use console::console_page;
+#[doc(hidden)]
+pub use delay::Delay;
 pub use error::RenderError;
 pub use look::can_be_logo;
 pub use mail::RenderedMail;

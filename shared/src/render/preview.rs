@@ -4,10 +4,10 @@ use url::Url;
 
 use super::check::samples;
 use super::{
-    Note, Occasion, Page, PageProblem, PasswordRule, PurposePage, RenderError, RenderedMail, RenderedPage,
+    Delay, Note, Occasion, Page, PageProblem, PasswordRule, PurposePage, RenderError, RenderedMail, RenderedPage,
     VerificationPage,
 };
-use crate::clock::{DAY, Timestamp};
+use crate::clock::{DAY, MINUTE, Timestamp};
 use crate::records::{ProofMethod, Status, Terms, Verification};
 use crate::values::{Address, Brand, Language, Letter, VerificationId};
 
@@ -33,6 +33,8 @@ enum Sample {
     Mail(Letter),
     Page(Page),
     Verification(VerificationPage<'static>, Box<Verification>),
+    DelayedPage(Page),
+    DelayedVerification(VerificationPage<'static>, Box<Verification>, Delay),
     Purpose(PurposePage<'static>, Box<Verification>),
 }
 
@@ -46,6 +48,7 @@ impl Preview {
             |undelivered, note| VerificationPage::CheckEmail { token: TOKEN, undelivered, resend_seconds: 30, note };
         let noted = |note| Sample::Verification(waiting(false, Some(note)), with(ProofMethod::Both));
         let ended = |status| Sample::Verification(VerificationPage::Ended(status), usual());
+        let delayed = |delay| Sample::DelayedVerification(waiting(false, None), usual(), delay);
         let mut locked = with(ProofMethod::Both);
         locked.locked_at = Some(locked.created_at);
         let mut mistyped = usual();
@@ -60,6 +63,7 @@ impl Preview {
             ("check-code", Sample::Verification(waiting(false, None), with(ProofMethod::Code))),
             ("check-locked", Sample::Verification(waiting(false, None), locked)),
             ("check-undelivered", Sample::Verification(waiting(true, None), mistyped)),
+            ("check-delayed", delayed(delay())),
             ("check-resent", noted(Note::Resent)),
             ("check-not-a-code", noted(Note::NotACode)),
             ("check-wrong-code", noted(Note::WrongCode { attempts_left: 2 })),
@@ -77,6 +81,8 @@ impl Preview {
         ];
         if terms.is_for_known_person() {
             all.push(("elsewhere", Sample::Purpose(PurposePage::FinishedElsewhere, usual())));
+        } else {
+            all.push(("check-held", delayed(Delay { outlasts_mail: true, ..delay() })));
         }
         if terms.purpose.is_some() {
             all.push(("used", Sample::Purpose(PurposePage::AlreadyUsed, usual())));
@@ -89,8 +95,11 @@ impl Preview {
         let letters = samples(true, true).into_iter().filter(|letter| !matches!(letter, Letter::Verification { .. }));
         let mails =
             letters.map(|it| Self { name: format!("mail-{}", it.kind().replace('_', "-")), sample: Sample::Mail(it) });
-        let pages = account_pages(ADDRESS).into_iter();
-        mails.chain(pages.map(|(name, page)| Self { name: name.to_owned(), sample: Sample::Page(page) })).collect()
+        let pages = account_pages(ADDRESS).into_iter().map(|(name, page)| (name, Sample::Page(page))).chain([
+            ("resent-delayed", Sample::DelayedPage(Page::Resent)),
+            ("reset-delayed", Sample::DelayedPage(Page::ResetSent)),
+        ]);
+        mails.chain(pages.map(|(name, sample)| Self { name: name.to_owned(), sample })).collect()
     }
 
     pub fn render(&self, brand: &Brand, language: Language, terms: &Terms) -> Result<Previewed, RenderError> {
@@ -100,11 +109,19 @@ impl Preview {
                 return Ok(Previewed { mail: Some(letter.render_with(brand, language, terms)?), page: None });
             }
             Sample::Page(page) => page.render_with(brand, language, terms),
-            Sample::Verification(page, shown) => page.render_with(shown, terms, onward.as_ref(), brand, language),
+            Sample::Verification(page, shown) => page.render_with(shown, terms, None, onward.as_ref(), brand, language),
+            Sample::DelayedPage(page) => page.render_delayed(delay(), brand, language),
+            Sample::DelayedVerification(page, shown, delay) => {
+                page.render_with(shown, terms, Some(*delay), onward.as_ref(), brand, language)
+            }
             Sample::Purpose(page, shown) => page.render_with(shown, terms, onward.as_ref(), brand, language),
         };
         Ok(Previewed { mail: None, page: Some(page?) })
     }
+}
+
+fn delay() -> Delay {
+    Delay::of(4 * MINUTE)
 }
 
 fn letter(terms: &Terms, has_link: bool, has_code: bool) -> Sample {

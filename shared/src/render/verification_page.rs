@@ -10,7 +10,7 @@ use url::Url;
 
 use super::web::{View, button, linkable, notice};
 use super::wording::Wording;
-use super::{RenderError, RenderedPage, duration};
+use super::{Delay, RenderError, RenderedPage, duration};
 use crate::records::{ProofMethod, Status, Terms, Verification};
 use crate::values::{Brand, Language};
 
@@ -53,14 +53,16 @@ impl VerificationPage<'_> {
         brand: &Brand,
         language: Language,
     ) -> Result<RenderedPage, RenderError> {
-        self.render_with(verification, &Terms::default(), onward, brand, language)
+        self.render_with(verification, &Terms::default(), None, onward, brand, language)
     }
 
+    /// Only the waiting page tells of a `delay`.
     #[doc(hidden)]
     pub fn render_with(
         &self,
         verification: &Verification,
         terms: &Terms,
+        delay: Option<Delay>,
         onward: Option<&Url>,
         brand: &Brand,
         language: Language,
@@ -77,6 +79,8 @@ impl VerificationPage<'_> {
                 let is_discreet = terms.is_for_known_person();
                 let prefix = if is_discreet { "check-known" } else { "check" };
                 let text = match verification.method {
+                    _ if delay.is_some_and(|it| it.outlasts_mail) => "check-held".to_owned(),
+                    _ if delay.is_some() => format!("{prefix}-delayed"),
                     ProofMethod::Link => format!("{prefix}-link"),
                     ProofMethod::Code => format!("{prefix}-code"),
                     ProofMethod::Both if takes_code => format!("{prefix}-both"),
@@ -85,6 +89,7 @@ impl VerificationPage<'_> {
                 let suggestion = verification.email.suggestion().filter(|_| !is_discreet);
                 let (id, count, seconds) = match note {
                     None => (None, 0, 0),
+                    Some(Note::Resent) if delay.is_some() => (None, 0, 0),
                     Some(Note::Resent) if is_discreet => (Some("check-known-resent"), 0, 0),
                     Some(Note::Resent) => (Some("resent-text"), 0, 0),
                     Some(Note::NotACode) if terms.has_long_code() => (Some("check-not-a-long-code"), 0, 0),
@@ -98,6 +103,8 @@ impl VerificationPage<'_> {
                 let details = context! {
                     token, email, text, takes_code, resend_seconds, count,
                     undelivered => undelivered && !is_discreet,
+                    delay => delay.map(|it| it.in_words(&wording)),
+                    delayed_minutes => delay.map_or(0, |it| it.minutes),
                     back_url => continue_url,
                     suggestion => suggestion.map(|address| address.as_str().to_owned()),
                     resend_wait => (resend_seconds > 0).then(|| duration::wait(resend_seconds, &wording)),

@@ -94,6 +94,11 @@ impl Chromium {
         self.dev_tools("Emulation.setScriptExecutionDisabled", json!({"value": !allowed})).await;
     }
 
+    /// Runs `source` in each page from now on, before the page's own script.
+    pub async fn preload(&self, source: &str) {
+        self.dev_tools("Page.addScriptToEvaluateOnNewDocument", json!({"source": source})).await;
+    }
+
     async fn look(&self, (_, width, height): (&str, u32, u32), scheme: &str) {
         let screen = json!({"width": width, "height": height, "deviceScaleFactor": 1, "mobile": false});
         self.dev_tools("Emulation.setDeviceMetricsOverride", screen).await;

@@ -3,6 +3,7 @@
 use mailproof_tests::*;
 
 use super::chromium::Chromium;
+use crate::console::steps::{SOURCE, with_held_mail};
 use crate::delivery::steps::SentMail;
 
 struct Desk {
@@ -100,6 +101,31 @@ async fn an_admin_finds_a_person_by_reference_and_cancels_and_erases_their_verif
     browser.goto(format!("{}/console/find?q={ANN}", app.url)).await.unwrap();
     desk.confirm("button.erase_all", None, "erased").await;
     assert_eq!(server.request("GET", "?reference=user-17").reply().await["data"], json!([]));
+    let Desk { browser, app } = desk;
+    browser.finish(&[&app.url]).await;
+}
+
+#[tokio::test]
+#[ignore = "needs chromedriver and axe-core"]
+async fn an_admin_sees_what_the_brake_holds_and_releases_it() {
+    let desk = Desk { browser: Chromium::start().await, app: with_held_mail("both").await.0 };
+    let Desk { browser, app } = &desk;
+    browser.goto(&app.url).await.unwrap();
+    browser.click("nav a[href$=console]").await;
+    desk.look_up(ANN, "held by the brake").await;
+    browser.audit("console-braked").await;
+    for locale in ["ar", "en"] {
+        browser.goto(format!("{}/console?locale={locale}", app.url)).await.unwrap();
+        browser.sees(".slowed", SOURCE).await;
+        browser.audit(&format!("console-slowed-{locale}")).await;
+    }
+    browser.click("button.release").await;
+    browser.sees(".narrow", SOURCE).await;
+    browser.audit("console-ask-release").await;
+    browser.click("button.confirm").await;
+    browser.sees(".done", "no longer slowed").await;
+    app.advance(MINUTE).await;
+    assert_eq!(app.mails(ANN).await.len(), 1);
     let Desk { browser, app } = desk;
     browser.finish(&[&app.url]).await;
 }

@@ -62,7 +62,7 @@ async fn each_purposes_mail_and_pages_are_accessible() {
     let every_page = [&every_page[..], &["disown", "disowned", "too-late", "elsewhere", "used"]].concat();
     for (purpose, locale, more, names) in [
         ("confirm", "en", detail, &every_page[..]),
-        ("sign_in", "ar", "test=true", &["mail-both", "check-both", "elsewhere"]),
+        ("sign_in", "ar", "test=true", &["mail-both", "check-both", "check-delayed", "elsewhere"]),
         ("invite", "ar", detail, &["mail-link", "confirm"]),
         ("reset_password", "de", "", &["mail-both", "check-code"]),
         ("change_email", "fr", "", &["mail-both", "check-undelivered"]),

@@ -10,4 +10,5 @@ mod examples;
 mod hosted_pages;
 mod inbox;
 mod languages;
+mod polling;
 mod shop;

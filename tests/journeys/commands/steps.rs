@@ -31,7 +31,7 @@ pub fn assert_says(text: &str, part: &str) {
     assert!(text.contains(part), "{part:?} is not in:\n{text}");
 }
 
-/// All nine checks that can fail ran, just those in `failed` failed, each with a fix, and the report has every one of `parts`.
+/// All ten checks that can fail ran, just those in `failed` failed, each with a fix, and the report has every one of `parts`.
 #[track_caller]
 pub fn assert_diagnosis(output: &Output, failed: &[&str], parts: &[&str]) {
     let starting =
@@ -41,7 +41,7 @@ pub fn assert_diagnosis(output: &Output, failed: &[&str], parts: &[&str]) {
     assert_eq!(starting("fix: ").len(), failed.len(), "{output:?}");
     let of_lambda = |line: &&&str| matches!(line.split_whitespace().nth(1), Some("memory" | "lambda"));
     let passed = starting("ok ").iter().filter(|line| !of_lambda(line)).count();
-    assert_eq!(passed + starting("skip ").len() + failed.len(), 9, "{output:?}");
+    assert_eq!(passed + starting("skip ").len() + failed.len(), 10, "{output:?}");
     assert_eq!(output.succeeded, failed.is_empty(), "{output:?}");
     parts.iter().for_each(|part| assert_says(&output.stdout, part));
 }

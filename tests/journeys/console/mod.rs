@@ -2,10 +2,13 @@
 
 mod actions;
 mod advice;
+mod brake;
+mod delays;
 mod figures;
 mod people;
 mod purposes;
 mod sessions;
+pub mod steps;
 mod stories;
 
 use mailproof_tests::*;

@@ -322,8 +322,21 @@ impl Tour {
         for action in ["send_reset", "clear_limits"] {
             staff.act(action, "ann", &[]).reply().await.expect(303);
         }
+        self.brake(&staff).await;
         staff.request("POST", "/console/sign-out").form(&[("csrf", &staff.csrf)]).reply().await.expect(303);
         ["/console/sign-in", "/console/act", "/console/sign-out"].iter().for_each(|path| self.note("POST", path));
+    }
+
+    async fn brake(&self, staff: &Staff) {
+        crate::console::steps::slow_down(&self.app, &self.app.server_named("bot", "default").await).await;
+        self.get("/api/SlowedSources", &staff.token).await;
+        let form = [("csrf", &*staff.csrf), ("source", "key/bot/none")];
+        staff.request("GET", "/console/release").query(&form[1..]).reply().await.expect(200);
+        let released = self.send("DELETE /api/SlowedSources?source=key/bot/none", &staff.token, Value::Null, 200).await;
+        assert_eq!(released["released"], true);
+        staff.request("POST", "/console/release").form(&form).reply().await.expect(303);
+        ["GET", "POST"].into_iter().for_each(|method| self.note(method, "/console/release"));
+        self.app.advance(0).await;
     }
 
     /// The stream and the schedules have run throughout the tour. This covers the workers' other triggers.

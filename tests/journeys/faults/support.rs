@@ -40,6 +40,7 @@ impl Journey {
             for path in ["/api/Stats?days=1".to_owned(), format!("/api/Lookup?q={id}")] {
                 person.expect(200, person.as_admin(person.request("GET", &path))).await?;
             }
+            release_a_free_source(person).await?;
         }
         assert!(person.expect(200, staff.find(&person.email())).await?.text.contains(&id));
         if self.resends {
@@ -81,4 +82,17 @@ async fn cancel_and_erase_by_reference(person: &mut Person<'_>) -> Option<()> {
     person.expect(204, person.as_admin(person.request("DELETE", "/api/Verifications").query(&named))).await?;
     person.expect(404, fetch()).await?;
     person.expect(303, in_console("erase_all")).await.map(drop)
+}
+
+/// No source is slowed in a fault run, so that no journey is refused.
+async fn release_a_free_source(person: &mut Person<'_>) -> Option<()> {
+    let (staff, source) = (person.staff(), ("source", "public/default"));
+    let listed = person.expect(200, person.as_admin(person.request("GET", "/api/SlowedSources"))).await?;
+    assert_eq!(listed["sources"], json!([]));
+    let release = person.as_admin(person.request("DELETE", "/api/SlowedSources").query(&[source]));
+    assert_eq!(person.expect(200, release).await?["released"], false);
+    person
+        .expect(303, staff.request("POST", "/console/release").form(&[("csrf", &*staff.csrf), source]))
+        .await
+        .map(drop)
 }

@@ -124,3 +124,14 @@ async fn the_manuals_recipe_for_a_test_key_signs_in_with_no_mail() {
     assert!(redeemed["test"] == true && redeemed["redeemed_at"].is_string(), "{redeemed}");
     assert!(shell.app.all_mails().await.is_empty());
 }
+
+#[tokio::test]
+#[ignore = "needs sh and curl"]
+async fn the_manuals_bot_is_slowed_and_named_by_the_doctor() {
+    let block = code_blocks("docs/launch-day.md", "sh").into_iter().find(|block| block.contains("curl")).unwrap();
+
+    let printed = Shell::open().await.run(&block.replace("mailproof doctor", "! mailproof doctor")).await;
+
+    assert!(printed.starts_with("201 ") && printed.contains(" 429 "), "{printed}");
+    assert!(printed.contains("key/bot/none is slowed"), "{printed}");
+}

@@ -2,17 +2,21 @@
 
 mod act;
 mod person;
+mod release;
 mod sign_in;
 
 use mailproof_shared::http::console::redirect;
 use mailproof_shared::http::{Access, Answer, Call, Dialect, Method, Route, Text};
+use mailproof_shared::operations::delivery::brake::slowed_sources;
 use mailproof_shared::operations::support::{Remedy, has_passwords};
 use mailproof_shared::transaction::Right;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 use self::person::PersonAction;
+use self::release::BrakeAction;
 use crate::Paging;
+use crate::slowed_sources::SourceField;
 use crate::support::{Period, Search};
 use crate::webhook_failures::failure_page;
 
@@ -42,6 +46,14 @@ pub fn routes() -> Vec<Route> {
             .form::<person::Form>()
             .refuses(&[303, 403]),
         console
+            .route(Method::GET, "/console/release", "Ask before releasing a source from the brake", release::ask)
+            .query::<SourceField>()
+            .refuses(&[403]),
+        console
+            .route(Method::POST, "/console/release", "Release a source from the brake", release::act)
+            .form::<SourceField>()
+            .refuses(&[303, 403]),
+        console
             .route(Method::POST, "/console/sign-out", "End the session", sign_in::sign_out)
             .takes_right(Right::ActAsAdmin)
             .refuses(&[303, 403]),
@@ -61,6 +73,7 @@ pub fn routes() -> Vec<Route> {
 enum AnyAction {
     Remedy(Remedy),
     OnPerson(PersonAction),
+    OnBrake(BrakeAction),
 }
 
 /// The action that led to this page, if its URL names one.
@@ -76,7 +89,9 @@ async fn show_overview(call: Call) -> Answer {
     let period: Period = call.query()?;
     let apps: Vec<&str> = call.apps.all().map(|app| app.id.as_str()).collect();
     let (stats, app) = (period.stats(&call).await?, period.app.as_ref().map_or("", Text::as_str));
-    Ok(call.console_page("overview", 200, json!({"stats": stats, "apps": apps, "app": app, "done": done(&call)})))
+    let slowed = slowed_sources(&call.engine).await?;
+    let details = json!({"stats": stats, "slowed": slowed, "apps": apps, "app": app, "done": done(&call)});
+    Ok(call.console_page("overview", 200, details))
 }
 
 async fn show_story(call: Call) -> Answer {

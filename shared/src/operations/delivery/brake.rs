@@ -9,7 +9,7 @@ use serde::Serialize;
 
 use crate::clock::Timestamp;
 use crate::records::{Harm, Hold, MailJob, MailSource, Quota, SourceRecord};
-use crate::table::{Change, Stored, until_settled};
+use crate::table::{Change, Stored, Table, until_settled};
 use crate::transaction::Caller;
 use crate::values::Address;
 use crate::{Engine, Result};
@@ -107,9 +107,13 @@ pub struct SlowedSource {
 
 /// The sources that are slowed now, the earliest first.
 pub async fn slowed_sources(engine: &Engine) -> Result<Vec<SlowedSource>> {
-    let quota = read_quota(engine).await?;
-    let brakes = quota.brakes.in_force(engine.clock.now()).filter(|_| engine.added_settings.has_brake);
-    let slowed = brakes.map(|brake| SlowedSource {
+    if engine.added_settings.has_brake { slowed_in(&engine.table, engine.clock.now()).await } else { Ok(Vec::new()) }
+}
+
+/// The same without an engine. If the brake has just been turned off, it lists them until the mailer's next tick.
+pub async fn slowed_in(table: &Table, now: Timestamp) -> Result<Vec<SlowedSource>> {
+    let quota = table.get::<Quota>(Quota::key()).await?.map(Stored::into_inner).unwrap_or_default();
+    let slowed = quota.brakes.in_force(now).map(|brake| SlowedSource {
         source: brake.source.0.clone(),
         since: brake.since.rfc3339(),
         until: brake.until.rfc3339(),

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::in_force::FullLimit;
 use super::timeline::History;
+use super::waits::{WaitingMail, WaitsFor};
 use crate::Engine;
 use crate::error::Limit;
 use crate::records::{Account, Action, Event, Hold, JobStatus, Status, Suppression, SuppressionCause, Verification};
@@ -33,7 +34,7 @@ pub enum Remedy {
 pub struct Advice {
     /// `unknown`, `misspelt`, `refused_domain`, `no_address`, `typo`, `bounced`, `complained`, `held`, `delayed`, `limited`,
     /// `capped`, `reset_only`, `undelivered`, `changing`, `no_password`, `verified`, `never_mailed`, `expired`, `locked`,
-    /// `sent`, `start_again`, `unredeemed`, `decoy`, `test` or `several_people`.
+    /// `sent`, `start_again`, `unredeemed`, `decoy`, `test`, `several_people`, `backlog` or `braked`.
     pub cause: &'static str,
     pub remedy: Option<Remedy>,
     /// With `limited`, the limit's name.
@@ -63,7 +64,8 @@ causes! {
     Limited = "limited", Capped = "capped", ResetOnly = "reset_only", Undelivered = "undelivered",
     Changing = "changing", NoPassword = "no_password", Verified = "verified", NeverMailed = "never_mailed",
     Expired = "expired", Locked = "locked", Sent = "sent", StartAgain = "start_again",
-    Unredeemed = "unredeemed", Decoy = "decoy", Test = "test", SeveralPeople = "several_people"
+    Unredeemed = "unredeemed", Decoy = "decoy", Test = "test", SeveralPeople = "several_people",
+    Backlog = "backlog", Braked = "braked"
 }
 
 impl Advice {
@@ -83,6 +85,7 @@ pub(super) struct Case<'a> {
     pub limits: &'a [FullLimit<'a>],
     pub stops_resets: bool,
     pub history: &'a History,
+    pub waiting_mails: &'a [WaitingMail],
 }
 
 impl Case<'_> {
@@ -134,7 +137,9 @@ impl Case<'_> {
                 )
         };
         let turned_at = self.account.and(self.history.events.iter().find(is_turn)).map(|event| event.at);
-        let mail = mail.map(|job| &job.delivery).filter(|mail| turned_at.is_none_or(|at| mail.created_at > at));
+        let job = mail.filter(|job| turned_at.is_none_or(|at| job.delivery.created_at > at));
+        let waiting = self.waiting_mails.iter().find(|it| job.is_some_and(|job| job.key == it.key));
+        let (mail, waits_for) = (job.map(|job| &job.delivery), waiting.map(|it| it.waits_for));
 
         let bypass = is_unverified.then_some(Remedy::Verify);
         // A reset proves the mailbox, which support's word does not.
@@ -170,6 +175,8 @@ impl Case<'_> {
         }
         let has_failed = match mail.map(|mail| (mail.status, mail.held_by())) {
             Some((_, Some(Hold::DailyCap))) => return by_reset.unwrap_or((Cause::Held, bypass)),
+            _ if waits_for == Some(WaitsFor::SendRate) => return (Cause::Backlog, None),
+            _ if waits_for == Some(WaitsFor::Brake) => return (Cause::Braked, None),
             Some((_, Some(_))) => return (Cause::Delayed, bypass),
             _ if self.own_limit().is_some() => return (Cause::Limited, Some(Remedy::ClearLimits)),
             Some((JobStatus::Complained, _)) => !is_known,

@@ -10,6 +10,7 @@ mod queues;
 pub mod staff;
 pub mod story;
 mod timeline;
+mod waits;
 
 pub use self::advice::{Advice, Remedy, has_passwords};
 pub use self::timeline::Entry;

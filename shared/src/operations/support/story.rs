@@ -8,6 +8,7 @@ use super::find::{Found, find, misspelling_of};
 use super::in_force::{self, InForce, LimitInForce, app_purpose};
 use super::person::{Person, ShownPerson, VerificationSummary, people_with};
 use super::timeline::{Entry, History};
+use super::waits::{self, WaitingMail};
 use crate::error::Limit;
 use crate::records::{Account, AddressRecord, Status, Verification};
 use crate::table::Stored;
@@ -71,6 +72,8 @@ pub struct FullStory {
     other_people: Vec<Person>,
     /// The address's list of its latest eight mails is full, so older ones may be missing unless they belong to `people`.
     may_have_older: bool,
+    /// The mails in the timeline that wait for the sending rate, the daily cap or the brake, newest first.
+    waiting_mails: Vec<WaitingMail>,
 }
 
 /// `text` is an address, an account's id, username or `accountId`, or a verification's id or reference.
@@ -147,6 +150,7 @@ async fn tell(engine: &Engine, found: Found, record: Option<&AddressRecord>, his
     let suppression = record.and_then(|record| record.suppression.as_ref());
     let InForce { limits, stops_resets, wrong_codes: mut timeline } =
         in_force::read(engine, record.and(email), account.as_ref(), &history).await?;
+    let waiting_mails = waits::read(engine, &history).await?;
     timeline.extend(history.entries(suppression, now));
     timeline.sort_by(|a, b| b.at.cmp(&a.at));
 
@@ -166,7 +170,8 @@ async fn tell(engine: &Engine, found: Found, record: Option<&AddressRecord>, his
             let account = account.as_ref().filter(|_| verification.is_none());
             let only_for = verification.and_then(app_purpose);
             let limits: Vec<_> = limits.iter().filter(|full| full.only_for == only_for).cloned().collect();
-            Case { email, account, verification, suppression, limits: &limits, stops_resets, history: &history }
+            let (limits, history, waiting_mails) = (&limits, &history, &waiting_mails);
+            Case { email, account, verification, suppression, limits, stops_resets, history, waiting_mails }
                 .advice(engine)
         }
     };
@@ -180,7 +185,14 @@ async fn tell(engine: &Engine, found: Found, record: Option<&AddressRecord>, his
         timeline,
     };
     let verifications = history.verifications.iter().map(|it| VerificationSummary::of(engine, it)).collect();
-    Ok(FullStory { story, verifications, people: history.people, other_people: Vec::new(), may_have_older: false })
+    Ok(FullStory {
+        story,
+        verifications,
+        people: history.people,
+        other_people: Vec::new(),
+        may_have_older: false,
+        waiting_mails,
+    })
 }
 
 /// The verification that sent the address's newest mail. Anybody can cause a decoy, so a newer decoy is chosen only if

@@ -59,7 +59,7 @@ pub(super) struct History {
     /// The address that the story is about. A person's verifications can be at others too.
     email: Option<Address>,
     pub events: Vec<Event>,
-    mails: Vec<Stored<MailJob>>,
+    pub mails: Vec<Stored<MailJob>>,
     pub sign_ups: Vec<(Timestamp, bool)>,
     pub verifications: Vec<Stored<Verification>>,
     /// Those whose references were followed.

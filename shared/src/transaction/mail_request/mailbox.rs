@@ -13,9 +13,6 @@ use crate::transaction::limits::{INVITATION_LIFETIME, RESET_LIFETIME, mails_per_
 use crate::values::Address;
 use crate::{Engine, Result};
 
-/// Nobody is told of a shorter one.
-const NOTICEABLE_DELAY: Duration = Duration::from_secs(20);
-
 /// A full limit, and how long it stays full.
 pub type Wait = (Limit, Duration);
 
@@ -131,10 +128,7 @@ impl Mailbox {
 
     /// When the daily cap and the backlog are likely to let the mail leave, unless that is within moments.
     pub fn leaves_at(&self, engine: &Engine, kind: MailKind) -> Option<Timestamp> {
-        let (Room { quota, backlog, shares, .. }, now) = (&*self.room, engine.clock.now());
-        let in_turn = now + backlog.expected_wait(self.lane(engine, kind), engine.settings.limits.send_rate);
-        let at = quota.open_day(self.terms(engine, kind).1, *shares, now).max(in_turn);
-        (at.since(now) > NOTICEABLE_DELAY).then_some(at)
+        self.room.leaves_at(engine, self.lane(engine, kind))
     }
 
     /// Whether the reply is the same whether or not a mail goes out, as a reset's is.
