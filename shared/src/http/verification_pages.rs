@@ -76,7 +76,11 @@ impl Call {
         let now = self.engine.clock.now();
         let until = progress.delayed_until(now)?;
         let mail = progress.mail.as_ref().filter(|_| !progress.verification.terms().is_for_known_person());
-        Some(Delay { outlasts_mail: mail.is_some_and(|mail| until >= mail.give_up_at), ..Delay::of(until.since(now)) })
+        Some(Delay {
+            outlasts_mail: mail.is_some_and(|mail| until >= mail.give_up_at),
+            allows_resend: !progress.resend_would_wait(now),
+            ..Delay::of(until.since(now))
+        })
     }
 
     #[doc(hidden)]

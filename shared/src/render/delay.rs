@@ -19,11 +19,13 @@ pub struct Delay {
     pub minutes: u64,
     /// The mail will be given up at the end of the wait, instead of being sent.
     pub(crate) outlasts_mail: bool,
+    /// A new mail would not have to wait behind this one.
+    pub(crate) allows_resend: bool,
 }
 
 impl Delay {
     pub(crate) fn of(wait: Duration) -> Self {
-        Self { minutes: wait.as_secs().div_ceil(60).max(1), outlasts_mail: false }
+        Self { minutes: wait.as_secs().div_ceil(60).max(1), outlasts_mail: false, allows_resend: false }
     }
 
     pub(super) fn in_words(self, wording: &Wording) -> String {

@@ -82,7 +82,7 @@ impl Preview {
         if terms.is_for_known_person() {
             all.push(("elsewhere", Sample::Purpose(PurposePage::FinishedElsewhere, usual())));
         } else {
-            all.push(("check-held", delayed(Delay { outlasts_mail: true, ..delay() })));
+            all.push(("check-held", delayed(Delay { outlasts_mail: true, allows_resend: true, ..delay() })));
         }
         if terms.purpose.is_some() {
             all.push(("used", Sample::Purpose(PurposePage::AlreadyUsed, usual())));

@@ -105,6 +105,7 @@ impl VerificationPage<'_> {
                     undelivered => undelivered && !is_discreet,
                     delay => delay.map(|it| it.in_words(&wording)),
                     delayed_minutes => delay.map_or(0, |it| it.minutes),
+                    offers_resend => delay.is_none_or(|it| it.allows_resend),
                     back_url => continue_url,
                     suggestion => suggestion.map(|address| address.as_str().to_owned()),
                     resend_wait => (resend_seconds > 0).then(|| duration::wait(resend_seconds, &wording)),

@@ -132,6 +132,12 @@ impl Progress {
         until.filter(|until| *until > now)
     }
 
+    /// A second copy would only wait behind the first, unless the brake holds that, which it can long after its end.
+    pub(crate) fn resend_would_wait(&self, now: Timestamp) -> bool {
+        let is_braked = self.mail.as_ref().is_some_and(|mail| mail.held_by() == Some(Hold::Brake));
+        self.delayed_until(now).is_some() && !is_braked
+    }
+
     pub fn view(&self, now: Timestamp) -> VerificationView {
         let (verification, terms, proof) =
             (&self.verification, self.verification.terms(), &self.verification.added.proof);

@@ -39,10 +39,11 @@ async function showNews(state) {
   const isClose = Math.abs(state.delayed_minutes - shown) <= shown / 4;
   if (isClose && state.undelivered === Boolean(mail.dataset.undelivered)) return;
   const html = await (await get("check-email")).text();
-  const fresh = new DOMParser().parseFromString(html, "text/html").getElementById("mail");
+  const page = new DOMParser().parseFromString(html, "text/html");
+  const fresh = page.getElementById("mail");
   mail.replaceChildren(...fresh.childNodes);
   Object.assign(mail.dataset, fresh.dataset);
-  resend.hidden = mail.dataset.delayedMinutes > 0;
+  resend.hidden = page.forms[page.forms.length - 1].hidden;
 }
 
 async function ask() {

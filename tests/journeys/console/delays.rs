@@ -130,6 +130,7 @@ async fn nobody_is_promised_a_code_that_the_brake_holds_for_longer_than_it_lives
 
     let page = waiting_page(&app, &verification).await;
 
+    assert!(page.text.contains("action=\"resend-email\">"), "a new mail may fit in the trickle");
     assert!(about_the_mail(&page).contains("right now. Please try again in 9 minutes"), "{}", page.text);
     assert!(app.staff("support").await.find(ANN).reply().await.text.contains("it expires unsent"));
 }

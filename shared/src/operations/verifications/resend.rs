@@ -3,7 +3,7 @@
 use super::send::{go_ahead, mail_kind, mail_request, send};
 use super::twilio::open_code;
 use crate::clock::Timestamp;
-use crate::records::{Hold, Status, Verification};
+use crate::records::{Status, Verification};
 use crate::table::Batch;
 use crate::transaction::{
     Caller, Decision, Draft, FirstRead, Limited, MailRequest, MailRule, Mailbox, Progress, find_verification,
@@ -58,10 +58,7 @@ impl Asker<'_> {
             (Self::Page, _) => now < verification.resend_at,
             (_, digest) => digest.is_some() && verification.mails.iter().any(|mail| mail.request == digest),
         };
-        // A second copy would only wait behind the first, unless the brake holds that, which it can long after its end.
-        let is_braked = progress.mail.as_ref().is_some_and(|mail| mail.held_by() == Some(Hold::Brake));
-        let would_wait = progress.delayed_until(now).is_some() && !is_braked;
-        !is_repeat && verification.status(now) == Status::Pending && !would_wait
+        !is_repeat && verification.status(now) == Status::Pending && !progress.resend_would_wait(now)
     }
 }
 
