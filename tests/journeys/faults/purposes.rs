@@ -120,7 +120,7 @@ impl Journey {
             person.expect(400, person.request("POST", "/v1/check-email").form(&fields)).await?;
         }
         let state = person.expect(200, person.request("GET", &format!("/v1/check-status?token={token}"))).await?;
-        assert_eq!(state.json, json!({"waiting": true, "undelivered": false, "next": null}));
+        assert_eq!(state.json, json!({"waiting": true, "undelivered": false, "delayed_minutes": 0, "next": null}));
         Some(())
     }
 }

@@ -32,7 +32,7 @@ async fn a_known_persons_browser_that_only_waited_stays_and_can_start_again() {
         let (verification, ticket) = with_ticket(&app, &server, purpose).await;
         assert_eq!(
             page_state(&app, &verification).await.json,
-            json!({"waiting": false, "undelivered": false, "next": null})
+            json!({"waiting": false, "undelivered": false, "delayed_minutes": 0, "next": null})
         );
         for page in [
             waiting_page(&app, &verification).await,
