@@ -75,7 +75,7 @@ fn take_turn(
     patience: Duration,
     now: Timestamp,
 ) -> Turn {
-    if let Some(until) = quota.hold_by_brake(job) {
+    if let Some(until) = quota.hold_by_brake(job, now) {
         return Turn { booked_day: job.booked_day, slot: Err((until, Hold::Brake)) };
     }
     let (class, today) = (job.cap_class(), now.start_of_day());

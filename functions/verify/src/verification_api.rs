@@ -5,8 +5,8 @@ use mailproof_shared::http::{
 };
 use mailproof_shared::operations::verifications::ShownBy;
 use mailproof_shared::operations::verifications::check::{Checking, Shown, Verdict, show_code};
-use mailproof_shared::operations::verifications::end::{delete, end};
-use mailproof_shared::records::{Browser, Ending, Status};
+use mailproof_shared::operations::verifications::end::{self, delete};
+use mailproof_shared::records::{Browser, Status};
 use mailproof_shared::transaction::{Progress, find_verification};
 use mailproof_shared::values::{ClientIp, Code, Invalid};
 use schemars::JsonSchema;
@@ -100,11 +100,12 @@ async fn check(call: Call) -> Answer {
 
 async fn cancel(call: Call) -> Answer {
     let Some(found) = find(&call).await? else { return Ok(not_found()) };
-    let Some(progress) = end(&call.engine, &call.caller, found, Ending::Canceled).await? else {
+    let Some((progress, _)) = end::cancel(&call.engine, &call.caller, found).await? else {
         return Ok(not_found());
     };
     match call.status_of(&progress) {
         Status::Canceled => call.verification_reply(200, &progress).await,
+        Status::Verified if progress.verification.is_revoked() => call.verification_reply(200, &progress).await,
         status => Ok(not_pending(status)),
     }
 }

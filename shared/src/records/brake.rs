@@ -141,6 +141,12 @@ pub(crate) struct Brake {
     held_until: Timestamp,
 }
 
+impl Brake {
+    fn holds(&self, source: &MailSource, queued_at: Timestamp) -> bool {
+        self.source.covers(source) && queued_at < self.since
+    }
+}
+
 /// The whole account's figures, and the brakes. They are part of the quota, which every request for a mail reads.
 #[derive(Clone, Default, Serialize, Deserialize)]
 #[serde(default)]
@@ -198,12 +204,21 @@ impl Brakes {
         self.brakes.last()
     }
 
+    /// Whether a mail that was queued at `queued_at` has to wait for a turn.
+    pub fn holds(&self, source: &MailSource, queued_at: Timestamp) -> bool {
+        self.brakes.iter().any(|brake| brake.holds(source, queued_at))
+    }
+
     /// When a mail may leave, if it was queued before its source was slowed. Such mail leaves after the brake's end and
-    /// at the pace of the trickle, because much of it would bounce too.
-    pub fn hold(&mut self, source: &MailSource, queued_at: Timestamp) -> Option<Timestamp> {
-        let brake = self.brakes.iter_mut().find(|brake| brake.source.covers(source) && queued_at < brake.since)?;
-        brake.held_until = (brake.held_until.max(brake.until) + TRICKLE.1 / TRICKLE.0).min(brake.since + days(7));
-        Some(brake.held_until)
+    /// at the pace of the trickle, because much of it would bounce too. One that is given up before its turn leaves
+    /// that turn to the next.
+    pub fn hold(&mut self, source: &MailSource, queued_at: Timestamp, give_up_at: Timestamp) -> Option<Timestamp> {
+        let brake = self.brakes.iter_mut().find(|brake| brake.holds(source, queued_at))?;
+        let turn = (brake.held_until.max(brake.until) + TRICKLE.1 / TRICKLE.0).min(brake.since + days(7));
+        if turn < give_up_at {
+            brake.held_until = turn;
+        }
+        Some(turn)
     }
 
     pub fn remove(&mut self, source: &MailSource) -> Option<Brake> {

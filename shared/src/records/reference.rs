@@ -85,6 +85,7 @@ impl Record for ReferenceEntry {
     }
 
     fn reclaim_at(&self) -> Option<Timestamp> {
-        Some(self.expires_at + KEPT_FOR)
+        // A verification can still be canceled while it is kept, and is then kept for as long again.
+        Some(self.expires_at + KEPT_FOR + KEPT_FOR)
     }
 }

@@ -43,6 +43,12 @@ impl Stored<Verification> {
         is_verified && self.terms().purpose.is_some() && !self.is_redeemed() && !self.added.proof.is_revoked
     }
 
+    /// It was canceled after it had proved its address. That stays proved, but no ticket works.
+    #[doc(hidden)]
+    pub fn is_revoked(&self) -> bool {
+        self.added.proof.is_revoked
+    }
+
     /// Whether showing its secret now achieves anything. Somebody whose redirect was lost may show it again.
     pub fn takes_secret(&self, now: Timestamp) -> bool {
         self.status(now) == Status::Pending || (self.awaits_redemption() && self.expires_at > now)

@@ -38,7 +38,7 @@ pub async fn each_fault_of_the_table_or_secret_is_found(moto: &Moto) {
     moto.secrets("DeleteSecret", json!({"SecretId": stack.secret_arn})).await;
     doctor(&all, &["marked deleted", "restore-secret"]).await;
     stack.dynamodb("DeleteTable", json!({})).await;
-    doctor(&all, &["could not be checked", "dynamodb:DescribeTimeToLive"]).await;
+    doctor(&[&all[..], &["brake"]].concat(), &["could not be checked", "dynamodb:DescribeTimeToLive"]).await;
 }
 
 pub async fn a_new_accounts_lambda_limits_are_pointed_out(moto: &Moto) {

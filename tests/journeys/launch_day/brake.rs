@@ -160,6 +160,61 @@ async fn a_release_frees_the_source_and_its_held_mail() {
 }
 
 #[tokio::test]
+async fn held_mail_keeps_its_turn_when_another_source_is_released() {
+    let (app, server) = start(TestApp::setup()).await;
+    let held = with_held_mail(&app, &server).await;
+    let other = app.server_named("other", "default").await;
+    for number in 200..220 {
+        ask_for(&other, &bouncing(number), "sign_up").await;
+        app.advance(0).await;
+    }
+
+    assert!(release(&*engine(&app).await, &Caller::default(), "key/other/sign_up").await.unwrap());
+    app.advance(MINUTE).await;
+
+    assert_eq!(server.fetch(&held).await.string("/mail/delayed_until"), held.string("/mail/delayed_until"));
+}
+
+/// Slows the source while mail to five people is queued, each with these `fields`.
+async fn hold_five(app: &TestApp, server: &Server, fields: impl Fn(usize) -> Value) {
+    app.proxy().answer_instead(|call| recipient(call).starts_with("person").then(outage));
+    for number in 0..5 {
+        server.start(&person(number), fields(number)).await;
+    }
+    slow_sign_ups(app, server).await;
+    app.advance(2 * MINUTE).await;
+}
+
+fn people_reached(app: &TestApp) -> usize {
+    recipients(app).iter().filter(|to| to.starts_with("person")).count()
+}
+
+#[tokio::test]
+async fn held_mail_that_fails_at_its_turn_is_retried_without_waiting_for_another() {
+    let (app, server) = start(TestApp::setup()).await;
+    hold_five(&app, &server, |_| json!({"purpose": "sign_up"})).await;
+    // The brake lasts 75 minutes, and the turns come every three minutes after that.
+    app.advance(77 * MINUTE).await;
+    app.proxy().stop_intercepting();
+
+    app.advance(3 * MINUTE).await;
+
+    assert_eq!(people_reached(&app), 2);
+}
+
+#[tokio::test]
+async fn held_mail_that_expires_before_its_turn_holds_up_no_other() {
+    let (app, server) = start(TestApp::setup()).await;
+    let life = |number| if number == 4 { DAY } else { 10 * MINUTE };
+    hold_five(&app, &server, |number| json!({"purpose": "sign_up", "expires_in": life(number)})).await;
+    app.proxy().stop_intercepting();
+
+    app.advance(77 * MINUTE).await;
+
+    assert_eq!(people_reached(&app), 1);
+}
+
+#[tokio::test]
 async fn a_person_whose_mail_the_brake_holds_can_have_another_through_the_trickle() {
     let (app, server) = start(TestApp::setup()).await;
     let verification = with_held_mail(&app, &server).await;

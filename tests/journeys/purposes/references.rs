@@ -193,3 +193,30 @@ async fn of_several_changes_of_address_at_once_one_stays_pending() {
     statuses.sort_unstable();
     assert_eq!(statuses, ["canceled", "canceled", "canceled", "pending"]);
 }
+
+#[tokio::test]
+async fn canceling_an_accepted_invitation_by_its_id_ends_its_tickets() {
+    let (app, server) = start().await;
+    let (verification, ticket) = with_ticket(&app, &server, "invite").await;
+
+    assert_eq!(server.act(&verification, "cancel").await.expect(200)["status"], "verified");
+
+    expect_invalid_ticket(&app, &server, &ticket, "invite").await;
+    let again = press_again(&app, &app.last_mail(ANN).await).await;
+    assert!(!again.header("location").unwrap_or_default().contains("ticket="));
+    app.expect_no_change(server.act(&verification, "cancel")).await.expect(200);
+}
+
+#[tokio::test]
+async fn a_verification_that_is_canceled_late_can_be_erased_by_reference_for_as_long_as_it_is_kept() {
+    let (app, server) = start().await;
+    let (verification, _) = with_ticket(&app, &server, "sign_in").await;
+    app.advance(20 * DAY).await;
+    server.act(&verification, "cancel").await.expect(200);
+    app.advance(15 * DAY).await;
+    server.fetch(&verification).await.expect(200);
+
+    by_reference(&server, "DELETE", USER).await.expect(204);
+
+    server.fetch(&verification).await.expect(404);
+}

@@ -32,11 +32,22 @@ pub fn counts_as_sent(engine: &Engine, job: &MailJob, to: &Address) -> bool {
 impl Quota {
     /// Until when the brake holds a mail that is about to be sent, if it does.
     #[doc(hidden)]
-    pub fn hold_by_brake(&mut self, job: &Stored<MailJob>) -> Option<Timestamp> {
-        let delivery = &job.delivery;
+    pub fn hold_by_brake(&mut self, job: &Stored<MailJob>, now: Timestamp) -> Option<Timestamp> {
+        let (delivery, source) = (&job.delivery, job.added.source.as_ref()?);
         // A mail that is offered again early has had `not_before` set back.
         let has_had_its_wait = delivery.held_by() == Some(Hold::Brake) && delivery.not_before > delivery.created_at;
-        self.brakes.hold(job.added.source.as_ref().filter(|_| !has_had_its_wait)?, delivery.created_at)
+        // A mail that failed at its turn does not go to the end of the line.
+        let is_retry_after_brake = delivery.attempts > 0 && self.brakes.on(source, now).is_none();
+        if has_had_its_wait || is_retry_after_brake {
+            return None;
+        }
+        self.brakes.hold(source, delivery.created_at, delivery.give_up_at)
+    }
+
+    /// Whether the brake has given a mail a turn that still stands.
+    pub(super) fn keeps_turn_of(&self, job: &Stored<MailJob>) -> bool {
+        let is_held = job.added.source.as_ref().is_some_and(|it| self.brakes.holds(it, job.delivery.created_at));
+        is_held && job.delivery.held_by() == Some(Hold::Brake)
     }
 
     /// Counts one mail in the whole account's figures.

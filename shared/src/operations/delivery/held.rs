@@ -5,7 +5,7 @@ use tokio::time::Instant;
 
 use super::brake::{self, read_quota};
 use crate::clock::days;
-use crate::records::{Key, MailJob};
+use crate::records::{Key, MailJob, Quota};
 use crate::table::{Change, DueCursor, until_settled};
 use crate::{Engine, Result};
 
@@ -25,7 +25,7 @@ pub async fn free_held_mail(engine: &Engine, by: Instant) -> Result<()> {
                 return Ok(());
             }
             let freeing =
-                engine.table.next_due(&mut cursor, 25).await?.into_iter().map(|due| make_due(engine, due.key));
+                engine.table.next_due(&mut cursor, 25).await?.into_iter().map(|due| make_due(engine, &quota, due.key));
             stream::iter(freeing.collect::<Vec<_>>()).buffer_unordered(25).try_collect::<()>().await?;
         }
     }
@@ -40,11 +40,12 @@ pub async fn free_held_mail(engine: &Engine, by: Instant) -> Result<()> {
 }
 
 /// A mail that waits for a retry is made due too, which does no harm.
-async fn make_due(engine: &Engine, key: Key) -> Result<()> {
+/// One whose source has not been released keeps its turn.
+async fn make_due(engine: &Engine, quota: &Quota, key: Key) -> Result<()> {
     until_settled(|| async {
         let waiting =
             engine.table.get::<MailJob>(key.clone()).await?.filter(|job| job.delivery.not_before > engine.clock.now());
-        let Some(mut job) = waiting else { return Ok(()) };
+        let Some(mut job) = waiting.filter(|job| !quota.keeps_turn_of(job)) else { return Ok(()) };
         job.delivery.not_before = job.delivery.created_at;
         engine.table.commit(Change::new().with(&job)).await
     })

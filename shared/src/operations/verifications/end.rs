@@ -33,6 +33,27 @@ pub async fn end(engine: &Engine, caller: &Caller, found: Progress, ending: Endi
     .await
 }
 
+/// Cancels it at the app's word. If it has proved its address for good, only its tickets end. Gives the verification as
+/// it is afterwards and whether that is a change, or None if it has been deleted.
+#[doc(hidden)]
+pub async fn cancel(engine: &Engine, caller: &Caller, found: Progress) -> Result<Option<(Progress, bool)>> {
+    let (id, found) = (found.verification.id.clone(), FirstRead::new(found));
+    until_settled(|| async {
+        let Some(mut progress) = found.or(find_verification(engine, &id)).await? else { return Ok(None) };
+        let mut draft = Draft::new(engine, caller);
+        if progress.verification.can_be_canceled(draft.now) {
+            draft.end_verification(&mut progress, Ending::Canceled).await?;
+        } else if progress.verification.awaits_redemption() {
+            progress.verification.added.proof.is_revoked = true;
+            draft.change.put(&progress.verification);
+        } else {
+            return Ok(Some((progress, false)));
+        }
+        draft.commit().await.map(|()| Some((progress, true)))
+    })
+    .await
+}
+
 /// For a change of address, the digest of the pointer to the person's latest one.
 pub(super) fn change_pointer(scope: Scope, terms: &Terms, reference: Option<&str>) -> Option<TokenHash> {
     let reference = reference.filter(|_| terms.purpose == Some(Purpose::ChangeEmail))?;

@@ -2,10 +2,10 @@
 
 use futures_util::{StreamExt, TryStreamExt, stream};
 
-use super::end::{delete_listed, end};
+use super::end::{cancel, delete_listed, end};
 use crate::records::{Ending, IssuedTicket, Purpose, Record, ReferenceEntry, Scope, Verification};
-use crate::table::{Stored, until_settled};
-use crate::transaction::{AT_ONCE, Caller, Draft, FirstRead, Progress, find_verification, list_entries, read_entries};
+use crate::table::Stored;
+use crate::transaction::{AT_ONCE, Caller, Draft, Progress, find_verification, list_entries, read_entries};
 use crate::values::VerificationId;
 use crate::{Engine, Result};
 
@@ -87,28 +87,9 @@ pub async fn cancel_all(
 ) -> Result<usize> {
     let is_meant = |entry: &ReferenceEntry| purpose.is_none() || entry.purpose == purpose;
     let open = read_open(engine, scope, &ReferenceEntry::digest(reference), is_meant).await?;
-    let cancels: Vec<_> = open.into_iter().map(|progress| cancel_one(engine, caller, progress)).collect();
-    let ended: Vec<bool> = stream::iter(cancels).buffer_unordered(AT_ONCE).try_collect().await?;
-    Ok(ended.into_iter().filter(|ended| *ended).count())
-}
-
-async fn cancel_one(engine: &Engine, caller: &Caller, found: Progress) -> Result<bool> {
-    let (id, found) = (found.verification.id.clone(), FirstRead::new(found));
-    until_settled(|| async {
-        let Some(mut progress) = found.or(find_verification(engine, &id)).await? else { return Ok(false) };
-        let mut draft = Draft::new(engine, caller);
-        if progress.verification.can_be_canceled(draft.now) {
-            draft.end_verification(&mut progress, Ending::Canceled).await?;
-        } else if progress.verification.awaits_redemption() {
-            // The address has been proved, and that stays true.
-            progress.verification.added.proof.is_revoked = true;
-            draft.change.put(&progress.verification);
-        } else {
-            return Ok(false);
-        }
-        draft.commit().await.map(|()| true)
-    })
-    .await
+    let cancels: Vec<_> = open.into_iter().map(|progress| cancel(engine, caller, progress)).collect();
+    let results: Vec<_> = stream::iter(cancels).buffer_unordered(AT_ONCE).try_collect().await?;
+    Ok(results.into_iter().flatten().filter(|(_, has_changed)| *has_changed).count())
 }
 
 /// Deletes all of the person's verifications. After a failure, repeating it deletes the rest.

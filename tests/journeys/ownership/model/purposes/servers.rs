@@ -199,9 +199,11 @@ impl World {
     pub async fn cancel(&mut self, index: usize) {
         let verification = &mut self.verifications[index];
         let reply = self.servers[verification.key].request("POST", &format!("/{}/cancel", verification.id));
-        verification.cancel(self.now);
+        if !verification.cancel(self.now) && verification.state == State::Verified {
+            verification.state = State::Revoked;
+        }
         reply.reply().await.expect(match verification.state {
-            State::Canceled => 200,
+            State::Canceled | State::Revoked => 200,
             State::Erased => 404,
             _ => 409,
         });
