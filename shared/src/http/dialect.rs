@@ -31,6 +31,7 @@ const PATH_PREFIXES: &[(Dialect, &[&str])] = &[
             "/api/Customers",
             "/api/Limits",
             "/api/Lookup",
+            "/api/SlowedSources",
             "/api/Stats",
             "/api/Verifications",
             "/api/SendGridEvents",

@@ -183,6 +183,10 @@ async fn every_sample_event_runs_on_the_binaries_with_the_expected_logs_and_metr
     samples.codes().await;
     samples.workers().await;
     assert_eq!(receiver.events("email.bounced").len() + receiver.events("email.complained").len(), 2);
+    // One more metric is written only for a bounce that is the sender's fault.
+    let mut refused = sample("mailer/bounce", &[]);
+    refused["detail"]["bounce"]["bouncedRecipients"] = json!([{"emailAddress": "halfway@example.com", "status": "5.7.26", "diagnosticCode": "smtp; 550 5.7.26 DMARC"}]);
+    samples.functions["mailer"].invoke(refused).await;
 
     let mut emitted = BTreeSet::new();
     for (name, function) in &samples.functions {

@@ -14,7 +14,10 @@ async fn two_verifications_of_one_address_are_independent() {
     let strangers = server.start(ANN, json!({"reference": "user-18"})).await;
     let shown =
         json!([anns["email"], anns["reference"], anns["method"], anns["status"], anns["verified_by"], anns["mail"]]);
-    assert_eq!(shown, json!([ANN, "17", "both", "pending", null, {"status": "queued", "reason": null}]));
+    assert_eq!(
+        shown,
+        json!([ANN, "17", "both", "pending", null, {"status": "queued", "reason": null, "delivered_at": null}])
+    );
     assert!(anns.string("/id").starts_with("ver_") && anns_mail.html.contains(&anns_mail.code()));
 
     app.expect_no_change(app.get(anns_mail.link())).await.expect(200);
