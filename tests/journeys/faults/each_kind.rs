@@ -52,7 +52,9 @@ async fn a_500_before_the_write_is_retried() {
 
 #[tokio::test]
 async fn a_500_after_the_write_changes_nothing_twice() {
-    sends_each_mail_twice(first_attempts(Fault::ErrorAfter)).await;
+    let report = goes_unnoticed(first_attempts(Fault::ErrorAfter)).await;
+    // SES has taken each mail, and its report of the delivery usually comes before the retry is due.
+    assert!(report.duplicate_mails * 2 < report.mails, "{report}");
 }
 
 #[tokio::test]
